@@ -22,7 +22,7 @@ Unification depends on neither positions nor sentences, so each is done once and
 chart then handles only integers. A state is the number of a prefix, or a negative number if it has
 variables too. The arguments of a category or a call are a negative number, or 0 if there are none.
 
-pydcg/engine/forest_tables.py describes the grammar's facts, and adds to them when it is asked. A query
+pydcg/parsers/prolog/chart_facts.py describes the grammar's facts, and adds to them when it is asked. A query
 may be stopped at any moment, so whatever is remembered becomes visible in one step.
 */
 

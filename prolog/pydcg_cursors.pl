@@ -7,7 +7,7 @@
             limit_memory/1              % +Megabytes
           ]).
 :- set_module(base(system)).
-:- use_module(pydcg_faults).
+:- use_module(pydcg_errors).
 :- use_module(pydcg_globals).
 :- use_module(pydcg_modules).
 

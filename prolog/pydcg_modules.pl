@@ -8,7 +8,7 @@
             as_compiled/2               % +Module, +Head
           ]).
 :- set_module(base(system)).
-:- use_module(pydcg_faults).
+:- use_module(pydcg_errors).
 :- use_module(pydcg_globals).
 
 /** <module> Loading grammars into modules, and freeing them

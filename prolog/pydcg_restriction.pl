@@ -10,7 +10,7 @@
 /** <module> What keeps the chart finite
 
 Calls are made more general where that cannot lose an answer (Shieber 1985), and a search that outruns
-its allowance is given up, so that pydcg/grammar/tables/attempts.py can try another way.
+its allowance is given up, so that pydcg/grammar/tables/deepening.py can try another way.
 */
 
 restriction_depth(2).

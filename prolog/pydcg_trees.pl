@@ -6,7 +6,7 @@
 /** <module> From the events of a derivation to what Python reads
 
 The clauses that build trees leave for later whatever would cost more than a constant, since most
-of what they build is undone again. The codes are those of pydcg/engine/events.py.
+of what they build is undone again. The codes are those of pydcg/compiler/events.py.
 */
 
 %!  tree_codes(+Events, +Sandboxed, -Codes:list(integer), -Terms:list) is det.

@@ -3,7 +3,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module(pydcg_cursors).
-:- use_module(pydcg_faults).
+:- use_module(pydcg_errors).
 :- use_module(pydcg_modules).
 
 /** <module> The loop that answers Python's requests

@@ -27,8 +27,8 @@ from pydcg.results.explanation import Explanation
 from pydcg.results.parse import Parse
 from pydcg.results.trace import Event
 from pydcg.results.tree import Tree
-from pydcg.terms.avm import UnificationError
-from pydcg.terms.feature_structure import FeatureStructure
+from pydcg.terms.features.avm import UnificationError
+from pydcg.terms.features.structure import FeatureStructure
 from pydcg.terms.model import Compound, String, Term, Var
 
 __version__ = "0.1.0"

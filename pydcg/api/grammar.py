@@ -113,7 +113,7 @@ class Grammar:
         sandbox: bool = False,
     ) -> Iterator[dict[str, Term]]:
         """Run a Prolog goal against the grammar, and yield the bindings of each solution."""
-        from pydcg.engine.query import query
+        from pydcg.swipl.query import query
 
         self._needs_rules("run Prolog goals")
         budget = Budget(checked_limit("timeout", timeout), int(checked_limit("memory", memory)))
@@ -140,7 +140,7 @@ class Grammar:
         from itertools import islice
         from random import Random
 
-        from pydcg.tools.generate import Generator
+        from pydcg.tools.generation.generate import Generator
 
         for name, value in (("limit", limit), ("max_length", max_length), ("seed", seed)):
             if value is not None and (not isinstance(value, int) or value < 0):
@@ -165,14 +165,14 @@ class Grammar:
         For a procedural grammar, or one too large to settle every word, the list's `exact` is false: it
         may then include words that lead nowhere.
         """
-        from pydcg.tools.complete import complete
+        from pydcg.tools.generation.complete import complete
 
         settings = self._settings(start, None, tokens, timeout, memory, False, (), {})
         return complete(Request(self._program, _kept(prefix), settings).task(), tokens)
 
     def to_prolog(self) -> str:
         """The grammar as clauses that load in plain SWI-Prolog."""
-        from pydcg.engine.compiler import listing
+        from pydcg.compiler.translate import listing
 
         self._needs_rules("be compiled to Prolog")
         return listing(self._program)

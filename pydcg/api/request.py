@@ -6,7 +6,6 @@ from typing import Literal, get_args, get_origin, get_type_hints
 
 from pydcg.errors import UsageError
 from pydcg.grammar.program import Program
-from pydcg.grammar.tokenising.tokens import Tokens, tokenize
 from pydcg.installation import prolog_problem
 from pydcg.limits import Budget
 from pydcg.notations import read_start
@@ -16,6 +15,7 @@ from pydcg.results.parses import Options, Parses, Task
 from pydcg.results.preferences import SortedParses
 from pydcg.results.trace import Tracer
 from pydcg.terms.model import Term
+from pydcg.tokens.tokenize import Tokens, tokenize
 
 Sentence = str | list[Term]
 

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, overload
 
 from pydcg.api.request import Request
 from pydcg.errors import Error
-from pydcg.grammar.tokenising.tokens import Tokens, plain_tokens, unknown_words
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.results.trace import Event, Tracer
 from pydcg.terms.model import Term
+from pydcg.tokens.tokenize import Tokens, plain_tokens, unknown_words
 
 if TYPE_CHECKING:
     from pydcg.results.explanation import Explanation

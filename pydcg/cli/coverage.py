@@ -7,13 +7,13 @@ from pydcg.cli.output import report
 from pydcg.errors import Error
 from pydcg.grammar.program import Program
 from pydcg.grammar.rewriting import rewrite_body
-from pydcg.grammar.tokenising.tokens import tokenize
 from pydcg.limits import Budget
 from pydcg.notations import read_start
 from pydcg.notations.dcg.writer import write_body
 from pydcg.render.text import plural, printable, shorten
 from pydcg.results.parses import Options, Task
 from pydcg.terms.model import key_of
+from pydcg.tokens.tokenize import tokenize
 from pydcg.tools.coverage import Coverage, Unused
 from pydcg.tools.suite import Case
 

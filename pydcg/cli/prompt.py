@@ -21,14 +21,14 @@ from pydcg.cli.goal import run_goal
 from pydcg.cli.options import Parsing, load_grammar
 from pydcg.cli.output import report
 from pydcg.errors import Error, UsageError
-from pydcg.grammar.tokenising.lexicon import lexicon_of
-from pydcg.grammar.tokenising.tokens import tokenize
 from pydcg.limits import Budget
 from pydcg.notations import read_start
 from pydcg.parsers import RULE_PARSERS
 from pydcg.render.text import printable, table
 from pydcg.results.parses import Task
-from pydcg.tools.complete import complete
+from pydcg.tokens.lexicon import lexicon_of
+from pydcg.tokens.tokenize import tokenize
+from pydcg.tools.generation.complete import complete
 
 if TYPE_CHECKING:
     from pydcg import Grammar

@@ -10,7 +10,7 @@ from pydcg import notations
 from pydcg.cli.options import GrammarArgument, load_grammar
 from pydcg.cli.output import report
 from pydcg.errors import UsageError
-from pydcg.grammar.left_recursion import remove_left_recursion
+from pydcg.grammar.left_corner_transform import remove_left_recursion
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Rule
 from pydcg.notations.dcg import reader as dcg

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pydcg.errors import Diagnostic, UnsupportedGrammarError
 from pydcg.grammar.analysis import reachable
-from pydcg.grammar.gap_threading import thread_fillers
+from pydcg.grammar.extraposition import thread_fillers
 from pydcg.grammar.productions import START, Production, PureGrammar, Symbol
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import impurity, listed_members, predicates_reached

@@ -21,7 +21,7 @@ from pydcg.grammar.rules import (
     Terminal,
     elements,
 )
-from pydcg.terms.avm import Avm
+from pydcg.terms.features.avm import Avm
 from pydcg.terms.model import Compound, Term, subterms
 
 

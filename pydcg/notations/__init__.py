@@ -14,13 +14,13 @@ from pydcg.source import Source
 
 __all__ = ["DCG", "NLTK", "load", "loads", "locate", "read_start", "reader_of"]
 
-DCG, NLTK = "dcg.reader", "nltk.reader"
+DCG, NLTK = "pydcg.notations.dcg.reader", "pydcg.notations.nltk.reader"
 READERS = {
     **dict.fromkeys(("dcg", "pl", "xg"), DCG),
     **dict.fromkeys(("cfg", "fcfg", "pcfg"), NLTK),
-    "atn": "machines.atn",
-    "marcus": "machines.marcus",
-    "lexicat": "machines.lexicat",
+    "atn": "pydcg.formalisms.atn.reader",
+    "marcus": "pydcg.formalisms.marcus.reader",
+    "lexicat": "pydcg.formalisms.lexicat.reader",
 }
 """The module that reads each notation. A file with any other extension is read as a DCG."""
 
@@ -73,7 +73,7 @@ def reader_of(source: Source) -> str:
 def _read(source: Source, warnings: list[Diagnostic]) -> Program:
     reader = reader_of(source)
     with bulk_allocation():
-        program: Program = import_module(f"{__name__}.{reader}").read(source)
+        program: Program = import_module(reader).read(source)
         if reader == DCG:
             from pydcg.notations.dcg.warnings import find_warnings
             from pydcg.notations.features.expansion import expand

@@ -9,18 +9,18 @@ from pydcg.results.parses import Parses, Task
 Parser = Callable[[Task], Parses]
 
 RULE_PARSERS = {
-    "prolog": "pydcg.engine.parser",
+    "prolog": "pydcg.parsers.prolog.search",
     "chart": "pydcg.parsers.chart",
-    "earley": "pydcg.parsers.earley",
-    "top-down": "pydcg.parsers.top_down",
-    "shift-reduce": "pydcg.parsers.shift_reduce",
-    "lr": "pydcg.parsers.lr",
-    "glr": "pydcg.parsers.glr",
+    "earley": "pydcg.parsers.textbook.earley",
+    "top-down": "pydcg.parsers.textbook.top_down",
+    "shift-reduce": "pydcg.parsers.textbook.shift_reduce",
+    "lr": "pydcg.parsers.textbook.lr",
+    "glr": "pydcg.parsers.textbook.glr",
 }
 MACHINE_PARSERS = {
-    "atn": "pydcg.parsers.atn",
-    "marcus": "pydcg.parsers.marcus",
-    "lexicat": "pydcg.parsers.lexicat",
+    "atn": "pydcg.formalisms.atn.parser",
+    "marcus": "pydcg.formalisms.marcus.parser",
+    "lexicat": "pydcg.formalisms.lexicat.parser",
 }
 
 

@@ -1,8 +1,8 @@
 """An ATN as a Graphviz graph: a box for each network, and a double circle where it may pop."""
 
 from pydcg.errors import UsageError
+from pydcg.formalisms.atn.model import Arc, Hide, Hold, Network
 from pydcg.grammar.graph import closure
-from pydcg.grammar.machines.atn import Arc, Hide, Hold, Network
 from pydcg.grammar.program import Program
 from pydcg.render.text import printable
 

@@ -6,7 +6,7 @@ from pydcg.render.text import printable
 from pydcg.results.parse import Parse
 from pydcg.results.tree import Tree
 from pydcg.terms.convert import from_python
-from pydcg.terms.feature_text import are_features, feature_text
+from pydcg.terms.features.one_line import are_features, feature_text
 from pydcg.terms.model import Term, Var
 from pydcg.terms.syntax import ARGUMENT_PRIORITY
 from pydcg.terms.writer import writeq

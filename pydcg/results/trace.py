@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from pydcg.grammar.program import Program
-from pydcg.terms.feature_text import category_text
+from pydcg.terms.features.one_line import category_text
 from pydcg.terms.model import Term
 from pydcg.terms.writer import Names, writeq
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydcg.errors import UsageError
 from pydcg.terms.convert import to_python, variants
-from pydcg.terms.feature_structure import FeatureStructure
+from pydcg.terms.features.structure import FeatureStructure
 from pydcg.terms.model import Compound, Term, args_of
 
 

@@ -54,7 +54,7 @@ class TermReader:
         try:
             return self._build(tokens, needs_stop)
         except Fault as fault:
-            from pydcg.terms.faults import diagnose  # sound files need not pay for its import
+            from pydcg.terms.syntax_errors import diagnose  # sound files need not pay for its import
 
             diagnostic, self.offset = diagnose(self._source, tokens, fault)
             return diagnostic

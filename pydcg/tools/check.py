@@ -29,7 +29,7 @@ from pydcg.terms.model import Compound, Key, Term, Var, key_of, operands, subter
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.unify import rename, unify
 from pydcg.terms.writer import write_atom, writeq
-from pydcg.tools.language.cycles import proven_cycles
+from pydcg.tools.generation.cycles import proven_cycles
 
 MOST_NAMES = 6
 NO_SINGLETON_CHECK = Compound("style_check", (Compound("-", ("singleton",)),))

@@ -1,13 +1,13 @@
 import pytest
 
 import pydcg
+from pydcg.grammar.backbone import skeleton_of
 from pydcg.grammar.flatten import pure_grammar
+from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.tables.islands import filler_reach
 from pydcg.grammar.tables.lookahead import lookahead_of
-from pydcg.grammar.tables.outputs import kept_arguments
 from pydcg.grammar.tables.prefix_tree import PrefixTrees
 from pydcg.grammar.tables.restriction import passed_arguments
-from pydcg.grammar.tables.skeleton import skeleton_of
 from pydcg.limits import Budget
 from pydcg.notations import read_start
 

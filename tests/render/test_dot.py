@@ -6,7 +6,7 @@ import pytest
 
 import pydcg
 from pydcg.render.dot import network_dot
-from tests.support.machines import bundled
+from tests.support.formalisms import bundled
 
 
 def drawn(grammar):

@@ -11,9 +11,9 @@ symbol, a derivation must by then have lifted more of that symbol than it has pu
 import math
 from typing import NamedTuple
 
+from pydcg.grammar.backbone import skeleton_of
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.grammar.tables.skeleton import skeleton_of
 from pydcg.terms.model import Key, args_of, key_of
 
 DEEPEST = 8

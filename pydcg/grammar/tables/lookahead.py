@@ -8,11 +8,11 @@ Masks only ever err by allowing too much.
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from pydcg.grammar.goals import solve
+from pydcg.grammar.backbone import GOAL, Pattern, skeleton_of, word_key
 from pydcg.grammar.graph import components
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.grammar.tables.skeleton import GOAL, Pattern, skeleton_of, word_key
+from pydcg.grammar.resolution import solve
 from pydcg.limits import Budget
 from pydcg.terms.model import Term
 from pydcg.terms.unify import Bindings, resolve, unify

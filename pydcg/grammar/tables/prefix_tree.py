@@ -8,10 +8,10 @@ numbers in each. The tree unfolds only where it is visited: a large grammar cost
 from collections.abc import Hashable
 from typing import NamedTuple
 
+from pydcg.grammar.backbone import GOAL, skeleton_of
+from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.lookahead import lookahead_of
-from pydcg.grammar.tables.outputs import kept_arguments
-from pydcg.grammar.tables.skeleton import GOAL, skeleton_of
 from pydcg.terms.model import Term, Var, args_of, variables
 from pydcg.terms.unify import variant_key
 

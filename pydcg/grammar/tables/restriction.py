@@ -11,10 +11,10 @@ The choice is right for nearly every grammar, not for all: a parser must be read
 
 from collections.abc import Hashable, Iterable
 
+from pydcg.grammar.backbone import GOAL, reaching_cycles, skeleton_of
+from pydcg.grammar.modes import Definition, definitions, kept_arguments
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.grammar.tables.outputs import Definition, definitions, kept_arguments
-from pydcg.grammar.tables.skeleton import GOAL, reaching_cycles, skeleton_of
 from pydcg.terms.model import Compound, Term, Var, key_of
 
 Place = tuple[Hashable, int]

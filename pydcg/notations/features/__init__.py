@@ -1,1 +1,1 @@
-"""The bracket notation for named features, and its lexicon directives."""
+"""Named features, GAP propagation and morphology: read from brackets, and reduced to plain rules."""

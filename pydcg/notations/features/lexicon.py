@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 from pydcg.errors import UsageError
-from pydcg.grammar.features.morphology import Affix, Morphology, SpellingRule, Stem
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Item, Rule, Terminal
 from pydcg.notations.dcg.directives import members
+from pydcg.notations.features.morphology import Affix, Morphology, SpellingRule, Stem
 from pydcg.source import Position
-from pydcg.terms.avm import Avm, UnificationError, Unifier, signature
-from pydcg.terms.descriptions import Describer, Templates, template_body
+from pydcg.terms.features.avm import Avm, UnificationError, Unifier, signature
+from pydcg.terms.features.descriptions import Describer, Templates, template_body
 from pydcg.terms.model import (
     CONS,
     NIL,

@@ -6,20 +6,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from pydcg.errors import Diagnostic, GrammarError, UsageError, nearest
-from pydcg.grammar.features.gap_features import GAP, add_gap_features
-from pydcg.grammar.features.gap_links import link_gaps
-from pydcg.grammar.features.heads import HEAD, mark_heads, share_head_features, unmark_heads
-from pydcg.grammar.features.inference import encode_features
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import body_terms, rewrite_body, rewrite_item, structures, terms_of
 from pydcg.grammar.rules import Directive, Item, NonTerminal, Rule
 from pydcg.notations.dcg.directives import members
 from pydcg.notations.dcg.loader import MAX_FAULTS
 from pydcg.notations.features.expansion import feature_directives
+from pydcg.notations.features.gap_features import GAP, add_gap_features
+from pydcg.notations.features.gap_links import link_gaps
+from pydcg.notations.features.heads import HEAD, mark_heads, share_head_features, unmark_heads
+from pydcg.notations.features.inference import encode_features
 from pydcg.notations.features.lexicon import Lexicon, spell_out_words
 from pydcg.source import Position
-from pydcg.terms.avm import MINUS, Avm, UnificationError
-from pydcg.terms.descriptions import Describer, feature_of, is_block
+from pydcg.terms.features.avm import MINUS, Avm, UnificationError
+from pydcg.terms.features.descriptions import Describer, feature_of, is_block
 from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of, split_list, subterms
 
 

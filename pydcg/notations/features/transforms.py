@@ -3,15 +3,15 @@
 from collections import Counter
 from dataclasses import replace
 
-from pydcg.grammar.features.gap_features import add_gap_features
-from pydcg.grammar.features.gap_links import daughters
-from pydcg.grammar.features.slash import slash_categories
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import Rewrite, Role, rewrite_body, rewrite_item
 from pydcg.grammar.rules import Directive, Rule
+from pydcg.notations.features.gap_features import add_gap_features
+from pydcg.notations.features.gap_links import daughters
 from pydcg.notations.features.reader import describe
+from pydcg.notations.features.slash import slash_categories
 from pydcg.notations.features.writer import bracketed
-from pydcg.terms.avm import Avm
+from pydcg.terms.features.avm import Avm
 from pydcg.terms.model import Compound, Term, compound, key_of
 
 

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from pydcg.grammar.features.codec import FeatureCodec, Layout
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import body_terms, rewrite_body, rewrite_item, terms_of
 from pydcg.grammar.rules import Item
+from pydcg.notations.features.codec import FeatureCodec, Layout
 from pydcg.notations.features.lexicon import spell_out_words
-from pydcg.terms.descriptions import Bracketer
+from pydcg.terms.features.descriptions import Bracketer
 from pydcg.terms.model import compound
 from pydcg.terms.writer import writeq
 

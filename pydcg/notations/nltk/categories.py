@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from pydcg.errors import Diagnostic, GrammarError
 from pydcg.source import Position
-from pydcg.terms.avm import CATEGORY, MINUS, PLUS, Avm
+from pydcg.terms.features.avm import CATEGORY, MINUS, PLUS, Avm
 from pydcg.terms.model import Compound, String, Term, Var, is_ground, make_list
 from pydcg.terms.trampoline import Recursion, run
 

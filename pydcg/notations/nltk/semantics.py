@@ -3,15 +3,15 @@
 from collections.abc import Hashable
 
 from pydcg.errors import GrammarError
-from pydcg.grammar.features.codec import Encoder, FeatureCodec
-from pydcg.grammar.features.gap_links import link_gaps
-from pydcg.grammar.features.inference import encode_features
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import Role, terms_of
 from pydcg.grammar.rules import NonTerminal, Rule
+from pydcg.notations.features.codec import Encoder, FeatureCodec
+from pydcg.notations.features.gap_links import link_gaps
+from pydcg.notations.features.inference import encode_features
 from pydcg.notations.nltk.categories import CategoryReader
 from pydcg.source import Position, Source
-from pydcg.terms.avm import MINUS, Avm, signature
+from pydcg.terms.features.avm import MINUS, Avm, signature
 from pydcg.terms.model import Compound, Term, Var, variables
 from pydcg.terms.unify import Bindings
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 from pydcg.grammar.flatten import pure_grammar
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.tables.attempts import RunawayError, persevere
+from pydcg.grammar.tables.deepening import RunawayError, persevere
 from pydcg.limits import bulk_allocation
 from pydcg.parsers.chart.allowance import Allowance
 from pydcg.parsers.chart.automaton import Automaton

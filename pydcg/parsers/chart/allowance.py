@@ -1,11 +1,11 @@
-"""The limits on one attempt at a sentence (see `pydcg.grammar.tables.attempts`)."""
+"""The limits on one attempt at a sentence (see `pydcg.grammar.tables.deepening`)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pydcg.grammar.goals import solve
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.tables.attempts import RunawayError
+from pydcg.grammar.resolution import solve
+from pydcg.grammar.tables.deepening import RunawayError
 from pydcg.limits import Budget
 from pydcg.terms.model import Term
 

@@ -6,15 +6,18 @@ transition between interned objects. The chart then runs a feature grammar as it
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from pydcg.grammar.goals import solve
+from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.resolution import solve
 from pydcg.grammar.tables.prediction import Prediction
 from pydcg.grammar.tables.prefix_tree import Prefix
-from pydcg.grammar.tables.skeleton import GOAL, word_key
 from pydcg.limits import Budget
 from pydcg.parsers.chart.allowance import Allowance
 from pydcg.parsers.chart.calls import BARRIER, Passing
-from pydcg.parsers.chart.cells import (
+from pydcg.parsers.chart.quick_check import Signatures
+from pydcg.parsers.chart.states import Call, Category, Completion, Expectation, Plan, State, Step, Token
+from pydcg.results.forest import Solution
+from pydcg.terms.hash_consing import (
     ANSWER,
     POOLS,
     RULE,
@@ -26,9 +29,6 @@ from pydcg.parsers.chart.cells import (
     decode,
     unify,
 )
-from pydcg.parsers.chart.signatures import Signatures
-from pydcg.parsers.chart.states import Call, Category, Completion, Expectation, Plan, State, Step, Token
-from pydcg.results.forest import Solution
 from pydcg.terms.model import Term, key_of
 
 RESTRICTION_DEPTH = 2

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydcg.grammar.tables.islands import filler_reach
 from pydcg.grammar.tables.prefix_tree import PrefixTrees
-from pydcg.parsers.chart.cells import STATE, UNUSED, Cell, Environment, Store, Value, Values, walk
+from pydcg.terms.hash_consing import STATE, UNUSED, Cell, Environment, Store, Value, Values, walk
 
 FILLERS_SEARCHED = 16
 """How far down a filler list an island is looked for: a long list must not cost time at every call."""

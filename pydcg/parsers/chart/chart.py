@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from pydcg.grammar.tables.attempts import RunawayError
-from pydcg.grammar.tables.skeleton import GOAL
+from pydcg.grammar.backbone import GOAL
+from pydcg.grammar.tables.deepening import RunawayError
 from pydcg.parsers.chart.allowance import Allowance
 from pydcg.parsers.chart.automaton import Automaton
-from pydcg.parsers.chart.shortcuts import Rung, Shortcuts
+from pydcg.parsers.chart.leo import Rung, Shortcuts
 from pydcg.parsers.chart.states import Call, Category, Expectation, State, Token
 from pydcg.results.forest import EMPTY, WORD, Forest, Link, solution_child
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pydcg.grammar.tables.prefix_tree import Prefix
-from pydcg.parsers.chart.cells import Values
-from pydcg.parsers.chart.signatures import Signature
+from pydcg.parsers.chart.quick_check import Signature
+from pydcg.terms.hash_consing import Values
 
 
 class Token(NamedTuple):

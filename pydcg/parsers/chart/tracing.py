@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from pydcg.grammar.rules import Goal, Terminal
 from pydcg.parsers.chart.automaton import Automaton
-from pydcg.parsers.chart.cells import decode
 from pydcg.parsers.chart.chart import Chart
 from pydcg.parsers.chart.states import Category, State
 from pydcg.results.trace import Event, show_category
+from pydcg.terms.hash_consing import decode
 from pydcg.terms.model import Term, Var, compound
 from pydcg.terms.unify import Bindings, Resolver, unify
 from pydcg.terms.writer import writeq

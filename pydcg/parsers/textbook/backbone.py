@@ -11,10 +11,10 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import TypeVar
 
+from pydcg.grammar.backbone import word_key
 from pydcg.grammar.graph import on_cycles
 from pydcg.grammar.productions import Production, PureGrammar, Symbol
 from pydcg.grammar.rules import Goal, NonTerminal, Terminal
-from pydcg.grammar.tables.skeleton import word_key
 from pydcg.terms.model import Term, is_ground, key_of
 from pydcg.terms.unify import unify
 

@@ -8,7 +8,7 @@ from pydcg.grammar.productions import START
 from pydcg.grammar.rules import NonTerminal
 from pydcg.parsers.textbook.backbone import END, Backbone, BareRule, Kind
 from pydcg.results.builder import is_hidden
-from pydcg.terms.feature_text import category_text
+from pydcg.terms.features.one_line import category_text
 from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, is_compound, key_of
 from pydcg.terms.writer import writeq
 

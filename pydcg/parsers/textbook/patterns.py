@@ -7,14 +7,14 @@ unification of a rule with a category is done only once per sentence.
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from pydcg.grammar.backbone import skeleton_of
 from pydcg.grammar.flatten import EQUALITY
-from pydcg.grammar.goals import solve
+from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
+from pydcg.grammar.resolution import solve
 from pydcg.grammar.rules import NonTerminal
-from pydcg.grammar.tables.outputs import kept_arguments
 from pydcg.grammar.tables.restriction import passed_arguments
-from pydcg.grammar.tables.skeleton import skeleton_of
 from pydcg.limits import Budget
 from pydcg.results.forest import Solution
 from pydcg.terms.model import Compound, Key, Term, Var, key_of

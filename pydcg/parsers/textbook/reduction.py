@@ -7,11 +7,11 @@ predicate might then have no end of answers, so such goals wait until the whole 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pydcg.grammar.gap_threading import NO_FILLERS
-from pydcg.grammar.goals import solve
+from pydcg.grammar.backbone import skeleton_of
+from pydcg.grammar.extraposition import NO_FILLERS
 from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.resolution import solve
 from pydcg.grammar.rules import Goal
-from pydcg.grammar.tables.skeleton import skeleton_of
 from pydcg.limits import Budget
 from pydcg.parsers.textbook.patterns import Pattern, Patterns
 from pydcg.results.forest import Derivation, Solution

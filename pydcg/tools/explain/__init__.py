@@ -10,17 +10,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from pydcg.errors import Error
-from pydcg.grammar.tables.attempts import RunawayError
+from pydcg.grammar.tables.deepening import RunawayError
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
-from pydcg.grammar.tokenising.tokens import Tokens, unknown_words
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.results.explanation import Explanation
 from pydcg.results.parses import Task
+from pydcg.tokens.tokenize import Tokens, unknown_words
 from pydcg.tools.explain import wording
 from pydcg.tools.explain.causes import find_causes
 from pydcg.tools.explain.progress import Progress, constituents, progress
-from pydcg.tools.language.outline import is_outline, outline_of
-from pydcg.tools.language.vocabulary import Vocabulary, vocabulary_of
+from pydcg.tools.generation.approximation import is_outline, outline_of
+from pydcg.tools.generation.vocabulary import Vocabulary, vocabulary_of
 
 SHARE = 0.5
 """The seconds of processor time that each question may take."""

@@ -6,20 +6,20 @@ a gap with no filler. The cheapest parse then shows where the leave was taken.
 
 from collections.abc import Callable, Iterator
 
+from pydcg.grammar.backbone import skeleton_of
 from pydcg.grammar.productions import Production
 from pydcg.grammar.program import derived
-from pydcg.grammar.tables.skeleton import skeleton_of
 from pydcg.limits import Budget
 from pydcg.results.explanation import Cause, CauseKind
 from pydcg.results.parses import Task
-from pydcg.terms.avm import MINUS
+from pydcg.terms.features.avm import MINUS
 from pydcg.terms.model import key_of
 from pydcg.tools.explain.clashes import Misstep, describe
-from pydcg.tools.explain.loosening import Loosened, loosen
 from pydcg.tools.explain.progress import gap_places, quote
-from pydcg.tools.language.deduction import Deduction, Edge, Leniency
-from pydcg.tools.language.transitions import Slip, borrowed, only_fillers
-from pydcg.tools.language.vocabulary import Vocabulary
+from pydcg.tools.explain.relaxation import Loosened, loosen
+from pydcg.tools.generation.deduction import Deduction, Edge, Leniency
+from pydcg.tools.generation.transitions import Slip, borrowed, only_fillers
+from pydcg.tools.generation.vocabulary import Vocabulary
 
 # Two slips cost more than the ceiling. A failure to agree is the likelier, so it costs less than a demand.
 AGREEMENT, DEMAND, CEILING, BARRED = 2, 3, 3, 4

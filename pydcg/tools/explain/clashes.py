@@ -2,19 +2,19 @@
 
 from typing import NamedTuple
 
-from pydcg.grammar.features.codec import Domain, FeatureCodec, Layout
 from pydcg.grammar.productions import Production
 from pydcg.grammar.rules import NonTerminal
-from pydcg.parsers.chart.cells import decode
+from pydcg.notations.features.codec import Domain, FeatureCodec, Layout
 from pydcg.results.explanation import CauseKind
 from pydcg.results.parses import Task
 from pydcg.results.trace import show_category
-from pydcg.terms.avm import MINUS
+from pydcg.terms.features.avm import MINUS
+from pydcg.terms.hash_consing import decode
 from pydcg.terms.model import Compound, Term, args_of, key_of, variables
 from pydcg.terms.unify import unify
 from pydcg.tools.explain.progress import GAP_FEATURES, quote
-from pydcg.tools.language.deduction import Edge
-from pydcg.tools.language.transitions import Slip
+from pydcg.tools.generation.deduction import Edge
+from pydcg.tools.generation.transitions import Slip
 
 LONGEST_VALUE = 60
 

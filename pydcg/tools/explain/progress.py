@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pydcg.errors import LimitError
-from pydcg.grammar.features.codec import FeatureCodec
-from pydcg.grammar.gap_threading import NO_FILLERS
+from pydcg.grammar.extraposition import NO_FILLERS
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
-from pydcg.parsers.chart.cells import decode
+from pydcg.notations.features.codec import FeatureCodec
 from pydcg.parsers.chart.states import Category, State
 from pydcg.results.explanation import Constituent
 from pydcg.results.parses import Task
-from pydcg.terms.avm import MINUS
+from pydcg.terms.features.avm import MINUS
+from pydcg.terms.hash_consing import decode
 from pydcg.terms.model import Term, Var
 from pydcg.terms.unify import unify
-from pydcg.tools.language.deduction import Deduction, Edge, Table
-from pydcg.tools.language.transitions import Passed, borrowed
-from pydcg.tools.language.vocabulary import Vocabulary, spelling
+from pydcg.tools.generation.deduction import Deduction, Edge, Table
+from pydcg.tools.generation.transitions import Passed, borrowed
+from pydcg.tools.generation.vocabulary import Vocabulary, spelling
 
 GAP_FEATURES = ("gap", "slash")
 MOST_CONSTITUENTS = 6

@@ -1,0 +1,1 @@
+"""Rules to Prolog clauses. Start with translate.py."""

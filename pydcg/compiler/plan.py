@@ -1,0 +1,181 @@
+"""What the compiler decides about a program as a whole: each nonterminal's predicates and their names."""
+
+from copy import copy
+from enum import Enum
+from functools import cached_property
+
+from pydcg.compiler.events import FIRST_LABEL
+from pydcg.grammar.program import Program
+from pydcg.grammar.purity import declarations
+from pydcg.grammar.rules import Choice, Clause, Directive, Extraposed, NonTerminal, Rule, Terminal, elements
+from pydcg.terms.model import Compound, Key, Term, Var, compound, key_of
+from pydcg.terms.unify import rename, unify
+
+_PROTECTED_NAMES = {
+    2: r"""
+        . , ; | -> *-> : :- --> => [|]
+        < = =.. =:= =< == =\= > >= @< @=< @> @>= \= \== atom_chars atom_codes atom_length call char_code
+        char_conversion clause close copy_term current_char_conversion current_prolog_flag get_byte get_char
+        get_code is keysort length message_queue_create message_queue_property mutex_create mutex_property
+        number_chars number_codes peek_byte peek_char peek_code phrase predicate_property put_byte put_char
+        put_code read read_term set_prolog_flag set_stream_position sort stream_property subsumes_term
+        term_variables thread_get_message thread_peek_message thread_property thread_send_message
+        thread_signal unify_with_occurs_check with_mutex write write_canonical write_term writeq""",
+    3: """
+        arg atom_concat bagof catch compare current_op findall functor numbervars op open phrase read_term
+        setof thread_create thread_get_message write_term""",
+    4: "open",
+    5: "sub_atom",
+}
+PROTECTED = frozenset((name, arity - 2) for arity, text in _PROTECTED_NAMES.items() for name in text.split())
+"""The nonterminals whose predicates SWI-Prolog does not let a file redefine."""
+
+
+class Variant(Enum):
+    """The translations of a rule. The first is the standard one; the others also list the tree's events."""
+
+    PLAIN = "xg"
+    TREE = "tree"
+    TRACE = "trace"
+
+
+class Plan:
+    def __init__(self, program: Program, module: str, sandboxed: bool = False) -> None:
+        self.program = program
+        self.module = module
+        self.sandboxed = sandboxed
+        self.separator = _separator(program)
+        self.renamed = PROTECTED.intersection(program.rules)
+        self.definitions = _definitions(program)
+        self.extraposed: list[Extraposed] = [
+            each for rules in program.rules.values() for rule in rules for each in rule.extraposed
+        ]
+        self.threaded = bool(self.extraposed)
+        symbols = [each.symbol for each in self.extraposed]
+        self.gaps = dict.fromkeys(key_of(each.term) for each in symbols if isinstance(each, NonTerminal))
+        self.moved_words = rename([each.term for each in symbols if isinstance(each, Terminal)])
+        self.blocks_input = any(each.adjacent for each in self.extraposed)
+        self._declared = {(name, arity - 2): how for (name, arity), (how, _) in declarations(program).items()}
+
+    @cached_property
+    def unthreaded(self) -> "Plan":
+        """The same plan, but with no filler list."""
+        plan = copy(self)
+        plan.threaded, plan.blocks_input, plan.gaps, plan.moved_words = False, False, {}, []
+        return plan
+
+    def tabled(self, key: Key) -> bool:
+        return self._declared.get(key) == "table"
+
+    def dynamic(self, key: Key) -> bool:
+        """Whether clauses may come from elsewhere than the file's own text."""
+        return key in self._declared and not self.tabled(key)
+
+    def changeable(self, key: Key) -> bool:
+        return self.program.opaque or self.dynamic(key)
+
+    def may_be_moved(self, word: Term) -> bool:
+        return any(unify(word, moved, {}) for moved in self.moved_words)
+
+    def has_rules(self, key: Key, variant: Variant) -> bool:
+        """Whether the variant is made from the nonterminal's rules. If not, the nonterminal is a leaf."""
+        if key not in self.definitions or (self.threaded and self.dynamic(key)):
+            return False
+        return key not in self._leaves or (variant is Variant.PLAIN and not self.threaded)
+
+    def has_predicate(self, key: Key, variant: Variant) -> bool:
+        return key in self.gaps or self.has_rules(key, variant)
+
+    def has_standard_predicate(self, key: Key) -> bool:
+        """Whether anything but the filler list may supply the nonterminal."""
+        program, predicate = self.program, (key[0], key[1] + 2)
+        return (
+            key in program.rules
+            or predicate in program.clauses
+            or self.dynamic(key)
+            or (predicate in program.imported and key not in self.gaps)
+        )
+
+    def opening(self, category: Term) -> Term:
+        """The event that opens a node."""
+        number = self._label_events.get(category) if isinstance(category, str) else None
+        return number or Compound("node", (category,))
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [name for name, arity in self.definitions if not arity]
+
+    @cached_property
+    def _label_events(self) -> dict[str, int]:
+        return {name: event for event, name in enumerate(self.labels, FIRST_LABEL)}
+
+    @cached_property
+    def _leaves(self) -> set[Key]:
+        """A list of words needs no second translation, and `=>` clauses cannot have one."""
+        return {
+            key
+            for key, items in self.definitions.items()
+            if (not self.threaded and all(map(_is_lexical, items)))
+            or any(isinstance(item, Clause) and item.neck != ":-" for item in items)
+        }
+
+    def standard_name(self, key: Key) -> str:
+        """The name of the predicate with two more arguments."""
+        return f"{key[0]}{self.separator}nt" if key in self.renamed else key[0]
+
+    def standard_head(self, key: Key) -> Term:
+        return general((self.standard_name(key), key[1] + 2))
+
+    def name(self, key: Key, variant: Variant) -> str:
+        if variant is Variant.PLAIN and not self.threaded:
+            return self.standard_name(key)
+        return key[0] + self.suffix(variant)
+
+    def suffix(self, variant: Variant) -> str:
+        return self.separator + variant.value
+
+    def inner_name(self, key: Key, variant: Variant) -> str:
+        """The name for the rules themselves, where the nonterminal's predicate must do more than run them."""
+        if variant is Variant.PLAIN:
+            return f"{key[0]}{self.separator}left"
+        return f"{key[0]}{self.suffix(variant)}_rules"
+
+    def dialect(self, variant: Variant) -> Term:
+        """What prolog/pydcg_calls.pl must know to translate a body at run time."""
+        threading = "fillers" if self.threaded else "no_fillers"
+        return Compound("dialect", (self.module, self.separator, variant.value, threading))
+
+
+def general(key: Key) -> Term:
+    return compound(key[0], [Var("A") for _ in range(key[1])])
+
+
+def _is_lexical(item: Rule | Clause) -> bool:
+    if isinstance(item, Clause):
+        return True
+    plain = not item.gap and not item.pushback and item.probability is None
+    return plain and all(type(each) in (Terminal, Choice) for each in elements(item.body))
+
+
+def _separator(program: Program) -> str:
+    """More underscores than any name in the program has in a row."""
+    names = " ".join(name for name, _ in (*program.rules, *program.clauses, *program.imported))
+    separator = "__"
+    while separator in names:
+        separator += "_"
+    return separator
+
+
+def _definitions(program: Program) -> dict[Key, list[Rule | Clause]]:
+    """Each nonterminal's rules, with any plain clauses for the same predicate in their places."""
+    definitions: dict[Key, list[Rule | Clause]] = {key: [] for key in program.rules}
+    for item in program.items:
+        if not isinstance(item, Directive) and (items := definitions.get(defined_key(item))) is not None:
+            items.append(item)
+    return definitions
+
+
+def defined_key(item: Rule | Clause) -> Key:
+    """The nonterminal that a rule or clause would belong to."""
+    name, arity = key_of(item.head)
+    return (name, arity - 2) if isinstance(item, Clause) else (name, arity)

@@ -1,0 +1,1 @@
+"""Augmented transition networks (Woods 1970)."""

@@ -1,0 +1,1 @@
+"""Lexicat, the deterministic categorial parser of Briscoe (1987)."""

@@ -1,0 +1,1 @@
+"""The deterministic parser of Marcus (1980)."""

@@ -1,1 +1,0 @@
-"""Named features, GAP propagation and morphology, all reduced to plain rules."""

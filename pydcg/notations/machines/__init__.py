@@ -1,1 +1,0 @@
-"""ATN, Marcus and Lexicat files, which are Prolog terms."""

@@ -1,0 +1,1 @@
+"""The `prolog` parser: Prolog's own depth-first search, a chart, and the choice between them."""

@@ -1,0 +1,255 @@
+"""A pure grammar's prefix trees as the facts that prolog/pydcg_automaton.pl and pydcg_chart.pl read.
+
+Only what sentences have needed is ever sent, so a large grammar or lexicon costs little to start.
+
+| Fact | Says |
+|---|---|
+| `nonterminal(N, Corners, Root)` | what is predicted with N, and the prefix at which N is entered top-down |
+| `prefix(P, Heads, Ahead)` | masks of what P may become and of what may follow it |
+| `move(P, Ahead, Variables, Move)` | what an edge of P does on its own |
+| `calls(P, N, Ahead, Step)`, `reads(P, Terminal, Step)` | what the edges of P wait for |
+| `step(Step, Arguments, Variables, Target, TargetVariables)` | where a constituent or word leads |
+| `goal(Step, Goal, Search, Token, Variables, Target, TargetVariables)` | the same for a goal |
+| `rise(Symbol, Arguments, Target, TargetVariables)` | the same from the bottom-up root |
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import compress, count
+
+from pydcg.grammar.backbone import GOAL, word_key
+from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.tables.islands import filler_reach
+from pydcg.grammar.tables.prediction import Prediction
+from pydcg.grammar.tables.prefix_tree import Edge, Prefix
+from pydcg.limits import Budget
+from pydcg.swipl.module import Module
+from pydcg.terms.model import Compound, Term, Var, args_of, chain, compound, key_of, make_list, operands
+from pydcg.terms.unify import rename
+from pydcg.terms.writer import write_canonical
+
+READINGS_KEPT = 10_000
+MOST_BRANCHES = 200
+"""A prefix with more is sent without what lies beyond them, since a sentence will follow few."""
+CONTROL = frozenset([("true", 0), ("fail", 0), ("=", 2)])
+
+
+class ForestTables:
+    """Use it only during a turn of the module's worker."""
+
+    def __init__(self, grammar: PureGrammar, exact: bool) -> None:
+        self.module = Module(["pydcg_forest"])
+        self._grammar = grammar
+        self._prediction = prediction = Prediction(grammar, exact)
+        self._trees = trees = prediction.trees
+        skeleton = trees.skeleton
+        self._blank = skeleton.nullable.difference(compress(skeleton.heads, skeleton.bodies), [GOAL])
+        self._numbers = count(1)
+        self._root_numbers = {nonterminal: next(self._numbers) for nonterminal in prediction.roots}
+        self._readings: dict[Hashable, str] = {}
+        self._deferred: dict[int, Prefix] = {}
+        self._known_terminals: set[int] = set()
+        self._word_roots: dict[int, list[int]] = {}
+        for nonterminal, root in prediction.roots.items():
+            for symbol in root.branches:
+                if symbol < GOAL:
+                    self._word_roots.setdefault(symbol, []).append(nonterminal)
+        self.module.prepare(f"pydcg_automaton:declare_tables({self.module.name})")
+        self._install(
+            f"width({len(trees.skeleton.keys) + 1}).",
+            f"top_down({prediction.top_down:#x},{trees.lookahead.mask(trees.skeleton.nullable):#x}).",
+            *(
+                _fact(":-", _own(clause.head), _own(clause.body))
+                for clauses in grammar.clauses.values()
+                for clause in clauses
+                if key_of(clause.head) not in CONTROL
+            ),
+        )
+
+    def _install(self, *facts: str) -> None:
+        if facts:
+            self.module.install(" ".join(facts))
+
+    def sentence(self, tokens: Sequence[Term], budget: Budget) -> str:
+        """The readings of the distinct tokens and the sentence as their numbers: two Prolog arguments."""
+        numbers: dict[Hashable, str] = {}
+        readings = [f"token(v,[],{self._trees.lookahead.end:#x})"]
+        terminals: set[int] = set()
+        keys = list(map(word_key, tokens))
+        if len(self._readings) > READINGS_KEPT:
+            self._readings.clear()
+        fresh, patterns = {}, self._trees.skeleton.patterns
+        for key, token in dict(zip(keys, tokens, strict=True)).items():
+            if key not in self._readings:
+                matched, mask = self._trees.lookahead.read(token, budget)
+                term = "v" if patterns.keys().isdisjoint(matched) else f"v({write_canonical(token)})"
+                fresh[key] = f"token({term},{list(matched)},{mask:#x})"
+                terminals.update(matched)
+            readings.append(fresh.get(key) or self._readings[key])
+            numbers[key] = str(len(readings))
+        terminals -= self._known_terminals
+        self._install(*(fact for terminal in terminals for fact in self._lexical(terminal)))
+        self._known_terminals |= terminals
+        self._readings |= fresh
+        return f"readings({','.join(readings)}),[{','.join([*map(numbers.__getitem__, keys), '1'])}]"
+
+    def _lexical(self, terminal: int) -> Iterator[str]:
+        yield from self._rises(terminal)
+        for nonterminal in self._word_roots.get(terminal, ()):
+            root = self._prediction.roots[nonterminal], self._root_numbers[nonterminal]
+            yield from self._subtrees(*root, [terminal])
+
+    def answer(self, table: str, number: int) -> None:
+        """Install what the chart has asked for."""
+        if table == "rises":
+            self._install(f"rises({number}).", *self._rises(number))
+        elif table == "prefix":
+            self._install(*self._tree(self._deferred[number], number))
+        else:
+            self._install(*self._nonterminal(number))
+
+    def _nonterminal(self, nonterminal: int) -> Iterator[str]:
+        number = self._root_numbers.get(nonterminal, 0)
+        yield f"nonterminal({nonterminal},{self._prediction.corners[nonterminal]:#x},{number})."
+        if root := self._prediction.roots.get(nonterminal):
+            yield from self._moves(root, number)
+            yield from self._subtrees(root, number, [symbol for symbol in root.branches if symbol >= GOAL])
+
+    def _rises(self, symbol: int) -> Iterator[str]:
+        bottom = self._prediction.bottom
+        for edge in bottom.edges(symbol) if symbol in bottom.branches else ():
+            target = next(self._numbers)
+            yield _fact("rise", symbol, _matched(symbol, edge), target, _live(edge.target, edge.numbers))
+            yield from self._tree(edge.target, target)
+
+    def _tree(self, prefix: Prefix, number: int) -> Iterator[str]:
+        yield from self._target(prefix, number)
+        yield from self._subtrees(prefix, number, list(prefix.branches))
+
+    def _subtrees(self, prefix: Prefix, number: int, symbols: list[int]) -> Iterator[str]:
+        """The facts for some branches of a prefix, and for all that lies beyond them."""
+        pending = [(prefix, number, symbol) for symbol in symbols]
+        while pending:
+            prefix, number, symbol = pending.pop()
+            for edge in prefix.edges(symbol):
+                target = next(self._numbers)
+                yield from self._step(prefix, number, symbol, edge, target)
+                if prefix.dot and len(prefix.branches) > MOST_BRANCHES:
+                    self._deferred[target] = edge.target
+                else:
+                    yield from self._target(edge.target, target)
+                    pending += ((edge.target, target, further) for further in edge.target.branches)
+
+    def _target(self, prefix: Prefix, number: int) -> Iterator[str]:
+        yield f"prefix({number},{prefix.heads:#x},{prefix.continues | prefix.ends:#x})."
+        yield from self._moves(prefix, number)
+
+    def _moves(self, prefix: Prefix, number: int) -> Iterator[str]:
+        trees = self._trees
+        for production in prefix.complete:
+            head = trees.skeleton.heads[production]
+            follow = trees.lookahead.follow[head]
+            if prefix.live or trees.kept[head]:
+                entry, steps, numbers, _ = trees.layout(production)
+                variables = _live(prefix, numbers) if prefix.dot else compound("v", entry)
+                done = Compound("complete", (production, head, compound("v", steps[-1])))
+                yield _move(number, follow, variables, done)
+            else:
+                yield f"move({number},{follow:#x},v,complete({production},{head},v))."
+        if any(map(self._is_waited_for, prefix.branches)):
+            yield f"move({number},{prefix.continues:#x},_,wait({number}))."
+
+    def _is_waited_for(self, symbol: int) -> bool:
+        return symbol < GOAL or (symbol >= 0 and not self._trees.passed[symbol] and symbol not in self._blank)
+
+    def _step(self, prefix: Prefix, number: int, symbol: int, edge: Edge, target: int) -> Iterator[str]:
+        """Each step has one target, whose number it shares."""
+        before = _live(prefix, edge.numbers) if prefix.dot else compound("v", edge.entry)
+        after = _live(edge.target, edge.numbers)
+        ahead = edge.target.continues | edge.target.ends
+        if symbol == GOAL:
+            yield f"move({number},{ahead:#x},_,prove({target}))."
+            yield _fact("goal", target, *self._search(edge), before, target, after)
+            return
+        matched = _matched(symbol, edge)
+        if symbol in self._blank:
+            yield from self._blanks(number, ahead, before, symbol, matched, (target, after))
+            return
+        nullable = symbol in self._trees.skeleton.nullable
+        wanted = self._trees.lookahead.bit(symbol) | (ahead if nullable else 0)
+        yield _fact("step", target, matched, before, target, after)
+        if symbol < GOAL:
+            yield f"reads({number},{symbol},{target})."
+        elif self._trees.passed[symbol]:
+            call = Compound("call", (edge.production, symbol, self._passed(symbol, edge), target))
+            yield _move(number, wanted, before, call)
+        elif nullable:
+            yield f"calls({number},{symbol},{wanted:#x},{target})."
+            yield f"move({number},{ahead:#x},_,skip({symbol},{target}))."
+        else:
+            yield f"calls({number},{symbol},first,{target})."
+
+    def _blanks(
+        self,
+        number: int,
+        ahead: int,
+        before: Term,
+        nonterminal: int,
+        matched: Term,
+        target: tuple[Term, Term],
+    ) -> Iterator[str]:
+        """A nonterminal that is always empty, such as an island's bracket, is matched in place."""
+        for production in self._trees.skeleton.alternatives[nonterminal]:
+            head = compound("v", self._trees.layout(production).steps[-1])
+            yield _move(
+                number, ahead, before, Compound("blank", (production, matched, *rename([head]), *target))
+            )
+
+    def _passed(self, nonterminal: int, edge: Edge) -> Term:
+        trees, reach = self._trees, filler_reach(self._grammar)
+        known = dict(zip(trees.kept[nonterminal], edge.terms, strict=True))
+        place, places = trees.skeleton.keys[nonterminal][1] - 2, trees.passed[nonterminal]
+        if nonterminal not in reach or place not in places:
+            return Compound("plain", (compound("v", [known[each] for each in places]),))
+        fillers, known[place] = known[place], Var()
+        lifts = (Compound("-", (Compound("/", key), most)) for key, most in reach[nonterminal].items())
+        arguments = compound("v", [known[each] for each in places])
+        return Compound("fillers", (fillers, make_list(lifts), known[place], arguments))
+
+    def _search(self, edge: Edge) -> tuple[Term, Term, Term]:
+        """A goal, how to run it, and the token that it may look at first."""
+        goal, *peeked = edge.terms
+        if key_of(goal) in self._trees.skeleton.recursive_predicates:
+            search = Compound("recursive", (_own(goal), edge.production))
+        else:
+            search = Compound("finite", (_own(goal),))
+        return goal, search, compound("v", peeked) if peeked else Var()
+
+
+def _matched(symbol: int, edge: Edge) -> Term:
+    """What a constituent's arguments, or a token, must unify with."""
+    return compound("v", edge.terms) if edge.terms or symbol >= 0 else Var()
+
+
+def _live(prefix: Prefix, numbers: dict[Var, int]) -> Term:
+    order = list(numbers)
+    return compound("v", [order[number] for number in prefix.live])
+
+
+def _own(goal: Term) -> Term:
+    """A clause's head or body with the grammar's predicates renamed, apart from ours and the system's."""
+    key = key_of(goal)
+    if key in ((",", 2), (";", 2)):
+        return chain([_own(part) for part in operands(goal, key[0])], key[0])
+    return goal if key in CONTROL else compound(f"own {key[0]}", args_of(goal))
+
+
+def _fact(name: str, *args: Term) -> str:
+    if all(type(arg) is int or arg == "v" for arg in args):  # nearly every fact of a context-free grammar
+        return f"{name}({','.join(map(str, args))})."
+    return write_canonical(Compound(name, args)) + "."
+
+
+def _move(prefix: int, ahead: int, variables: Term, move: Term) -> str:
+    """Masks are written in hex, which Python does for integers of any length."""
+    rest = write_canonical(Compound("m", (variables, move)))[2:]
+    return f"move({prefix},{ahead:#x},{rest}."

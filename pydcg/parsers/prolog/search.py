@@ -1,0 +1,37 @@
+"""The `prolog` parser: a packed forest for a pure grammar, Prolog's own search for any other."""
+
+from pydcg.grammar.flatten import as_pure
+from pydcg.grammar.productions import PureGrammar
+from pydcg.results.parses import Parses, Task
+from pydcg.swipl.worker import SHARED
+
+LONG_INPUT = 500
+INFERENCES_PER_TOKEN = 200
+
+
+def parse(task: Task) -> Parses:
+    SHARED.start()  # it gets ready while the grammar is analysed
+    grammar = None if task.trace else as_pure(task.program, task.start)
+    if isinstance(grammar, PureGrammar):
+        from pydcg.parsers.prolog.chart import parse_into_forest
+
+        if task.program.directives:
+            from pydcg.swipl.loaded import run_directives
+
+            run_directives(task.program, task.options.sandbox, task.budget)
+        if parses := _deterministic(task) or parse_into_forest(grammar, task):
+            return parses
+    from pydcg.parsers.prolog.depth_first import DepthFirstParses
+
+    return DepthFirstParses(task)
+
+
+def _deterministic(task: Task) -> Parses | None:
+    """Long input often needs next to no search, and then a forest would only cost time."""
+    if len(task.tokens) < LONG_INPUT:
+        return None
+    from pydcg.parsers.prolog.depth_first import DepthFirstParses
+
+    parses = DepthFirstParses(task)
+    finished = parses.count_within(INFERENCES_PER_TOKEN * len(task.tokens))
+    return parses if finished and parses.count() <= 1 else None

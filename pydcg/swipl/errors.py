@@ -1,0 +1,74 @@
+"""Errors raised in Prolog, told in terms of the rules that the user wrote."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal, TypeAlias
+
+from pydcg.errors import Diagnostic, Error, GoalError, PrologError
+from pydcg.grammar.rules import Call, Clause, Directive, Goal, Item, NonTerminal, Rule, elements
+from pydcg.limits import Budget
+from pydcg.source import Position
+from pydcg.swipl.wire import read_terms
+from pydcg.terms.model import args_of, key_of, split_list, subterms
+from pydcg.terms.writer import write_atom
+
+Origins: TypeAlias = dict[str, list[Item | None]]
+"""For each text that was loaded, the item behind each of its lines."""
+
+_GENERATED = re.compile(r"\bpydcg_grammar_\d+:| Defined at .*|__+(?:xg|nt|tree|trace|left)(?:_rules)?\b")
+
+
+class Fault:
+    """What `pydcg_errors:fault_text/2` says of an exception or a warning."""
+
+    def __init__(self, text: str, origins: Origins) -> None:
+        (self._kind, message, self._culprit, places), _ = read_terms(text)
+        self._message = _GENERATED.sub("", str(message))
+        self._items: list[Item] = []
+        for file, line in map(args_of, split_list(places)[0]):
+            items = origins.get(str(file), [])
+            if isinstance(line, int) and 0 < line <= len(items) and (item := items[line - 1]):
+                self._items.append(item)
+
+    @property
+    def loses_a_rule(self) -> bool:
+        """Whether Prolog refused the clause for a rule, so that going on would miss parses."""
+        return self._culprit == "$record_clause" and any(isinstance(item, Rule) for item in self._items)
+
+    def error(self, budget: Budget) -> Error:
+        if self._kind == "memory":
+            return budget.out_of_memory()
+        if self._kind == "request":
+            return PrologError(f"SWI-Prolog could not read what was sent to it: {self._message}")
+        return GoalError(self.diagnostic("error"))
+
+    def diagnostic(self, severity: Literal["error", "warning"]) -> Diagnostic:
+        if not self._items:
+            return Diagnostic(None, self._message, severity=severity)
+        innermost, *callers = dict.fromkeys(self._items)
+        hint = ", called from ".join([f"in {_describe(innermost)}", *map(_cite, callers[:3])])
+        position = next(self._suspects(innermost), innermost.position)
+        return Diagnostic(position, self._message, hint, severity)
+
+    def _suspects(self, item: Item) -> Iterator[Position]:
+        """The place of the one goal in a rule that names the predicate that complained."""
+        goals = [
+            element.position
+            for element in elements(item.body if isinstance(item, Rule) else ())
+            if isinstance(element, Goal | Call | NonTerminal)
+            and any(key_of(part)[0] == self._culprit for part in subterms(element.term))
+        ]
+        if len(goals) == 1 and goals[0]:
+            yield goals[0]
+
+
+def _describe(item: Item) -> str:
+    if isinstance(item, Directive):
+        return "this directive"
+    name, arity = key_of(item.head)
+    return f"{write_atom(name)}{'/' if isinstance(item, Clause) else '//'}{arity}"
+
+
+def _cite(item: Item) -> str:
+    place = f" ({item.position.source.path}:{item.position.line})" if item.position else ""
+    return ("a directive" if isinstance(item, Directive) else _describe(item)) + place

@@ -1,0 +1,164 @@
+"""A Prolog module that lives as long as its Python owner, and lazy queries on it.
+
+    module = Module(libraries=["pydcg_example"])         # prolog/pydcg_example.pl
+    module.install("word(cat). word(dog).")
+    goal = f"pydcg_example:lookup({module.name}, [cat])"  # called with one more argument
+    text = module.call(goal, budget)                      # its first answer, or None
+    cursor = Cursor(module, goal)                         # or all of them, by cursor.next(budget)
+
+The goal binds its last argument to a line of text. For terms, `pydcg_terms:terms_text/2` makes one
+that `pydcg.swipl.wire.read_terms` reads. Each query has a Prolog engine of its own, so its tables
+go when it does. What was installed is installed again, in order, after the worker has been replaced.
+"""
+
+import itertools
+import os
+import sys
+import weakref
+from collections import deque
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from pydcg.grammar.rules import Item
+from pydcg.limits import Budget
+from pydcg.swipl.errors import Fault, Origins
+from pydcg.swipl.worker import SHARED, Worker
+from pydcg.terms.literals import quote
+from pydcg.terms.writer import write_atom
+
+MORE, DONE, STOPPED, ERROR = "mdse"
+MAX_BATCH = 512
+
+_numbers = itertools.count(1)
+
+
+class Module:
+    """`name` is the module's `atom`, quoted for use in Prolog text.
+
+    An `isolated` module has a worker to itself, and only such a one can be given its `atom`.
+    """
+
+    def __init__(
+        self, libraries: Iterable[str] = (), *, isolated: bool = False, atom: str | None = None
+    ) -> None:
+        self.worker = Worker() if isolated else SHARED
+        self.atom = atom or f"pydcg_grammar_{next(_numbers)}"
+        self.name = write_atom(self.atom)
+        self.origins: Origins = {}
+        self._steps = [] if isolated else [f"create({self.name})"]
+        self._taken = self._warned = self._generation = 0
+        if not isolated:
+            weakref.finalize(self, SHARED.discard, f"module({self.name})")
+        for library in libraries:
+            self.use(library)
+
+    def use(self, library: str) -> None:
+        """Load one of the modules in prolog/. Its predicates are called by their qualified names."""
+        if (step := f"use({library})") not in self._steps:
+            self._steps.append(step)
+
+    def install(self, clauses: str) -> None:
+        """Assert generated clauses, with no expansion and no directives: the fast way to load."""
+        self._steps.append(f"install({self.name},{_string(clauses)})")
+
+    def consult(self, lines: Sequence[tuple[str, Item | None]], path: str, *, sandbox: bool = False) -> None:
+        """Load text as if from a file beside `path`. Each line comes with the item it was made from."""
+        folder = os.fsencode(Path(path).absolute().parent).decode(errors="replace")
+        file = f"{folder.rstrip('/')}/pydcg-{next(_numbers)}.pl"
+        self.origins[file] = [item for _, item in lines]
+        text = _string("\n".join(line for line, _ in lines))
+        self._steps.append(f"consult({self.name},{write_atom(file)},{text},{str(sandbox).lower()})")
+
+    def prepare(self, goal: str) -> None:
+        """Run a goal of ours once, after what has been installed so far."""
+        self._steps.append(f"once({goal})")
+
+    def call(self, goal: str, budget: Budget) -> str | None:
+        """The goal's first answer, or None if it fails."""
+        return Cursor(self, goal).next(budget)
+
+    def catch_up(self, budget: Budget) -> None:
+        """During a turn, take the steps that the worker's present process has not seen."""
+        if self._generation != self.worker.generation:
+            self._generation, self._taken = self.worker.generation, 0
+        try:
+            while self._taken < len(self._steps):
+                *warnings, status = self.worker.request(
+                    f"step({self._steps[self._taken]},{self.name},{budget.memory})", budget
+                )
+                if status[0] == ERROR:
+                    raise Fault(status[1:], self.origins).error(budget)
+                faults = [Fault(line[1:], self.origins) for line in warnings]
+                if lost := next((fault for fault in faults if fault.loses_a_rule), None):
+                    raise lost.error(budget)
+                self._taken += 1
+                self._warn(faults)
+        except BaseException:
+            self.worker.stop()  # there is no telling what a half-loaded file has done
+            raise
+
+    def _warn(self, faults: list[Fault]) -> None:
+        if self._taken > self._warned:
+            self._warned = self._taken
+            for warning in dict.fromkeys(fault.diagnostic("warning") for fault in faults):
+                print(warning, file=sys.stderr)
+
+
+class Cursor:
+    """The answers to a goal, found as they are asked for.
+
+    If its engine is lost, the goal is run again and the answers already given are skipped. With
+    `looks_ahead`, which suits goals without side effects, answers after the first come in batches.
+    """
+
+    def __init__(self, module: Module, goal: str, *, looks_ahead: bool = False) -> None:
+        self._module = module
+        self._goal = goal
+        self._looks_ahead = looks_ahead
+        self._number = next(_numbers)
+        self._answers: deque[str] = deque()
+        self._fetched = 0
+        self._status = MORE
+        self._release = weakref.finalize(self, module.worker.discard, f"cursor({self._number})")
+        self._opened_in: int | None = None
+
+    @property
+    def finished(self) -> bool:
+        """Whether Prolog has found all the answers, though some may be waiting here."""
+        return self._status == DONE
+
+    def next(self, budget: Budget) -> str | None:
+        while not self._answers:
+            if self._status == DONE:
+                return None
+            if self._status[0] == ERROR:
+                raise Fault(self._status[1:], self._module.origins).error(budget)
+            self._fetch(budget)
+        return self._answers.popleft()
+
+    def _fetch(self, budget: Budget) -> None:
+        module, worker = self._module, self._module.worker
+        size = min(max(self._fetched, 1), MAX_BATCH) if self._looks_ahead else 1
+        with worker.turn(budget):
+            module.catch_up(budget)
+            if self._opened_in == worker.generation:
+                action = f"next({self._number},{size})"
+            else:
+                action = (
+                    f"open({self._number},{size},{module.name},{budget.memory},{self._fetched},{self._goal})"
+                )
+            self._opened_in = None  # until the reply is in
+            *answers, status = worker.request(action, budget, looks_ahead=size > 1)
+            self._opened_in = worker.generation if status == MORE else None
+        self._answers += (answer[1:] for answer in answers)
+        self._fetched += len(answers)
+        if status == STOPPED and answers:
+            self._looks_ahead = False
+        elif status[0] in (DONE, ERROR):
+            self._status = status
+            self._release.detach()
+
+
+def _string(text: str) -> str:
+    lines = (quote(line, '"')[1:-1] for line in text.split("\n"))
+    return '"' + "\\n".join(lines) + '"'

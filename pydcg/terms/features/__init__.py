@@ -1,0 +1,1 @@
+"""Feature structures: their unification, their bracket notation and their display."""

@@ -1,0 +1,93 @@
+"""Whether a start reads characters rather than words."""
+
+import re
+from collections.abc import Iterable
+
+from pydcg.grammar.higher_order import elements_reached, passed_bodies
+from pydcg.grammar.program import Program, Start
+from pydcg.grammar.rules import Call, Element, NonTerminal, Terminal
+from pydcg.terms.model import Compound, String, Term, Var, args_of, key_of, subterms
+from pydcg.tokens.lexicon import terminals_of
+from pydcg.tokens.word_flow import word_flow
+
+_BASICS = """
+    string_without string white whites blank blanks nonblank nonblanks blanks_to_nl digit digits integer
+    float number xdigit xdigits xinteger alpha_to_lower prolog_var_name prolog_symbol csym csymf atom
+    eol eos remainder
+"""
+BASICS = frozenset(_BASICS.split())
+CODE_TESTS = frozenset([("code_type", 0), ("atom_codes", 1), ("number_codes", 1), ("string_codes", 1)])
+"""Library predicates, each with the argument in which it takes character codes."""
+CHAR_TEST = ("char_type", 0)
+ORDERINGS = frozenset(["<", ">", "=<", ">=", "=:=", "=\\=", "between"])
+QUOTED = re.compile(r"""\b0'(.)|`(.*?)`|"(.*?)"|%.*""")
+
+
+def character_mode(start: Start, program: Program) -> str | None:
+    """The kind of character, "codes" or "chars", or None for words."""
+    reached = elements_reached(program, start.body)
+    for element in reached:
+        if isinstance(element, Terminal) and element.literal:
+            return "codes" if type(element.term) is int else "chars"
+        if "dcg/basics" in program.libraries and _uses_basics(program, element):
+            return "chars" if program.syntax.double_quotes == "chars" else "codes"
+    has_words = any(type(element) is Terminal and _is_word(element.term) for element in reached)
+    return None if has_words else _inferred(program, reached)
+
+
+def _uses_basics(program: Program, element: Element) -> bool:
+    keys = [key_of(element.term)] if isinstance(element, NonTerminal) else []
+    return any(
+        name in BASICS
+        and (name, arity + 2) in program.imported
+        and (name, arity) not in program.rules
+        and (name, arity + 2) not in program.clauses
+        for name, arity in (*keys, *passed_bodies(program).named(element))
+    )
+
+
+def _inferred(program: Program, reached: list[Element]) -> str | None:
+    """With no literal in a body, go by how the tokens are used, provided that none is plainly a word."""
+    tokens = terminals_of(program, reached)
+    variables = [token for token in tokens if isinstance(token, Var)]
+    flow, names = word_flow(program), {name for name, _ in program.rules}
+    # These reach the tokens through arguments, where the reader has already made lists of literals.
+    passed = [each for each in flow.words(variables) if each not in names]
+    passed += terminals_of(program, (each for each in reached if not isinstance(each, Terminal)))
+    constants = [token for token in (*tokens, *passed) if not isinstance(token, Var)]
+    if any(map(_is_word, constants)):
+        return None
+    if _runs_a_string(program, reached):
+        return "codes"
+    tests = flow.tests(variables)
+    tested = {(key_of(goal)[0], place) for goal, place in tests} & {*CODE_TESTS, CHAR_TEST}
+    flag = program.syntax.double_quotes
+    if constants and all(type(each) is str for each in constants):
+        spaced = any(str(each).isspace() for each in constants)
+        return "chars" if tested or spaced or (flag == "chars" and _quoted(program, passed)) else None
+    if not all(type(each) is int and each >= ord("\t") for each in constants):
+        return None
+    if tested:
+        by_default = "chars" if tested == {CHAR_TEST} else "codes"
+        return "codes" if constants else flag if flag in ("chars", "codes") else by_default
+    bounds = (arg for goal, _ in tests if key_of(goal)[0] in ORDERINGS for arg in args_of(goal))
+    return "codes" if _quoted(program, [*passed, *bounds]) else None
+
+
+def _is_word(token: Term) -> bool:
+    return isinstance(token, Compound) or (isinstance(token, str) and len(token) > 1)
+
+
+def _runs_a_string(program: Program, reached: list[Element]) -> bool:
+    """As a body, a string stands for its codes."""
+    bodies = [body for element in reached for body in passed_bodies(program).bodies(element)]
+    variables = [each.term for each in reached if isinstance(each, Call) and isinstance(each.term, Var)]
+    return any(isinstance(each, String) for each in (*subterms(bodies), *word_flow(program).words(variables)))
+
+
+def _quoted(program: Program, terms: Iterable[Term]) -> bool:
+    """Whether the file writes any of these characters in a literal, or as `0'c`."""
+    groups = 3 if program.syntax.double_quotes in ("chars", "codes") else 2
+    text = "".join(part for match in QUOTED.findall(program.source.text) for part in match[:groups])
+    characters = {*text, *map(ord, text)}
+    return any(type(term) in (int, str) and term in characters for term in terms)

@@ -1,0 +1,265 @@
+"""Earley deduction (Pereira and Warren 1983), cheapest first (Knuth 1977; Nederhof 2003).
+
+The input may end in any number of unknown words (Lang 1988, "Parsing incomplete sentences"). Each costs 1,
+and all lead to one last position, so the chart is a context-free grammar of the ways to go on. Once the
+work that costs up to n is done, that grammar has every sentence with up to n such words.
+"""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from pydcg.errors import Diagnostic, LimitError
+from pydcg.grammar.backbone import GOAL
+from pydcg.grammar.graph import closure
+from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.limits import Budget, bulk_allocation
+from pydcg.parsers.chart.allowance import Allowance
+from pydcg.parsers.chart.states import Call, Category, Expectation, State, Token
+from pydcg.terms.hash_consing import UNUSED, Cell, Value
+from pydcg.terms.model import Term
+from pydcg.tools.generation.transitions import Classes, Slip, Transitions
+
+ANYTHING = Token((UNUSED,), (), -1)
+"""As a lookahead, it rules nothing out."""
+MOST_SOLUTIONS = 5000
+GROWING_CALLS = 2
+"""How often a call may grow under left recursion before it is restricted."""
+
+
+@dataclass(slots=True, eq=False)
+class Table:
+    """A call at a position. `offset` is the cost of getting there, by way of `parent`."""
+
+    call: Call
+    origin: int
+    offset: int
+    parent: "Table | None"
+    waiting: "list[tuple[Expectation, Edge]]" = field(default_factory=list)
+    answers: "list[Edge]" = field(default_factory=list)
+
+
+Link: TypeAlias = "tuple[Edge | None, Edge | Classes | None, Slip | int | None]"
+"""An earlier edge, what extends it, and a remark.
+
+A state is extended by a constituent, by the classes of an unknown word, or by None (a given word or a goal),
+and the remark is the slip that it took, if any. For a constituent the remark is its production.
+"""
+
+
+@dataclass(slots=True, eq=False)
+class Edge:
+    """A state or a constituent, from its table's origin to `end`. The first link is the cheapest."""
+
+    found: State | Category
+    table: Table
+    end: int
+    cost: int
+    links: list[Link]
+
+
+class Leniency(NamedTuple):
+    """The most that a parse may cost, the prices of some productions, and that of a slip in a nonterminal."""
+
+    ceiling: float = math.inf
+    productions: Mapping[int, int] = {}
+    price: Callable[[int, Slip], int] | None = None
+
+
+class Deduction:
+    """The chart for some words and, if `open_ended`, for whatever may follow them.
+
+    Without `lookahead` it also finds the constituents that the next word cannot follow.
+    """
+
+    def __init__(
+        self,
+        transitions: Transitions,
+        words: Sequence[Term],
+        budget: Budget,
+        leniency: Leniency | None = None,
+        *,
+        open_ended: bool = False,
+        lookahead: bool = True,
+    ) -> None:
+        self.transitions = transitions
+        self.columns: defaultdict[int, list[Edge]] = defaultdict(list)
+        self.size = 0
+        self.budget = budget
+        self._words = words
+        self._leniency = leniency or Leniency()
+        self._open_ended = open_ended
+        self._lookahead = lookahead
+        self._last = len(words) + open_ended
+        self._tokens = {len(words): transitions.end if lookahead and not open_ended else ANYTHING}
+        self._tokens.setdefault(self._last, ANYTHING)
+        self._tables: dict[tuple[Call, int], Table] = {}
+        self._edges: dict[tuple[State | Category, Table, int], Edge] = {}
+        self._agenda: defaultdict[int, deque[Edge]] = defaultdict(deque)
+        self.start = self.predict(transitions.call(0), 0)
+
+    @property
+    def roots(self) -> list[Edge]:
+        return [edge for edge in self.start.answers if edge.end >= len(self._words)]
+
+    @property
+    def finished(self) -> bool:
+        return not self._agenda
+
+    def token(self, position: int) -> Token:
+        if position not in self._tokens:
+            self._tokens[position] = self.transitions.word(self._words[position], self.budget)
+        return self._tokens[position]
+
+    def run(self, most: float = 0, size: float = math.inf) -> None:
+        """Do the work that costs up to `most`, or stop when the chart has `size` links."""
+        with bulk_allocation():
+            while self._agenda and (cost := min(self._agenda)) <= most:
+                queue = self._agenda[cost]
+                while queue:
+                    if self.size >= size:
+                        return
+                    self.budget.tick()
+                    self._admit(queue.popleft())
+                del self._agenda[cost]
+
+    def reopen(self, position: int, size: float = math.inf) -> None:
+        """Drop the lookahead at the last position reached, to see all that might have come next."""
+        self._tokens[position] = ANYTHING
+        for edge in list(self.columns[position]):
+            if isinstance(edge.found, State):
+                self._advance(edge, edge.found)
+        self.run(size=size)
+
+    def predict(self, call: Call, position: int, caller: Edge | None = None) -> Table:
+        if table := self._tables.get((call, position)):
+            return table
+        offset = caller.table.offset + caller.cost if caller else 0
+        if caller and call.args and _keeps_growing(call, position, offset, caller.table):
+            call = self.transitions.restricted(call)
+            if table := self._tables.get((call, position)):
+                return table
+        table = self._tables[call, position] = Table(call, position, offset, caller.table if caller else None)
+        if call.entry:
+            self._offer(call.entry, table, position, 0, (None, None, None))
+        return table
+
+    def _offer(self, found: State | Category, table: Table, end: int, cost: int, link: Link) -> None:
+        self.size += 1
+        edge = self._edges.get((found, table, end))
+        if edge and edge.cost <= cost:
+            if self._open_ended:
+                edge.links.append(link)
+        elif table.offset + cost <= self._leniency.ceiling:
+            # A dearer edge that is overtaken has not been used yet, and is skipped when its turn comes.
+            edge = self._edges[found, table, end] = Edge(
+                found, table, end, cost, [link, *(edge.links if edge else ())]
+            )
+            self._agenda[table.offset + cost].append(edge)
+
+    def _admit(self, edge: Edge) -> None:
+        found, table = edge.found, edge.table
+        if self._edges[found, table, edge.end] is not edge:
+            return
+        self.columns[edge.end].append(edge)
+        if isinstance(found, State):
+            self._advance(edge, found)
+        else:
+            table.answers.append(edge)
+            for expectation, caller in table.waiting:
+                self._combine(expectation, caller, edge)
+
+    def _advance(self, edge: Edge, state: State) -> None:
+        transitions, prefix, token = self.transitions, state.prefix, self.token(edge.end)
+        ahead = token.mask if self._lookahead else -1
+        if prefix.ends & ahead or (prefix.complete and ahead == -1):
+            for production, category, _, _ in transitions.complete(state):
+                cost = edge.cost + self._leniency.productions.get(production, 0)
+                self._offer(category, edge.table, edge.end, cost, (edge, None, production))
+        if not prefix.branches:
+            return
+        self._read(edge, state, token)
+        for nonterminal, mask in prefix.calls:
+            if mask & token.mask or (not self._lookahead and nonterminal in transitions.skeleton.nullable):
+                for expectation in transitions.expect(state, nonterminal):
+                    table = self.predict(expectation.call, edge.end, edge)
+                    table.waiting.append((expectation, edge))
+                    for answer in table.answers:
+                        self._combine(expectation, edge, answer)
+        if GOAL in prefix.branches:
+            self._prove(edge, state, token._replace(mask=ahead))
+
+    def _read(self, edge: Edge, state: State, token: Token) -> None:
+        if self._open_ended and edge.end >= len(self._words):
+            for classes, target in self.transitions.next_words(state, self.budget):
+                self._offer(target, edge.table, self._last, edge.cost + 1, (edge, classes, None))
+        for terminal in token.terminals:
+            if terminal in state.prefix.branches:
+                for target in self.transitions.read(state, terminal, token):
+                    self._offer(target, edge.table, edge.end + 1, edge.cost, (edge, None, None))
+
+    def _prove(self, edge: Edge, state: State, token: Token) -> None:
+        for _, target in self.transitions.prove(state, token, Allowance(MOST_SOLUTIONS, self.budget)):
+            self._offer(target, edge.table, edge.end, edge.cost, (edge, None, None))
+        if price := self._leniency.price:
+            for target, slip in self.transitions.skips(state):
+                self._offer(target, edge.table, edge.end, edge.cost + price(GOAL, slip), (edge, None, slip))
+
+    def _combine(self, expectation: Expectation, edge: Edge, answer: Edge) -> None:
+        category, cost, price = answer.found, edge.cost + answer.cost, self._leniency.price
+        assert isinstance(category, Category)
+        self.budget.tick()
+        for target in self.transitions.move(expectation, category):
+            self._offer(target, edge.table, answer.end, cost, (edge, answer, None))
+        if price and category.args and not cost + edge.table.offset:
+            for target, slip in self.transitions.slips(expectation, category):
+                self._offer(
+                    target,
+                    edge.table,
+                    answer.end,
+                    price(category.call.nonterminal, slip),
+                    (edge, answer, slip),
+                )
+
+
+def _keeps_growing(call: Call, position: int, offset: int, table: Table | None) -> bool:
+    """Whether the call comes from smaller calls to the same nonterminal, with no word read in between."""
+    earlier = []
+    while table and table.origin == position and table.offset == offset:
+        if table.call.nonterminal == call.nonterminal:
+            earlier.append(table.call)
+        table = table.parent
+    if len(earlier) < GROWING_CALLS:
+        return False
+    size = _size(call.args)
+    return sum(_size(each.args) < size for each in earlier) >= GROWING_CALLS
+
+
+def _size(values: Sequence[Value]) -> int:
+    cells = {value for value in values if isinstance(value, Cell)}
+    pending = list(cells)
+    for cell in pending:
+        new = {arg for arg in cell.args if isinstance(arg, Cell)} - cells
+        cells |= new
+        pending += new
+    return len(cells)
+
+
+@contextmanager
+def located_runaways(grammar: PureGrammar) -> Iterator[None]:
+    """Turn a goal that does not end into an error that names its rule."""
+    try:
+        yield
+    except RunawayError as runaway:
+        rule = grammar.productions[runaway.production].rule
+        note = Diagnostic(rule.position if rule else None, runaway.symptom, severity="note")
+        raise LimitError(f"stopped at a goal with too many answers\n{note}") from None
+
+
+def edges_under(roots: Sequence[Edge]) -> list[Edge]:
+    """The edges that the roots are made of, parents first."""
+    return closure(roots, lambda edge: (p for link in edge.links for p in link[:2] if isinstance(p, Edge)))

@@ -1,0 +1,110 @@
+"""The sentences of a grammar, shortest first or at random.
+
+A procedural grammar's sentences are proposed by its outline, and kept if Prolog parses them.
+"""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, count, product
+from random import Random
+
+from pydcg.errors import GoalError, LimitError
+from pydcg.grammar.tables.restriction import passed_arguments
+from pydcg.limits import Budget
+from pydcg.parsers import find_parser
+from pydcg.results.parses import Task
+from pydcg.terms.model import Term
+from pydcg.tokens.tokenize import token_mode
+from pydcg.tools.generation.approximation import is_outline, required_outline
+from pydcg.tools.generation.deduction import Deduction, located_runaways
+from pydcg.tools.generation.meaning import longest_for_meaning
+from pydcg.tools.generation.sampling import Sampler
+from pydcg.tools.generation.sentences import Sentences
+from pydcg.tools.generation.transitions import Transitions
+from pydcg.tools.generation.vocabulary import Vocabulary, spelling, vocabulary_of
+
+RANDOM_SPREAD = 12
+"""By how many words a random sentence may be longer than the shortest, unless a length is given."""
+RANDOM_TRIES = 100
+
+
+class Generator:
+    """Generates from the task's start. `mode` is that of `--tokens`, and the budget is for each sentence."""
+
+    def __init__(self, task: Task, mode: str, longest: int | None) -> None:
+        self._task = task
+        self._mode = token_mode(task.program, task.start) if mode == "auto" else mode
+        self._longest = longest
+        self._grammar = required_outline(task.program, task.start)
+        self._seen: set[str] = set()
+
+    def sentences(self, random: Random | None) -> Iterator[str]:
+        texts, budget = self._texts(random), self._task.budget
+        while True:
+            try:
+                with budget:
+                    text = next(texts, None)
+            except LimitError as error:
+                raise type(error)(f"found no {'further ' if self._seen else ''}sentence: {error}") from None
+            if text is None:
+                return
+            yield text
+            budget.refund(budget.spent)
+
+    def _texts(self, random: Random | None) -> Iterator[str]:
+        vocabulary = vocabulary_of(self._grammar, self._task.budget)
+        in_order = self._new(_shortest_first(vocabulary, self._longest, self._task.budget))
+        if random is None:
+            yield from in_order
+            return
+        sampler = Sampler(vocabulary, random, self._task.budget)
+        # If no draw is new, few sentences may be left, and only the ordered search can tell which.
+        while (text := next(chain(self._new(self._draws(sampler, random)), in_order), None)) is not None:
+            yield text
+
+    def _draws(self, sampler: Sampler, random: Random) -> Iterator[Sequence[Term]]:
+        if sampler.shortest > (self._longest if self._longest is not None else sys.maxsize):
+            return
+        shortest = int(sampler.shortest)
+        longest = shortest + RANDOM_SPREAD if self._longest is None else self._longest
+        for _ in range(RANDOM_TRIES):
+            if (words := sampler.attempt(random.randint(shortest, longest))) is not None:
+                yield words
+
+    def _new(self, sentences: Iterable[Sequence[Term]]) -> Iterator[str]:
+        separator = "" if self._mode in ("chars", "codes") else " "
+        for words in sentences:
+            self._task.budget.tick()
+            text = separator.join(spelling(word, self._mode) for word in words)
+            if text not in self._seen and self._allows(words):
+                self._seen.add(text)
+                yield text
+
+    def _allows(self, words: Sequence[Term]) -> bool:
+        if not is_outline(self._grammar, self._task.program):
+            return True
+        try:
+            return find_parser("prolog")(replace(self._task, tokens=words, words=words)).exists()
+        except GoalError:
+            # Nobody asked for "1/0". But a fault that comes before any sentence may be in every one.
+            if not self._seen:
+                raise
+            return False
+
+
+def _shortest_first(vocabulary: Vocabulary, longest: int | None, budget: Budget) -> Iterator[Sequence[Term]]:
+    chart = Deduction(Transitions(vocabulary, passed_arguments), (), budget, open_ended=True)
+    horizon = -1
+    longest = longest_for_meaning(vocabulary, budget) if longest is None else longest
+    for length in count() if longest is None else range(longest + 1):
+        if length > horizon:
+            with located_runaways(vocabulary.grammar):
+                chart.run(length)
+            horizon = 2 * length if chart.finished else length
+            sentences = Sentences(chart.roots, horizon, budget)
+        if length in sentences.lengths:
+            for numbers in sentences.of_length(length):
+                yield from product(*(vocabulary.classes[number] for number in numbers))
+        elif chart.finished and not sentences.longer and length > max(sentences.lengths, default=-1):
+            return

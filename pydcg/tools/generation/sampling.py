@@ -1,0 +1,129 @@
+"""Random sentences, by a top-down search that shuffles its choices and soon gives up for a fresh start."""
+
+import math
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
+from random import Random
+from typing import TypeAlias
+
+from pydcg.grammar.backbone import GOAL, Skeleton, skeleton_of, word_key
+from pydcg.grammar.resolution import solve
+from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.limits import Budget
+from pydcg.parsers.chart.allowance import Allowance
+from pydcg.terms.model import Term, is_ground, key_of
+from pydcg.terms.unify import Bindings, rename, resolve, undo, unify
+from pydcg.tools.generation.vocabulary import Vocabulary
+
+STEPS_PER_WORD = 25
+MOST_SOLUTIONS = 50
+
+Pending: TypeAlias = "tuple[int, Term, Pending] | None"
+"""The symbols still to expand, as a linked list of their numbers in the skeleton and their terms."""
+Choices: TypeAlias = Iterator[tuple[Pending, float]]
+"""What is pending after each way to take a step, and how many words may yet be added beyond the fewest."""
+
+
+class Sampler:
+    """`shortest` is a lower bound on the length of a sentence, and infinite if there is none."""
+
+    def __init__(self, vocabulary: Vocabulary, random: Random, budget: Budget) -> None:
+        self._grammar = vocabulary.grammar
+        self._skeleton = skeleton_of(vocabulary.grammar)
+        self._random = random
+        self._budget = budget
+        self._fewest, self._needs = _fewest_words(self._skeleton, budget)
+        self.shortest = self._fewest[0]
+        self._words = [word for words in vocabulary.classes for word in words]
+        self._members: dict[Hashable, list[Term]] = {}
+        for word in self._words:
+            for entry in vocabulary.entries.get(word_key(word), ()):
+                self._members.setdefault(word_key(entry), []).append(word)
+
+    def attempt(self, longest: int) -> list[Term] | None:
+        """A sentence of up to `longest` words, unless the search runs out of steps."""
+        bindings: Bindings = {}
+        sentence: list[Term] = []
+        stack = [self._expand(0, self._grammar.productions[0].head, None, longest - self.shortest, bindings)]
+        for _ in range(STEPS_PER_WORD * (longest + 2)):
+            self._budget.tick()
+            pending, spare = next(stack[-1], (None, -1))
+            if spare < 0:
+                stack.pop()
+                if not stack:
+                    break
+            elif pending is None:
+                return self._spelt(sentence, bindings)
+            elif (symbol := pending[0]) >= 0:
+                stack.append(self._expand(*pending, spare, bindings))
+            elif symbol == GOAL:
+                stack.append(self._prove(*pending[1:], spare, bindings))
+            else:
+                stack.append(_say(*pending[1:], spare, sentence))
+        return None
+
+    def _expand(
+        self, nonterminal: int, term: Term, rest: Pending, spare: float, bindings: Bindings
+    ) -> Choices:
+        mark, numbers = len(bindings), self._skeleton.alternatives[nonterminal]
+        for number in self._random.sample(numbers, len(numbers)):
+            production, left = (
+                self._grammar.productions[number],
+                spare - self._needs[number] + self._fewest[nonterminal],
+            )
+            # Most heads do not fit, which is cheaper to find out before renaming.
+            fits = left >= 0 and unify(production.head, term, bindings)
+            undo(bindings, mark)
+            if fits:
+                head, *terms = rename([production.head, *(symbol.term for symbol in production.body)])
+                unify(head, term, bindings)
+                pending = rest
+                for symbol, each in zip(self._skeleton.bodies[number][::-1], terms[::-1], strict=True):
+                    pending = symbol, each, pending
+                yield pending, left
+                undo(bindings, mark)
+
+    def _prove(self, goal: Term, rest: Pending, spare: float, bindings: Bindings) -> Choices:
+        mark, proofs, instance = len(bindings), list[Term](), resolve(goal, bindings)
+        if key_of(goal) not in self._skeleton.recursive_predicates:
+            proofs += solve(self._grammar, instance, self._budget)
+        else:
+            with suppress(RunawayError):  # the first few will do
+                for proof in Allowance(MOST_SOLUTIONS, self._budget).solve(self._grammar, instance, 0):
+                    proofs.append(proof)
+        for proof in self._random.sample(proofs, len(proofs)):
+            if unify(goal, proof, bindings):
+                yield rest, spare
+            undo(bindings, mark)
+
+    def _spelt(self, terminals: list[Term], bindings: Bindings) -> list[Term] | None:
+        """A word for each lexical entry, and for each terminal that is still open."""
+        words = []
+        for terminal in terminals:
+            if not is_ground(word := resolve(terminal, bindings)):
+                fitting = [each for each in self._words if unify(word, each, {})]
+                if not fitting:
+                    return None
+                unify(terminal, word := self._random.choice(fitting), bindings)
+            words.append(self._random.choice(self._members.get(word_key(word), [word])))
+        return words
+
+
+def _say(terminal: Term, rest: Pending, spare: float, sentence: list[Term]) -> Choices:
+    sentence.append(terminal)
+    yield rest, spare
+    sentence.pop()
+
+
+def _fewest_words(skeleton: Skeleton, budget: Budget) -> tuple[list[float], list[float]]:
+    """The fewest words that each nonterminal, and each production, can cover if arguments are ignored."""
+    fewest = [math.inf] * len(skeleton.keys)
+    while True:
+        budget.check()
+        needs = [
+            sum(fewest[each] if each >= 0 else each != GOAL for each in body) for body in skeleton.bodies
+        ]
+        fewer = [min((needs[n] for n in numbers), default=math.inf) for numbers in skeleton.alternatives]
+        if fewer == fewest:
+            return fewest, needs
+        fewest = fewer

@@ -1,0 +1,89 @@
+import math
+
+import pytest
+
+import pydcg
+from pydcg.results.packed import PackedParses
+from pydcg.swipl.worker import SHARED
+from tests.support.random_grammars import brute_force, random_grammar, sentences
+
+pytestmark = pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
+
+ATTACHMENT = "s --> np, vp. vp --> [saw], np ; vp, pp. np --> [i] ; np, pp. pp --> [with], np."
+
+
+@pytest.mark.parametrize("extraposition", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_counts_equal_brute_force_and_parses_equal_the_chart_parser_s(seed, extraposition):
+    grammar = random_grammar(seed, extraposition=extraposition)
+    loaded = pydcg.loads(grammar.text)
+    for tokens in sentences(3):
+        expected = brute_force(grammar, tokens)
+        if expected.complete and None not in expected.answers:
+            result = loaded.parse(tokens, grammar.start, "prolog")
+            assert result.count() == len(expected.answers), (grammar.text, tokens)
+            if isinstance(result._live[1], PackedParses):  # a cyclic term sends it depth first
+                assert result[:5] == loaded.parse(tokens, grammar.start, "chart")[:5], (grammar.text, tokens)
+
+
+def test_a_forest_too_large_to_come_with_its_count_is_fetched_later():
+    result = pydcg.loads(ATTACHMENT).parse("i saw i" + " with i" * 40)
+    assert isinstance(result._live[1], PackedParses)
+    assert result.count() == math.comb(82, 41) // 42
+    SHARED.stop()
+    assert result[10**20].tree.leaves() == result.tokens
+
+
+def test_arguments_that_grow_under_left_recursion():
+    text = "s --> v([]). v(Needs) --> v([X|Needs]), [X]. v([c, b]) --> [a]."
+    grammar = pydcg.loads(text)
+    assert [grammar.parse(words).count() for words in ("a c b", "a b c", "a c")] == [1, 0, 0]
+
+
+def test_an_argument_that_bounds_the_search_is_passed_down():
+    text = "s --> n(s(s(z))). n(z) --> []. n(s(N)) --> n(N), { app(_, _, [a]) }."
+    clauses = "app([], L, L). app([H|T], L, [H|R]) :- app(T, L, R)."
+    assert pydcg.loads(f"{text} {clauses}").parse("").count() == 4
+
+
+def test_infinitely_many_different_answers_are_reported():
+    text = "s --> t(X), t(X).\nt(f(X)) --> t(X).\nt(z) --> [a]."
+    with pytest.raises(pydcg.LimitError, match=r"infinitely many(.|\n)*<string>:2"):
+        pydcg.loads(text).parse("a a")
+
+
+@pytest.mark.parametrize("first", ["[go]", "maybe"])
+def test_a_prefix_with_very_many_branches(first):
+    rules = [f"s(N) --> {first}, c{n}(N), end(N). c{n}({n % 3}) --> [w{n}]." for n in range(300)]
+    grammar = pydcg.loads("\n".join([*rules, "end(1) --> [stop]. maybe --> [] ; [go]."]))
+    assert [grammar.parse(f"go w{n} stop").count() for n in (7, 8, 298)] == [1, 0, 1]
+
+
+def test_predicates_may_have_any_name():
+    text = "s --> [W], { move(W, _, _, _), step(W) }. move(a, 1, 2, 3). step(a). step(a)."
+    assert pydcg.loads(text).parse("a").count() == 2
+
+
+@pytest.mark.parametrize(
+    "text", ["s --> [] ; [a], s.", "s --> [] ; s, [a].", "s --> t, [a, a]. t --> [] ; [a], t."]
+)
+def test_long_deterministic_input_takes_linear_work(text):
+    grammar = pydcg.loads(text)
+    short, long = (grammar.parse(["a"] * size) for size in (1000, 4000))
+    assert (short.count(), long.count()) == (1, 1)
+    assert long.steps < 5 * short.steps
+    assert long[0].tree.span == (0, 4000)
+
+
+def test_long_ambiguous_input_is_packed():
+    assert pydcg.loads("s --> [] ; [a], s ; [a], s.").parse(["a"] * 600).count() == 2**600
+
+
+@pytest.mark.parametrize(
+    ("limit", "error"), [({"timeout": 0.3}, pydcg.TimeLimitError), ({"memory": 8}, pydcg.MemoryLimitError)]
+)
+def test_a_forest_obeys_the_limits(limit, error):
+    grammar = pydcg.loads("s --> [a] ; s, s.")
+    with pytest.raises(error):
+        grammar.parse(["a"] * 490, **limit)
+    assert grammar.parse("a a a").count() == 2

@@ -1,0 +1,236 @@
+"""Limits, faults and the life of the worker, each provoked for real."""
+
+import gc
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import pydcg
+from pydcg.errors import MemoryLimitError, PrologError, TimeLimitError
+from pydcg.limits import Budget
+from pydcg.swipl.module import Cursor, Module
+from pydcg.swipl.worker import SHARED
+from tests.support.prolog import depth_first, trees, worker_of
+
+RUNAWAY = """
+fine --> [a], !.
+upto(N, X) --> { between(1, N, X) }.
+spin --> { forever }.
+stubborn --> { repeat, catch(forever, _, fail) }.
+asleep --> { block }.
+stack --> { deeper([]) }.
+tables --> { numbers(_), fail }.
+forever :- forever.
+block :- message_queue_create(Q), thread_get_message(Q, _).
+deeper(L) :- deeper([x|L]), L = [].
+:- table numbers/1.
+numbers(N) :- between(1, inf, N).
+"""
+
+
+@pytest.fixture(scope="module")
+def runaway():
+    return pydcg.loads(RUNAWAY)
+
+
+def still_works(grammar):
+    return trees(grammar, "a", "fine") == ["(fine a)"]
+
+
+def python(code, **options):
+    command = [sys.executable, "-c", f"import os, pydcg\n{code}"]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+@pytest.mark.parametrize("start", ["spin", "stubborn", "asleep"])
+def test_time_limit_spares_other_results(runaway, start):
+    other = depth_first(runaway, "", "upto(100, X)")
+    assert other.get(2).bindings == {"X": 3}
+    with pytest.raises(TimeLimitError, match="--timeout"):
+        depth_first(runaway, "", start, timeout=0.1).count()
+    assert [parse.bindings["X"] for parse in other] == list(range(1, 101))
+
+
+def test_looping_while_loading(runaway):
+    with pytest.raises(TimeLimitError):
+        depth_first("s --> []. :- repeat, fail.", "", timeout=0.1).count()
+    assert still_works(runaway)
+
+
+@pytest.mark.parametrize("start", ["stack", "tables"])
+def test_memory_limit(runaway, start):
+    with pytest.raises(MemoryLimitError, match="--memory"):
+        depth_first(runaway, "", start, memory=8).count()
+    assert still_works(runaway)
+
+
+@pytest.mark.parametrize(
+    "text", ["s --> { repeat, numlist(1, 1000, L), assertz(f(L)), fail }.", "s --> []. p :- p, p. :- p."]
+)
+def test_memory_limit_on_clauses_and_while_loading(text):
+    with pytest.raises(MemoryLimitError):
+        depth_first(text, "", memory=8).count()
+
+
+def test_ctrl_c(runaway):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        list(runaway.query(f"process_kill({os.getpid()}, int), forever", timeout=0))
+    signal.signal(signal.SIGINT, previous)
+    assert still_works(runaway)
+
+
+def test_a_killed_worker(runaway):
+    assert still_works(runaway)
+    with pytest.raises(PrologError, match="signal 9"):
+        list(runaway.query(f"process_kill({worker_of(runaway).pid}, kill), forever"))
+    assert still_works(runaway)
+
+
+def test_parses_before_a_loop_are_all_given():
+    parses = depth_first("s(X) --> { between(1, 5, X) }. s(_) --> { repeat, fail }.", "", "s(X)", timeout=0)
+    assert [parses.get(index).bindings["X"] for index in range(5)] == [1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize("ways", [0, 1, 3])
+def test_long_input_is_recognised_then_counted(ways):
+    parses = depth_first(f"s --> l, {{ between(1, {ways}, _) }}. l --> [a], !, l ; [].", ["a"] * 300)
+    assert parses.exists() == bool(ways)
+    SHARED.stop()
+    assert parses.count() == len(list(parses)) == ways
+
+
+def test_waiting_for_another_thread_is_not_charged(runaway):
+    assert still_works(runaway)
+    with ThreadPoolExecutor(1) as pool:
+        with worker_of(runaway).turn(Budget()):
+            waiting = pool.submit(lambda: depth_first(runaway, "a", "fine", timeout=1).count())
+            time.sleep(1.1)
+        assert waiting.result() == 1
+
+
+def test_side_effects_happen_once_and_only_when_asked_for(capsys):
+    parses = depth_first("s --> { between(1, 4, X), write(X) }.", "")
+    assert parses.get(2) is not None
+    assert capsys.readouterr().err == "123"
+    assert parses.count() == len(list(parses)) == 4
+    assert capsys.readouterr() == ("", "4")
+
+
+def test_the_grammar_cannot_read_our_pipes():
+    assert list(pydcg.loads("t.").query("read(X), get_char(user_input, Y)")) == [
+        {"X": "end_of_file", "Y": "end_of_file"}
+    ]
+
+
+def test_more_open_results_than_the_worker_keeps(runaway):
+    results = [runaway.query(f"between({first}, inf, X)") for first in range(150)]
+    for step in range(2):
+        assert [next(each)["X"] for each in results] == list(range(step, 150 + step))
+
+
+def test_abandoned_results_and_grammars_are_freed():
+    probe = pydcg.loads("t.")
+
+    def in_use():
+        gc.collect()
+        (solution,) = probe.query(
+            "aggregate_all(count, current_engine(_), Engines), statistics(modules, Modules),"
+            "aggregate_all(count, source_file(_), Files)"
+        )
+        return solution
+
+    def churn():
+        for _ in range(10):
+            assert depth_first("s(X) --> t(X). t(X) --> { between(1, 9, X) }.", "").get(0)
+
+    churn()
+    before = in_use()
+    churn()
+    assert in_use() == before
+
+
+def test_a_grammars_own_process_ends_with_it():
+    grammar = pydcg.loads("s --> { flag(n, N, N + 1) }.")
+    assert depth_first(grammar, "").count() == 1
+    pid = worker_of(grammar).pid
+    assert pid != SHARED.pid
+    del grammar
+    gc.collect()
+    with pytest.raises(ProcessLookupError):
+        os.kill(pid, 0)
+
+
+def test_threads(runaway):
+    def work(size):
+        return [parse.bindings["X"] for parse in depth_first(runaway, "", f"upto({size}, X)")]
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(work, range(40))) == [list(range(1, size + 1)) for size in range(40)]
+
+
+def test_a_module_is_installed_again_after_a_restart():
+    module = Module()
+    module.install('word("cat"). word("dog").')
+    cursor = Cursor(module, f"{module.name}:word")
+    assert cursor.next(Budget()) == "cat"
+    SHARED.stop()
+    assert [cursor.next(Budget()), cursor.next(Budget())] == ["dog", None]
+
+
+def test_fork_under_the_c_locale():
+    script = python(
+        """
+grammar = pydcg.loads("t(X) :- member(X, [1, 2, 3]), upcase_atom('\\xe9', '\\xc9').")
+answers = grammar.query("t(X)")
+next(answers)
+child = os.fork()
+rest = [each["X"] for each in answers]
+if child:
+    os.waitpid(child, 0)
+print(rest, len(list(grammar.query("t(_)"))))
+""",
+        env=os.environ | {"LC_ALL": "C"},
+    )
+    assert script.communicate(timeout=120) == ("[2, 3] 3\n" * 2, "")
+
+
+def test_a_spinning_worker_ends_with_its_killed_parent():
+    goal = "current_prolog_flag(pid, P), writeln(P), flush_output, repeat, fail"
+    with python(f"list(pydcg.loads('t.').query({goal!r}))") as script:
+        pid = script.stderr.readline().strip()
+        script.kill()
+    assert pid.isdigit()
+    for _ in range(300):
+        state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout
+        if state.strip()[:1] in ("", "Z"):
+            return
+        time.sleep(0.1)
+    pytest.fail("the worker is still running")
+
+
+def test_missing_swi_prolog(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(PrologError, match=r"not found.*install it"):
+        Module(isolated=True).call("=(a)", Budget())
+
+
+def test_broken_swi_prolog(monkeypatch, tmp_path):
+    (tmp_path / "libswipl.so").write_text("not a library")
+    monkeypatch.setenv("LIBSWIPL_PATH", str(tmp_path / "libswipl.so"))
+    monkeypatch.setenv("SWI_HOME_DIR", str(tmp_path))
+    with pytest.raises(PrologError, match=r"did not start.*install it"):
+        Module(isolated=True).call("=(a)", Budget())
+
+
+def test_on_windows_the_default_parser_is_the_chart():
+    script = (
+        "import sys, pydcg; grammar = pydcg.loads('s --> [a].'); sys.platform = 'win32';"
+        "print(grammar.parse('a').parser)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "chart\n"

@@ -1,0 +1,140 @@
+import pytest
+
+import pydcg
+from pydcg.notations import loads, read_start
+from pydcg.terms.model import Compound, String
+from pydcg.tokens.tokenize import tokenize, unknown_words
+
+WORDS = """
+s --> [the] ; ['Ann'] ; ['I'] ; ['p.m.'] ; ['doesn''t'] ; ['New York'] ; [café] ; [dog] ; ['''s'] ; [','].
+s --> [did] ; ['n''t'] ; [3] ; ['7'] ; ["text"] ; [well] ; ['l'''] ; [will] ; ['Will'].
+"""
+
+
+def tokens(text, sentence, mode="auto"):
+    program = loads(text)
+    return list(tokenize(program, read_start(program, None), sentence, mode).tokens)
+
+
+@pytest.mark.parametrize(
+    ("sentence", "expected"),
+    [
+        ("The DOG.", ["the", "dog"]),
+        ("ann i", ["Ann", "I"]),
+        ("Will will WILL", ["Will", "will", "will"]),
+        ("3 p.m.?", [3, "p.m."]),
+        ("Doesn’t didn't", ["doesn't", "did", "n't"]),
+        ("Ann's dog, the dog?!", ["Ann", "'s", "dog", ",", "the", "dog"]),
+        ("new york, (New York)", ["New York", ",", "(", "New York", ")"]),
+        ("the\u00a0cafe\u0301", ["the", "café"]),
+        ("\ufeffl'café", ["l'", "café"]),
+        ("7 8 -2 1.5 text", ["7", 8, -2, 1.5, String("text")]),
+        ("well-read O'Brien Foo", ["well-read", "O'Brien", "Foo"]),
+        ("dog. the dog", ["dog", ".", "the", "dog"]),
+        ("हिन्दी।", ["हिन्दी", "।"]),
+        ("  ", []),
+    ],
+)
+def test_words_follow_the_lexicon(sentence, expected):
+    found = tokens(WORDS, sentence)
+    assert (found, list(map(type, found))) == (expected, list(map(type, expected)))
+
+
+def test_a_capital_inside_a_sentence_marks_a_name_if_the_grammar_takes_names():
+    text = "s --> [the] ; [baker] ; [a] ; ['''s'] ; [unknown_word(capitalised, _)]."
+    name = Compound("unknown_word", ("capitalised", "Baker"))
+    assert tokens(text, "Baker Baker Baker's BAKER A") == ["baker", name, name, "'s", "baker", "a"]
+
+
+def test_known_marks_are_split_off_and_kept():
+    assert tokens("s --> [_], [-], [_], [?].", "10-3.5?") == [10, "-", 3.5, "?"]
+
+
+def test_space_only_splits():
+    assert tokens(WORDS, "The dog. 3 7", "space") == ["The", "dog.", 3, "7"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('s --> t. t --> "ab".', [97, 98]),
+        (':- set_prolog_flag(double_quotes, chars). s --> "ab".', ["a", "b"]),
+        (":- use_module(library(dcg/basics)). s --> string(_).", [97, 98]),
+        ('s --> [ab]. unused --> "ab".', ["ab"]),
+        ('s --> kw("ab"). kw(S) --> S.', [97, 98]),
+        ('s --> { op(S) }, S. op("ab").', [97, 98]),
+        (':- use_module(library(dcg/high_order)). s --> sequence(t, _). t(x) --> "ab".', [97, 98]),
+        (":- use_module(library(dcg/basics)). s --> m(digit). m(G) --> call(G, _).", [97, 98]),
+        (":- use_module(library(dcg/basics)). s --> m(n). m(G) --> call(G). n --> [ab].", ["ab"]),
+        (':- set_prolog_flag(double_quotes, chars). s --> l("ab"). l([H|T]) --> [H], l(T).', ["a", "b"]),
+        (':- set_prolog_flag(double_quotes, codes). s --> [C], { member(C, "ab") }.', [97, 98]),
+        (":- set_prolog_flag(double_quotes, codes). s --> [N], { N > 97 }.", ["ab"]),
+        (':- set_prolog_flag(double_quotes, codes). s --> [W], { format("~w", [W]) }.', ["ab"]),
+        ("s --> [40], d(_). d(D) --> [D], { code_type(D, digit) }.", [97, 98]),
+        ("s --> [C], { char_type(C, alpha) }.", ["a", "b"]),
+        ("s --> [W], { atom_chars(W, [C|_]), char_type(C, upper) }.", ["ab"]),
+        ("s --> [C], { C >= 0'a }.", [97, 98]),
+        ("s --> [a], [' '], [b].", ["a", "b"]),
+        ('s --> [a], [b], { _ = "ab" }.', ["ab"]),
+        ("s --> [N], { member(N, [97, 98]) }. % not `ab`", ["ab"]),
+    ],
+)
+def test_auto_reads_characters_where_the_start_does(text, expected):
+    assert tokens(text, "ab") == expected
+
+
+def test_characters_are_mended_only_for_a_grammar_that_could_not_take_them():
+    assert tokens('s --> "é \'".', "e\u0301\u00a0’") == list(map(ord, "é '"))
+    assert tokens('s --> "\'", [_].', "’") == [ord("’")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s --> [W], { noun(W, _) }. noun(W, N) :- entry(W, N). entry(dog, sg).",
+        "s --> [W], { member(W, [cat, dog]) }.",
+        "s --> word(dog). word(W) --> [W].",
+        "s --> { phrase_of(Ws) }, Ws. phrase_of([hot, dog]).",
+        "s --> n. n([W|S], S) :- noun(W). noun(dog).",
+        ":- use_module(library(dcg/high_order)). s --> optional([dog], []).",
+    ],
+)
+def test_words_are_found_wherever_a_variable_terminal_gets_them(text):
+    assert tokens(text, "Dog Sg") == ["dog", "Sg"]
+
+
+def test_unknown_words_come_with_the_nearest():
+    program = loads("s --> [the], [telescope].")
+    found = tokenize(program, read_start(program, None), "the telescop xyz")
+    assert unknown_words(program, found) == {"telescop": ["telescope"], "xyz": []}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s --> [the], [_].",
+        "s --> [W], { \\+ stop(W) }. stop(the).",
+        "s --> [W], { noun(W) ; atom(W) }. noun(dog).",
+        ":- dynamic noun/1. s --> [W], { noun(W) }. noun(dog).",
+        "term_expansion(w(W), (n --> [W])). s --> n. w(xyz).",
+        "s --> [the], any. any(S0, S) :- append([_], S, S0).",
+    ],
+)
+def test_a_grammar_that_takes_unlisted_words_has_no_unknown_ones(text):
+    program = loads(text)
+    assert unknown_words(program, tokenize(program, read_start(program, None), "xyz")) == {}
+
+
+def test_capitalised_unknown_words_are_offered_as_names():
+    text = "s --> [the] ; [unknown_word(capitalised, _)]."
+    assert tokens(text, "The Zed zed") == ["the", Compound("unknown_word", ("capitalised", "Zed")), "zed"]
+
+
+def test_a_list_is_taken_as_it_is():
+    assert tokens(WORDS, ["The", "dog.", "8", 9]) == ["The", "dog.", "8", 9]
+
+
+@pytest.mark.parametrize("sentence", ["a\udcff", ["a\udcff"], [None], [pydcg.Var()]])
+def test_what_cannot_be_a_token_is_refused(sentence):
+    with pytest.raises(pydcg.UsageError):
+        tokens(WORDS, sentence)
