@@ -1,7 +1,8 @@
 """Reachability and cycles in a directed graph, given as a mapping from a vertex to its successors."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from heapq import heappop, heappush
+from typing import Generic, TypeVar
 
 V = TypeVar("V", bound=Hashable)
 
@@ -56,3 +57,55 @@ def on_cycles(graph: Mapping[V, Iterable[V]]) -> set[V]:
         for vertex in component
         if len(component) > 1 or vertex in graph.get(vertex, ())
     }
+
+
+class UnionFind(Generic[V]):
+    """Disjoint sets (Tarjan 1975). A member that was never merged is a set of its own."""
+
+    def __init__(self) -> None:
+        self._parents: dict[V, V] = {}
+
+    def find(self, member: V) -> V:
+        """The member that stands for this one's set."""
+        parents = self._parents
+        while member in parents:
+            above = parents[member]
+            parents[member] = parents.get(above, above)
+            member = above
+        return member
+
+    def union(self, one: V, other: V) -> None:
+        """Merge two sets. The second's representative stands for the whole."""
+        one, other = self.find(one), self.find(other)
+        if one != other:
+            self._parents[one] = other
+
+
+def shortest_yields(rules: Iterable[tuple[V, int, Sequence[V]]]) -> dict[V, int]:
+    """The fewest words that each nonterminal derives (Knuth 1977). One that is absent derives none.
+
+    A rule is its head, its number of words and the nonterminals in its body.
+    """
+    heads: list[V] = []
+    lengths: list[int] = []
+    unsettled: list[int] = []
+    users: dict[V, list[int]] = {}
+    for number, (head, words, body) in enumerate(rules):
+        heads.append(head)
+        lengths.append(words)
+        unsettled.append(len(body))
+        for symbol in body:
+            users.setdefault(symbol, []).append(number)
+    agenda = sorted((lengths[number], number) for number, left in enumerate(unsettled) if not left)
+    shortest: dict[V, int] = {}
+    while agenda:
+        length, number = heappop(agenda)
+        if heads[number] in shortest:
+            continue
+        shortest[heads[number]] = length
+        for user in users.get(heads[number], ()):
+            lengths[user] += length
+            unsettled[user] -= 1
+            if not unsettled[user]:
+                heappush(agenda, (lengths[user], user))
+    return shortest
