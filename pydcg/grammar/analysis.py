@@ -3,20 +3,10 @@
 from collections.abc import Collection, Iterator
 
 from pydcg.grammar.graph import closure, on_cycles
+from pydcg.grammar.library import LIBRARY
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.rules import Body, Call, Choice, Conditional, Element, NonTerminal, Not, Terminal, elements
 from pydcg.terms.model import Key, key_of
-
-# The nonterminals of library(dcg/basics) and library(dcg/high_order) that may read nothing.
-LIBRARY_NULLABLE = frozenset(
-    [
-        *((name, 0) for name in ("blanks", "whites", "blanks_to_nl", "eos", "eol")),
-        *((name, 1) for name in ("string", "nonblanks", "digits", "xdigits", "remainder")),
-        *((name, 2) for name in ("string_without", "optional", "sequence", "foreach")),
-        ("sequence", 3),
-        ("foreach", 3),
-    ]
-)
 
 
 def called(body: Body) -> Iterator[Key]:
@@ -52,7 +42,8 @@ def _nullable(program: Program) -> frozenset[Key]:
     for caller, callees in calls(program).items():
         for callee in callees:
             callers.setdefault(callee, []).append(caller)
-    empty = set(LIBRARY_NULLABLE.difference(program.rules)) if program.libraries else set()
+    library = LIBRARY.keys() - program.rules.keys() if program.libraries else set()
+    empty = {key for key in library if LIBRARY[key].nullable}
     pending = dict.fromkeys(program.rules)
     while pending:
         key, _ = pending.popitem()
@@ -123,10 +114,10 @@ def cyclic(program: Program) -> set[Key]:
 
 def _alone(body: Body, empty: Collection[Key]) -> Iterator[Key]:
     """The nonterminals that may cover all that the body covers."""
-    solid = [element for element in body if not _element_may_be_empty(element, empty)]
-    if len(solid) > 1:
+    non_nullable = [element for element in body if not _element_may_be_empty(element, empty)]
+    if len(non_nullable) > 1:
         return
-    for element in solid or body:
+    for element in non_nullable or body:
         if isinstance(element, NonTerminal):
             yield key_of(element.term)
         elif isinstance(element, Choice | Conditional):

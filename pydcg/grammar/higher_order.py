@@ -4,20 +4,10 @@ from collections.abc import Iterator
 
 from pydcg.grammar.analysis import leftmost, nullable
 from pydcg.grammar.graph import closure
+from pydcg.grammar.library import HIGHER_ORDER
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.rules import Body, Call, Element, NonTerminal, Rule, Terminal, elements
 from pydcg.terms.model import Compound, Key, Term, args_of, key_of, subterms, variables
-
-# The arguments that a library nonterminal runs, and those of them that it may run first.
-_LIBRARY = {
-    ("phrase", 1): ({0}, {0}),
-    ("optional", 2): ({0, 1}, {0, 1}),
-    ("sequence", 2): ({0}, {0}),
-    ("sequence", 3): ({0, 1}, {0}),
-    ("sequence", 5): ({0, 1, 2, 3}, {0}),
-    ("foreach", 2): ({1}, {1}),
-    ("foreach", 3): ({1, 2}, {1}),
-}
 
 
 class PassedBodies:
@@ -26,7 +16,9 @@ class PassedBodies:
     def __init__(self, program: Program, first: bool) -> None:
         self._program = program
         self._places = {
-            key: set(places[first]) for key, places in _LIBRARY.items() if key not in program.rules
+            key: set(entry.runs_first if first else entry.runs)
+            for key, entry in HIGHER_ORDER.items()
+            if key not in program.rules
         }
         rules = [
             (rule.head, list(leftmost(rule.body, nullable(program)) if first else elements(rule.body)))
@@ -72,7 +64,7 @@ def _passing_rules(program: Program) -> list[Rule]:
     """The rules that might run an argument. Most grammars have none, and large ones must not wait for it."""
     rules = [rule for (_, arity), group in program.rules.items() if arity for rule in group]
     parts = elements(tuple(part for rule in rules for part in rule.body if type(part) is not Terminal))
-    library = {name for name, _ in _LIBRARY}
+    library = {name for name, _ in HIGHER_ORDER}
     runs = any(
         type(part) is Call or (type(part) is NonTerminal and key_of(part.term)[0] in library)
         for part in parts

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from pydcg.grammar.analysis import calls
 from pydcg.grammar.higher_order import passed_bodies
+from pydcg.grammar.library import DCG_LIBRARIES
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rules import Call, Element, NonTerminal, Rule, Terminal, elements
@@ -71,7 +72,7 @@ def _lexicon(program: Program) -> Lexicon:
     if variables:
         tokens += word_flow(program).words(variables)
         lexicon.closed = word_flow(program).lists_all(variables)
-    if program.opaque or program.libraries & {"dcg/basics", "dcg/high_order"} or _reads_elsewhere(program):
+    if program.opaque or program.libraries & DCG_LIBRARIES or _reads_elsewhere(program):
         lexicon.closed = False
     for word in (*(program.machine.words if program.machine else ()), *tokens):
         if not isinstance(word, Compound | Var):

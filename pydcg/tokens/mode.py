@@ -4,18 +4,13 @@ import re
 from collections.abc import Iterable
 
 from pydcg.grammar.higher_order import elements_reached, passed_bodies
+from pydcg.grammar.library import BASICS
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rules import Call, Element, NonTerminal, Terminal
 from pydcg.terms.model import Compound, String, Term, Var, args_of, key_of, subterms
 from pydcg.tokens.lexicon import terminals_of
 from pydcg.tokens.word_flow import word_flow
 
-_BASICS = """
-    string_without string white whites blank blanks nonblank nonblanks blanks_to_nl digit digits integer
-    float number xdigit xdigits xinteger alpha_to_lower prolog_var_name prolog_symbol csym csymf atom
-    eol eos remainder
-"""
-BASICS = frozenset(_BASICS.split())
 CODE_TESTS = frozenset([("code_type", 0), ("atom_codes", 1), ("number_codes", 1), ("string_codes", 1)])
 """Library predicates, each with the argument in which it takes character codes."""
 CHAR_TEST = ("char_type", 0)
@@ -38,7 +33,7 @@ def character_mode(start: Start, program: Program) -> str | None:
 def _uses_basics(program: Program, element: Element) -> bool:
     keys = [key_of(element.term)] if isinstance(element, NonTerminal) else []
     return any(
-        name in BASICS
+        (name, arity) in BASICS
         and (name, arity + 2) in program.imported
         and (name, arity) not in program.rules
         and (name, arity + 2) not in program.clauses
