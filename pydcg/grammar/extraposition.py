@@ -1,20 +1,82 @@
-"""Extraposition compiled away into two more arguments (Pereira 1981, "Extraposition Grammars").
+"""The filler list, and extraposition compiled away into it (Pereira 1981, "Extraposition Grammars").
 
-The filler list is a chain of cells `x(Mode, Symbol, Rest)`. Mode is `gap` if input may be read
-while the cell is on top, and `next` if its symbol must come next. The empty list is a `gap`
-cell too, so "may a word be read here?" is a unification and the result needs no goals.
+    marker ... np --> [that].     marker(F, x(gap, np, F)) --> [that].     % puts a filler on the list
+                                  np(x(_, np, F), F) --> [].               % a gap takes it off
+
+An entry has a symbol, with a word written `[Word]`, and a mode: whether input may be read while it is on
+top (after `...`) or its symbol must come next (after `,`). The list has two forms:
+
+    productions         x(gap, np, x(next, [to], x(gap, [], [])))
+    compiled clauses    [any-np, next-[to]]
+
+Productions must stay pure, so their empty list is a `gap` entry too, and "may a word be read here?" is a
+unification. Compiled clauses can ask that with `\\=`, and people read and call them, so
+theirs is a plain list.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from pydcg.grammar.graph import closure
 from pydcg.grammar.productions import START, Production, Symbol
 from pydcg.grammar.rules import Extraposed, NonTerminal, Terminal
-from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, key_of, make_list
+from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, is_compound, key_of, make_list
 from pydcg.terms.unify import rename, resolve, unify, variant_key
 
-NO_FILLERS = Compound("x", ("gap", NIL, NIL))
+GAP, ANY, NEXT = "gap", "any", "next"
+_ENTRY = "x"
+NO_FILLERS = Compound(_ENTRY, (GAP, NIL, NIL))
+
+
+class Filler(NamedTuple):
+    """An entry of a production's filler list."""
+
+    mode: Term
+    symbol: Term
+
+
+def filler_list(fillers: Sequence[Filler], rest: Term) -> Term:
+    """The list with the fillers on top of `rest`, the first uppermost."""
+    for filler in reversed(fillers):
+        rest = Compound(_ENTRY, (*filler, rest))
+    return rest
+
+
+def known_fillers(fillers: Term) -> Iterator[Filler]:
+    """The entries of a list from the top, until it ends or is unbound."""
+    while isinstance(fillers, Compound) and is_compound(fillers, _ENTRY, 3) and fillers.args[1] is not NIL:
+        mode, symbol, fillers = fillers.args
+        yield Filler(mode, symbol)
+
+
+def pushed_fillers(production: Production) -> tuple[list[Filler], Term]:
+    """The fillers that a production puts on the list, and the list under them (`[]` if it puts none)."""
+    fillers, rest = [], args_of(production.head)[-1] if production.pushes else NIL
+    for _ in range(production.pushes):
+        mode, symbol, rest = args_of(rest)
+        fillers.append(Filler(mode, symbol))
+    return fillers, rest
+
+
+def popped_symbol(production: Production) -> Term:
+    """The symbol that a gap production takes off the list."""
+    return args_of(args_of(production.head)[-2])[1]
+
+
+def filler_pair(mode: Term, symbol: Term) -> Term:
+    """An entry of a compiled clause's filler list. The mode is `ANY`, `NEXT` or a variable."""
+    return Compound("-", (mode, symbol))
+
+
+def extraposed_pair(extraposed: Extraposed) -> Term:
+    """The entry that a compiled clause puts on its list for a symbol of its rule's head."""
+    return filler_pair(NEXT if extraposed.adjacent else ANY, _symbol(extraposed))
+
+
+def _symbol(extraposed: Extraposed) -> Term:
+    term = extraposed.symbol.term
+    return make_list([term]) if isinstance(extraposed.symbol, Terminal) else term
 
 
 def thread_fillers(
@@ -74,7 +136,7 @@ class _Threader:
                 symbol = self._word_helper(symbol)
             elif not isinstance(symbol, NonTerminal) or key_of(symbol.term) not in self.threaded:
                 if isinstance(symbol, Terminal) and self.blocks_input:
-                    unify(fillers[-1], _open_cell(), bindings)
+                    unify(fillers[-1], _allowing_input(), bindings)
                 body.append(symbol)
                 continue
             fillers.append(Var(f"F{len(fillers)}"))
@@ -90,11 +152,11 @@ class _Threader:
             body = [replace(symbol, term=resolve(symbol.term, bindings)) for symbol in body]
         return replace(production, head=head, body=tuple(body))
 
-    def _pushed(self, production: Production, fillers: Term) -> Term:
-        for each in reversed(self.extraposed.get(production, ())):
-            symbol = make_list([each.symbol.term]) if isinstance(each.symbol, Terminal) else each.symbol.term
-            fillers = Compound("x", ("next" if each.adjacent else "gap", symbol, fillers))
-        return fillers
+    def _pushed(self, production: Production, rest: Term) -> Term:
+        extraposed = self.extraposed.get(production, ())
+        return filler_list(
+            [Filler(NEXT if each.adjacent else GAP, _symbol(each)) for each in extraposed], rest
+        )
 
     def gap_productions(self) -> Iterator[Production]:
         """For each extraposed nonterminal, the production that takes it from the filler list."""
@@ -107,7 +169,7 @@ class _Threader:
         key = variant_key(terminal.term)
         if key not in self.word_helpers:
             name = self.word_helpers[key] = f"$word{len(self.word_helpers) + 1}"
-            head, fillers = Compound(name, (terminal.term,)), _open_cell()
+            head, fillers = Compound(name, (terminal.term,)), _allowing_input()
             self.word_productions += [
                 _gap_production(head, make_list([terminal.term])),
                 Production(_extended(head, fillers, fillers), (terminal,)),
@@ -123,11 +185,12 @@ def _clashing(key: Key, callers: dict[Key, set[Key]]) -> Iterator[Key]:
 
 def _gap_production(head: Term, symbol: Term) -> Production:
     rest = Var("F")
-    return Production(_extended(head, Compound("x", (Var(), symbol, rest)), rest), (), gap=True)
+    return Production(_extended(head, filler_list([Filler(Var(), symbol)], rest), rest), (), gap=True)
 
 
-def _open_cell() -> Term:
-    return Compound("x", ("gap", Var(), Var()))
+def _allowing_input() -> Term:
+    """Any list under which a word may be read."""
+    return filler_list([Filler(GAP, Var())], Var())
 
 
 def _extended(category: Term, *more: Term) -> Term:

@@ -1,5 +1,6 @@
 """The flat form of a pure grammar, which every forest-building and native parser runs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -58,3 +59,11 @@ class PureGrammar:
         if self.threaded and (key := key_of(term)) in self.threaded:
             return compound(key[0], args_of(term)[:-2])
         return term
+
+
+def dotted_rule(head: str, body: Iterable[str], dot: int | None = None, arrow: str = "→") -> str:
+    """`s → np • vp`, from symbols that are already text. With no dot, an empty body is written `ε`."""
+    parts = list(body)
+    if dot is not None:
+        parts.insert(dot, "•")
+    return " ".join([head, arrow, *(parts or ["ε"])])

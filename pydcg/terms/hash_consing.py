@@ -1,6 +1,6 @@
 """Terms laid out for a chart: hash-consed (Goto 1974), with integers for variables.
 
-Equal cells are one object, so a term of any size is hashed and compared in one step, and a ground term is
+Equal terms are one object, so a term of any size is hashed and compared in one step, and a ground term is
 never copied. Variables are numbered in order of appearance, which makes variants equal too. They come from
 three pools, so that a rule, a state and an answer can be unified without renaming. Nothing here recurses
 more than a fixed depth.
@@ -18,8 +18,8 @@ UNUSED = -1
 """This and the numbers below it are variables of no pool."""
 
 
-class Cell:
-    """A compound term or, with `constant`, an atomic one other than an atom, held in `name`."""
+class Consed:
+    """A hash-consed compound or, with `constant`, an atomic term other than an atom, held in `name`."""
 
     __slots__ = ("args", "constant", "ground", "name")
 
@@ -30,7 +30,8 @@ class Cell:
         self.constant = constant
 
 
-Value: TypeAlias = str | int | Cell
+Cell = Consed  # SHIM
+Value: TypeAlias = str | int | Consed
 Values: TypeAlias = tuple[Value, ...]
 Environment: TypeAlias = dict[Value, Value]
 
@@ -58,7 +59,7 @@ def unify(lefts: Iterable[Value], rights: Iterable[Value], environment: Environm
                 environment[left] = right
             elif type(right) is int:
                 environment[right] = left
-            elif not (type(left) is Cell and type(right) is Cell and _may_unify(left, right)):
+            elif not (type(left) is Consed and type(right) is Consed and _may_unify(left, right)):
                 return False
             elif (left, right) not in met:
                 met.add((left, right))
@@ -66,34 +67,34 @@ def unify(lefts: Iterable[Value], rights: Iterable[Value], environment: Environm
     return True
 
 
-def _may_unify(left: Cell, right: Cell) -> bool:
+def _may_unify(left: Consed, right: Consed) -> bool:
     return (
         not (left.ground and right.ground) and left.name == right.name and len(left.args) == len(right.args)
     )
 
 
-class Store:
-    """Makes cells, and keeps one of each."""
+class TermTable:
+    """Makes hash-consed terms, and keeps one of each."""
 
     def __init__(self) -> None:
-        self._cells: dict[object, Cell] = {}
+        self._terms: dict[object, Consed] = {}
 
     def __len__(self) -> int:
-        return len(self._cells)
+        return len(self._terms)
 
-    def _compound(self, name: str, args: Values) -> Cell:
-        cell = self._cells.get((name, args))
-        if cell is None:
-            ground = all(type(arg) is str or (type(arg) is Cell and arg.ground) for arg in args)
-            cell = self._cells[name, args] = Cell(name, args, ground)
-        return cell
+    def _compound(self, name: str, args: Values) -> Consed:
+        consed = self._terms.get((name, args))
+        if consed is None:
+            ground = all(type(arg) is str or (type(arg) is Consed and arg.ground) for arg in args)
+            consed = self._terms[name, args] = Consed(name, args, ground)
+        return consed
 
-    def _constant(self, term: Term) -> Cell:
-        return self._cells.setdefault((type(term), term), Cell(term, (), ground=True, constant=True))
+    def _constant(self, term: Term) -> Consed:
+        return self._terms.setdefault((type(term), term), Consed(term, (), ground=True, constant=True))
 
     def encode(self, terms: Iterable[Term], numbers: dict[Var, int], pool: int) -> Values:
         """The terms as values. Variables that `numbers` lacks are added to it."""
-        done: dict[int, Cell] = {}
+        done: dict[int, Consed] = {}
         stack: list[tuple[Compound, Iterator[Term], list[Value]]] = []
         pending, values = iter(terms), list[Value]()
         while True:
@@ -117,11 +118,11 @@ class Store:
                 term, pending, values = stack.pop()
                 values.append(done.setdefault(id(term), self._compound(term.name, args)))
 
-    def freeze(self, terms: Iterable[Value], environment: Environment, pool: int) -> Values:
+    def instantiate(self, terms: Iterable[Value], environment: Environment, pool: int) -> Values:
         """The values with the environment applied and the remaining variables numbered afresh."""
         renamed: dict[int, int] = {}
-        done: dict[Cell, Cell | None] = {}  # None while a cell is being rebuilt
-        stack: list[tuple[Cell, Iterator[Value], list[Value]]] = []
+        done: dict[Consed, Consed | None] = {}  # None while a term is being rebuilt
+        stack: list[tuple[Consed, Iterator[Value], list[Value]]] = []
         pending, values = iter(terms), list[Value]()
         while True:
             for term in pending:
@@ -129,7 +130,7 @@ class Store:
                     term = environment[term]
                 if type(term) is int:
                     values.append(renamed.setdefault(term, len(renamed) * POOLS + pool))
-                elif type(term) is not Cell or term.ground:
+                elif type(term) is not Consed or term.ground:
                     values.append(term)
                 elif term not in done:
                     done[term] = None
@@ -137,41 +138,43 @@ class Store:
                     pending, values = iter(term.args), []
                     break
                 else:
-                    # A cell met inside itself is cyclic: its copy is made now and filled in later.
-                    done[term] = copy = done[term] or Cell(term.name, (), ground=False)
+                    # A term met inside itself is cyclic: its copy is made now and filled in later.
+                    done[term] = copy = done[term] or Consed(term.name, (), ground=False)
                     values.append(copy)
             else:
                 args = tuple(values)
                 if not stack:
                     return args
-                cell, pending, values = stack.pop()
-                done[cell] = copy = self._close(cell, done[cell], args)
+                consed, pending, values = stack.pop()
+                done[consed] = copy = self._close(consed, done[consed], args)
                 values.append(copy)
 
-    def _close(self, cell: Cell, begun: Cell | None, args: Values) -> Cell:
+    freeze = instantiate  # SHIM
+
+    def _close(self, consed: Consed, begun: Consed | None, args: Values) -> Consed:
         if begun:
             begun.args = args
             return begun
-        return self._compound(cell.name, args)
+        return self._compound(consed.name, args)
 
     def restrict(self, values: Values, depth: int, pool: int) -> Values:
         """The values with a new variable for each compound that lies inside `depth` others."""
         unused = count(UNUSED, -1)
 
         def cut(value: Value, depth: int) -> Value:
-            if not isinstance(value, Cell) or not value.args:
+            if not isinstance(value, Consed) or not value.args:
                 return value
             if not depth:
                 return next(unused)
             return self._compound(value.name, tuple(cut(arg, depth - 1) for arg in value.args))
 
-        return self.freeze([cut(value, depth) for value in values], {}, pool)
+        return self.instantiate([cut(value, depth) for value in values], {}, pool)
 
 
 def decode(values: Iterable[Value]) -> list[Term]:
     """The values as terms. A cyclic one is cut short with a variable."""
     done: dict[Value, Term] = {}
-    stack: list[tuple[Cell, Iterator[Value], list[Term]]] = []
+    stack: list[tuple[Consed, Iterator[Value], list[Term]]] = []
     pending, terms = iter(values), list[Term]()
     while True:
         for value in pending:
@@ -190,6 +193,6 @@ def decode(values: Iterable[Value]) -> list[Term]:
             if not stack:
                 return terms
             args = tuple(terms)
-            cell, pending, terms = stack.pop()
-            done[cell] = Compound(cell.name, args)
-            terms.append(done[cell])
+            consed, pending, terms = stack.pop()
+            done[consed] = Compound(consed.name, args)
+            terms.append(done[consed])

@@ -24,7 +24,7 @@ from pydcg.terms.hash_consing import (
     STATE,
     UNUSED,
     Environment,
-    Store,
+    TermTable,
     Values,
     decode,
     unify,
@@ -49,7 +49,7 @@ class Automaton:
         self.lookahead = self.trees.lookahead
         self.end = Token((), (), self.lookahead.end)
         self.nullable = self.lookahead.mask(self.skeleton.nullable)
-        self._store = Store()
+        self._store = TermTable()
         self._passing = Passing(self.trees, self._store)
         self._signatures = Signatures()
         self._tokens: dict[Hashable, Token] = {}
@@ -168,7 +168,7 @@ class Automaton:
         before = environment_of(state, step.entry)
         if before is None or not unify(step.terms[1:], peeked, before):
             return
-        (goal,) = decode(self._store.freeze(step.terms[:1], before, ANSWER))
+        (goal,) = decode(self._store.instantiate(step.terms[:1], before, ANSWER))
         if key_of(goal) in self.skeleton.recursive_predicates:
             instances = allowance.solve(self.grammar, goal, step.production)
         else:
@@ -203,7 +203,7 @@ class Automaton:
         if environment is None:
             return None
         environment[BARRIER] = UNUSED
-        return self._store.freeze(args, environment, ANSWER)
+        return self._store.instantiate(args, environment, ANSWER)
 
     def _category(self, call: Call, args: Values) -> Category:
         category = self._categories.get((call, args))
@@ -235,7 +235,11 @@ class Automaton:
         return self._after(state, step, environment)
 
     def _after(self, state: State, step: Step, environment: Environment) -> State:
-        key = step.target, state.call, self._store.freeze(step.live, environment, STATE) if step.live else ()
+        key = (
+            step.target,
+            state.call,
+            self._store.instantiate(step.live, environment, STATE) if step.live else (),
+        )
         target = self._states.get(key)
         if target is None:
             target = self._states[key] = State(*key)

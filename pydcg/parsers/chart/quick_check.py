@@ -7,7 +7,7 @@ atom or functor. Two sequences cannot unify if `known & known2 & (codes ^ codes2
 from collections.abc import Hashable
 from typing import TypeAlias
 
-from pydcg.terms.hash_consing import Cell, Environment, Values
+from pydcg.terms.hash_consing import Consed, Environment, Values
 
 Signature: TypeAlias = tuple[int, int]
 
@@ -30,6 +30,6 @@ class Signatures:
             if type(value) is int:
                 codes.append(0)
             else:
-                symbol = value.name if type(value) is Cell else value
+                symbol = value.name if type(value) is Consed else value
                 codes.append(table.get(symbol) or table.setdefault(symbol, len(table) % 255 + 1))
         return int.from_bytes(codes.translate(_KNOWN)), int.from_bytes(codes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from pydcg.grammar.productions import dotted_rule
 from pydcg.grammar.rules import Goal, Terminal
 from pydcg.parsers.chart.automaton import Automaton
 from pydcg.parsers.chart.chart import Chart
@@ -32,7 +33,7 @@ def events(chart: Chart, automaton: Automaton, words: Sequence[Term]) -> Iterato
                 yield Event("complete", chart.position, {"span": span, "edge": edge, "line": line})
             continue
         for production in _unfinished(automaton, found, chart.predicted[origin]):
-            if rule := _dotted_rule(automaton, found, production):
+            if rule := _rule_so_far(automaton, found, production):
                 fields = {"span": span, "edge": rule, "line": _line(automaton, production)}
                 yield Event("extend" if found.prefix.dot else "predict", chart.position, fields)
 
@@ -56,7 +57,7 @@ def _category(automaton: Automaton, category: Category) -> Term:
     return compound(name, [known.get(place, Var()) for place in range(arity)])
 
 
-def _dotted_rule(automaton: Automaton, state: State, number: int) -> str | None:
+def _rule_so_far(automaton: Automaton, state: State, number: int) -> str | None:
     """The production as far as the state knows it, or None if its head does not match the call."""
     production, layout = automaton.grammar.productions[number], automaton.trees.layout(number)
     order = list(layout.numbers)
@@ -65,15 +66,14 @@ def _dotted_rule(automaton: Automaton, state: State, number: int) -> str | None:
     if not all(unify(term, value, bindings) for term, value in zip(known, decode(state.values), strict=True)):
         return None
     resolved, names = Resolver(bindings), dict[Var, str]()
-    parts = [_write(automaton, resolved(production.head), names), "-->"]
+    head, parts = _write(automaton, resolved(production.head), names), []
     for symbol in production.body:
         if isinstance(symbol, Terminal | Goal):
             text = writeq(resolved(symbol.term), automaton.grammar.program.syntax, names=names)
             parts.append(f"[{text}]" if isinstance(symbol, Terminal) else f"{{{text}}}")
         else:
             parts.append(_write(automaton, resolved(symbol.term), names))
-    parts.insert(2 + state.prefix.dot, "•")
-    return " ".join(parts)
+    return dotted_rule(head, parts, state.prefix.dot, arrow="-->")
 
 
 def _write(automaton: Automaton, category: Term, names: dict[Var, str]) -> str:
