@@ -49,14 +49,14 @@ def components(graph: Mapping[V, Iterable[V]]) -> Iterator[list[V]]:
                 yield component
 
 
+def cycles(graph: Mapping[V, Iterable[V]]) -> list[list[V]]:
+    """The components whose vertices reach themselves. Among left corners, these are the left recursions."""
+    return [each for each in components(graph) if len(each) > 1 or each[0] in graph.get(each[0], ())]
+
+
 def on_cycles(graph: Mapping[V, Iterable[V]]) -> set[V]:
     """The vertices that reach themselves."""
-    return {
-        vertex
-        for component in components(graph)
-        for vertex in component
-        if len(component) > 1 or vertex in graph.get(vertex, ())
-    }
+    return {vertex for component in cycles(graph) for vertex in component}
 
 
 class UnionFind(Generic[V]):

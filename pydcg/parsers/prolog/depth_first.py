@@ -10,6 +10,7 @@ from pydcg.compiler.side_effects import goals_in, has_side_effects
 from pydcg.grammar.program import Start, derived
 from pydcg.limits import bulk_allocation
 from pydcg.parsers.prolog.ports import read_event
+from pydcg.parsers.prolog.switches import PROBE_FROM
 from pydcg.parsers.prolog.trees import read_parse
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
@@ -19,8 +20,6 @@ from pydcg.swipl.wire import write_tokens
 from pydcg.terms.model import NIL, Var, make_list
 from pydcg.terms.writer import write_canonical
 
-LONG_INPUT = 200
-"""From this many tokens on, a tree costs too much to be built only to show that there is one."""
 TRACE_EVENT, CYCLE, FOUND = "t", "cycle", "found"
 CYCLE_NOTE = "a cycle gives infinitely many derivations; only those that do not go round it are listed"
 
@@ -61,7 +60,7 @@ class DepthFirstParses(Parses):
 
     def exists(self) -> bool:
         if self._count is None and not self._found and not self._probe:
-            if self._runs_once or len(self._task.tokens) < LONG_INPUT:
+            if self._runs_once or len(self._task.tokens) < PROBE_FROM:
                 return self._advance()
             probe = self._query("probe", Variant.PLAIN)
             if (answer := probe.next(self._task.budget)) == FOUND:

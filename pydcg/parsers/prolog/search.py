@@ -2,11 +2,9 @@
 
 from pydcg.grammar.flatten import as_pure
 from pydcg.grammar.productions import PureGrammar
+from pydcg.parsers.prolog.switches import DEPTH_FIRST_FROM, INFERENCES_PER_TOKEN
 from pydcg.results.parses import Parses, Task
 from pydcg.swipl.worker import SHARED
-
-LONG_INPUT = 500
-INFERENCES_PER_TOKEN = 200
 
 
 def parse(task: Task) -> Parses:
@@ -28,7 +26,7 @@ def parse(task: Task) -> Parses:
 
 def _deterministic(task: Task) -> Parses | None:
     """Long input often needs next to no search, and then a forest would only cost time."""
-    if len(task.tokens) < LONG_INPUT:
+    if len(task.tokens) < DEPTH_FIRST_FROM:
         return None
     from pydcg.parsers.prolog.depth_first import DepthFirstParses
 
