@@ -6,7 +6,7 @@
             entry/4,                    % +Automaton, +Nonterminal, +Call, -State
             plan/3,                     % +Automaton, +State, -Moves
             transition/5,               % +Automaton, +State, +Step, +Category, -Target
-            rise/4,                     % +Automaton, +Symbol, +Category, -Target
+            project/4,                  % +Automaton, +Symbol, +Category, -Target
             proof/7,                    % +Automaton, +Mode, +State, +Step, +Token, -Solution, -Target
             restricted_call/3,          % +Automaton, +Call, -Restricted
             term_number/3               % +Automaton, +Term, -Number
@@ -32,7 +32,7 @@ largest_trie(1_000_000).                % nodes; beyond that all is forgotten, w
 
 declare_tables(Module) :-
     dynamic([ Module:nonterminal/3, Module:prefix/3, Module:move/4, Module:calls/4, Module:reads/3,
-              Module:step/5, Module:rise/4, Module:rises/1, Module:goal/7,
+              Module:step/5, Module:projection/4, Module:projected/1, Module:goal/7,
               Module:trie/1, Module:term/2, Module:plan/2
             ]).
 
@@ -131,7 +131,9 @@ entry(Automaton, Nonterminal, Call, State) :-
 
 restricted_call(Automaton, Call, Restricted) :-
     numbered_term(Automaton, Call, Arguments),
-    restricted(Arguments, General),
+    Automaton = automaton(Module, _),
+    Module:restriction_depth(Depth),
+    restricted(Depth, Arguments, General),
     term_number(Automaton, General, Restricted).
 
 %!  plan(+Automaton, +State, -Moves) is det.
@@ -153,12 +155,13 @@ numbered_move(complete(Production, Nonterminal, Arguments), Automaton, Move) =>
     without_barrier(Arguments, Answer),
     term_number(Automaton, Answer, Category),
     Move = complete(Production, Nonterminal, Category).
-numbered_move(blank(Production, Arguments, Head, Prefix, Variables), Automaton, Move) =>
+numbered_move(empty_rule(Production, Arguments, Head, Prefix, Variables), Automaton, Move) =>
     Arguments = Head,
     state_number(Automaton, Prefix, Variables, Target),
-    Move = blank(Production, Target).
+    Move = empty_rule(Production, Target).
 numbered_move(call(Production, Nonterminal, Passed, Step), Automaton, Move) =>
-    passed_arguments(Passed, Arguments),
+    Automaton = automaton(Module, _),
+    passed_arguments(Passed, Module, Arguments),
     term_number(Automaton, Arguments, Call),
     Move = call(Production, Nonterminal, Call, Step).
 numbered_move(Plain, _, Move) =>
@@ -185,25 +188,25 @@ transition(Automaton, State, Step, Category, Target) :-
     ),
     Target \== none.
 
-%!  rise(+Automaton, +Symbol, +Category, -Target) is nondet.
+%!  project(+Automaton, +Symbol, +Category, -Target) is nondet.
 %
-%   Target is a state of the bottom-up tree that begins with this constituent or word.
+%   Left-corner projection: Target is a state of the bottom-up tree that begins with this constituent or word.
 
-rise(Automaton, Symbol, Category, Target) :-
+project(Automaton, Symbol, Category, Target) :-
     Automaton = automaton(Module, Trie),
-    (   trie_lookup(Trie, rise(Symbol, Category), Targets)
+    (   trie_lookup(Trie, project(Symbol, Category), Targets)
     ->  true
-    ;   (   ( Symbol < 0 ; Module:rises(Symbol) )
+    ;   (   ( Symbol < 0 ; Module:projected(Symbol) )
         ->  true
-        ;   ask(rises, Symbol)
+        ;   ask(projected, Symbol)
         ),
         numbered_term(Automaton, Category, Arguments),
         findall(State,
-                ( Module:rise(Symbol, Arguments, Prefix, Variables),
+                ( Module:projection(Symbol, Arguments, Prefix, Variables),
                   state_number(Automaton, Prefix, Variables, State)
                 ),
                 Targets),
-        trie_insert(Trie, rise(Symbol, Category), Targets)
+        trie_insert(Trie, project(Symbol, Category), Targets)
     ),
     '$member'(Target, Targets).
 

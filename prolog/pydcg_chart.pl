@@ -21,8 +21,6 @@ the empty prefix.
     active/4,                           % Group, Context, Origin, Edge
     empty/3.                            % Key, Category, Edge
 
-whole_calls(12).                        % per nonterminal and position; later ones are restricted
-
 %   get(+Field, +Column, -Value) and put(+Field, +Column, +Value) are compiled away.
 
 field(module, 1).       field(automaton, 2).    field(mode, 3).         field(width, 4).
@@ -38,9 +36,9 @@ goal_expansion(put(Field, Column, Value), nb_setarg(N, Column, Value)) :- field(
 %   Tokens are token(Term, Terminals, Mask), the last for the end of the input. Term is v(Word), or `v`
 %   if no variable can take the word. Links is the packed forest: state(Edge, Link) or found(Edge, Link)
 %   for the first way to build each edge, and more(Edge, Link) for the others. No number exceeds Size.
-%   Mode is mode(Exact, Allowance).
+%   Mode is mode(Exact, Bound).
 %
-%   @throws runaway(Production, Symptom, Cyclic) if the allowance is used up.
+%   @throws exceeded(Production, Symptom, Cyclic) if the bound is exceeded.
 
 fill_chart(Module, Mode, Tokens, Size, Links, Roots) :-
     open_automaton(Module, Automaton),
@@ -164,8 +162,8 @@ move(wait(Prefix), item(State, Origin, Context, Id), Column, Link) :-
 move(skip(Nonterminal, Step), Item, Column, Link) :-
     key(Nonterminal, Column, Key),
     advance_over_empty(Key, Step, Item, Column, Link).
-move(blank(Production, Target), item(_, Origin, Context, Id), Column, Link) :-
-    add_state(state(Target, Origin, Context), Id-blank(Production), Column, Link).
+move(empty_rule(Production, Target), item(_, Origin, Context, Id), Column, Link) :-
+    add_state(state(Target, Origin, Context), Id-empty_rule(Production), Column, Link).
 move(call(Production, Nonterminal, Call, Step), Item, Column, Link) :-
     Item = item(State, Origin, Context, Id),
     call_key(Production, Nonterminal, Call, Column, Key, New),
@@ -264,14 +262,15 @@ call_key(Production, Nonterminal, Call, Column, Key, New) :-
     ).
 
 admitted(Calls, Production, Call, Column, Admitted) :-
-    get(mode, Column, mode(Exact, Allowance)),
-    whole_calls(Whole),
+    get(mode, Column, mode(Exact, Bound)),
+    get(module, Column, Module),
+    Module:whole_calls(Whole),
     (   Exact == false,
         Calls > Whole
     ->  get(automaton, Column, Automaton),
         restricted_call(Automaton, Call, Admitted)
-    ;   Calls > Allowance
-    ->  throw(runaway(Production, calls, false))
+    ;   Calls > Bound
+    ->  throw(exceeded(Production, calls, false))
     ;   Admitted = Call
     ).
 
@@ -294,7 +293,7 @@ advance_over_empty(Key, Step, item(State, Origin, Context, Id), Column, Link) :-
 
 begin_productions(Symbol, Category, Origin, Child, Column, Link) :-
     get(automaton, Column, Automaton),
-    rise(Automaton, Symbol, Category, Target),
+    project(Automaton, Symbol, Category, Target),
     add_state(state(Target, Origin, bottom_up), 1-Child, Column, Link).
 
 viable(State, Column, Heads) :-
@@ -337,22 +336,22 @@ add_found(Edge, Way, Column, Link) :-
     ;   next_number(Column, Id),
         trie_insert(Trie, Edge, Id),
         Link = found(Id, Way, Edge),
-        within_allowance(Edge, Way, Column)
+        within_bound(Edge, Way, Column)
     ).
 
-within_allowance(found(Key, Category, _, _), Production-_, Column) :-
+within_bound(found(Key, Category, _, _), Production-_, Column) :-
     Category \== 0,
     get(trie, Column, Trie),
     tally(Trie, answers(Key), Answers),
-    get(mode, Column, mode(_, Allowance)),
-    Answers > Allowance,
+    get(mode, Column, mode(_, Bound)),
+    Answers > Bound,
     !,
     get(round, Column, Round),          % as many rounds as answers: each was made from the last
-    (   Round > Allowance
-    ->  throw(runaway(Production, answers, true))
-    ;   throw(runaway(Production, answers, false))
+    (   Round > Bound
+    ->  throw(exceeded(Production, answers, true))
+    ;   throw(exceeded(Production, answers, false))
     ).
-within_allowance(_, _, _).
+within_bound(_, _, _).
 
 predicted_at(Origin, Column, Predicted) :-
     get(predictions, Column, Predictions),

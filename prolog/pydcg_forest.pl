@@ -15,7 +15,7 @@
 %
 %     - `Count Steps`, with the count in hex or as `infinite`. If the forest has no more than Largest
 %       links, it follows as JSON, and then the terms of its goals' solutions.
-%     - `runaway Production Symptom Cyclic`.
+%     - `exceeded Production Symptom Cyclic`.
 %     - `cyclic`, if a cyclic term arose: neither tries nor clauses can hold one.
 
 forest(Module, Mode, Readings, Sentence, Largest, Answer) :-
@@ -27,8 +27,8 @@ tokens([Number|Numbers], Readings, [Token|Tokens]) :-
     arg(Number, Readings, Token),
     tokens(Numbers, Readings, Tokens).
 
-given_up(runaway(Production, Symptom, Cyclic), Answer) =>
-    format(string(Answer), 'runaway ~d ~w ~w', [Production, Symptom, Cyclic]).
+given_up(exceeded(Production, Symptom, Cyclic), Answer) =>
+    format(string(Answer), 'exceeded ~d ~w ~w', [Production, Symptom, Cyclic]).
 given_up(error(Error, _), Answer), cyclic_term_error(Error) =>
     Answer = cyclic.
 given_up(Exception, _) =>
@@ -140,7 +140,7 @@ numbers([Left-Right|Links], [Left, Number|Numbers]) -->
     (   { Right = solution(Rank, Goal) }
     ->  { Number = 0 },
         [Rank, Goal]
-    ;   { Right = blank(Production) }
+    ;   { Right = empty_rule(Production) }
     ->  { Number is -Production }
     ;   { Number = Right }
     ),

@@ -1,7 +1,7 @@
 :- module(pydcg_restriction,
-          [ passed_arguments/2,         % +Passed, -Arguments
+          [ passed_arguments/3,         % +Passed, +Module, -Arguments
             without_barrier/2,          % +Arguments, -Answer
-            restricted/2,               % +Arguments, -Restricted
+            restricted/3,               % +Depth, +Arguments, -Restricted
             solution/5                  % +Search, +Module, +Mode, ?Goal, -Rank
           ]).
 :- set_module(base(system)).
@@ -9,22 +9,19 @@
 
 /** <module> What keeps the chart finite
 
-Calls are made more general where that cannot lose an answer (Shieber 1985), and a search that outruns
-its allowance is given up, so that pydcg/grammar/tables/deepening.py can try another way.
+Calls are made more general where that cannot lose an answer (Shieber 1985), and a search that exceeds
+the bound of iterative deepening is given up. pydcg/grammar/tables explains both with examples, and its
+constants are facts in the grammar's module. pydcg/grammar/extraposition.py defines the filler list, x/3.
 */
 
-restriction_depth(2).
-fillers_searched(16).
-inferences_per_answer(50).
-
-%!  passed_arguments(+Passed, -Arguments) is det.
+%!  passed_arguments(+Passed, +Module, -Arguments) is det.
 %
-%   A filler list is cut at the first cell that the callee cannot lift, so that all islands look alike.
-%   Reach holds Name/Arity-Lifts for each symbol that it can lift only so often.
+%   A filler list is cut at the first entry that the callee cannot pop, so that all islands look alike.
+%   Reach holds Name/Arity-Pops for each symbol that it can pop only so often.
 
-passed_arguments(plain(Arguments), Arguments).
-passed_arguments(fillers(Fillers, Reach, Visible, Arguments), Arguments) :-
-    fillers_searched(Most),
+passed_arguments(plain(Arguments), _, Arguments).
+passed_arguments(fillers(Fillers, Reach, Visible, Arguments), Module, Arguments) :-
+    Module:fillers_searched(Most),
     within_reach(Fillers, Reach, Most, Visible).
 
 within_reach(Fillers, Reach0, Left, Visible) :-
@@ -32,20 +29,20 @@ within_reach(Fillers, Reach0, Left, Visible) :-
     Fillers = x(Mode, Symbol, Below),
     succ(Fewer, Left),
     !,
-    (   lift(Symbol, Reach0, Reach)
+    (   pop(Symbol, Reach0, Reach)
     ->  Visible = x(Mode, Symbol, Rest),
         within_reach(Below, Reach, Fewer, Rest)
     ;   Visible = x(Mode, '$barrier', _)
     ).
 within_reach(Fillers, _, _, Fillers).
 
-lift(Symbol, Reach0, Reach) :-
+pop(Symbol, Reach0, Reach) :-
     Symbol \== [],
     Symbol \== '$barrier',
     (   nonvar(Symbol),
         functor(Symbol, Name, Arity),
-        memberchk(Name/Arity-Lifts, Reach0)
-    ->  succ(Fewer, Lifts),
+        memberchk(Name/Arity-Pops, Reach0)
+    ->  succ(Fewer, Pops),
         Reach = [Name/Arity-Fewer|Reach0]
     ;   Reach = Reach0
     ).
@@ -78,13 +75,9 @@ unbarred(Fillers0, Hole, Fillers) :-
     ).
 unbarred(Term, _, Term).
 
-%!  restricted(+Arguments, -Restricted) is det.
+%!  restricted(+Depth, +Arguments, -Restricted) is det.
 %
 %   Restricted is more general, and one of finitely many.
-
-restricted(Arguments, Restricted) :-
-    restriction_depth(Depth),
-    restricted(Depth, Arguments, Restricted).
 
 restricted(Depth, Term, Restricted) :-
     (   \+ compound(Term)
@@ -105,21 +98,21 @@ restricted_all([Term0|Terms0], Depth, [Term|Terms]) :-
 %!  solution(+Search, +Module, +Mode, ?Goal, -Rank) is nondet.
 %
 %   Search is finite(Call) or recursive(Call, Production), where Call shares the arguments of Goal.
-%   An exact goal is as instantiated as it will ever be, so no other attempt could end it sooner.
+%   An exact goal is as instantiated as it will ever be, so no other iteration could end it sooner.
 
 solution(finite(Call), Module, _, Goal, Rank) :-
     findall(Goal, Module:Call, Goals),
     ranked(Goals, 0, Goal, Rank).
 solution(recursive(Call, _), Module, mode(true, _), Goal, Rank) :-
     solution(finite(Call), Module, _, Goal, Rank).
-solution(recursive(Call, Production), Module, mode(false, Allowance), Goal, Rank) :-
-    inferences_per_answer(Each),
-    Inferences is Allowance*Each,
-    call_with_inference_limit(once(findnsols(Allowance, Goal, Module:Call, Goals)), Inferences, Outcome),
+solution(recursive(Call, Production), Module, mode(false, Bound), Goal, Rank) :-
+    Module:inferences_per_answer(Each),
+    Inferences is Bound*Each,
+    call_with_inference_limit(once(findnsols(Bound, Goal, Module:Call, Goals)), Inferences, Outcome),
     (   Outcome \== inference_limit_exceeded,
-        \+ length(Goals, Allowance)
+        \+ length(Goals, Bound)
     ->  ranked(Goals, 0, Goal, Rank)
-    ;   throw(runaway(Production, goal, false))
+    ;   throw(exceeded(Production, goal, false))
     ).
 
 ranked([First|Others], Rank0, Goal, Rank) :-

@@ -1,4 +1,10 @@
-"""The arguments that a forest can do without, such as hand-written trees.
+"""Mode analysis: the arguments that a forest can do without, such as hand-written trees.
+
+    s(s(A, B)) --> n(A, N), n(B, N).
+    n(n(dog), sg) --> [dog].
+
+The first argument of `n` only ever meets a new variable, so it cannot fail: the parser leaves it out, and
+replay builds it for the parses that are asked for. The second meets `N` twice, so it is kept.
 
 Each argument place is given a mode, as in well-moded logic programs (Dembinski and Maluszynski 1985).
 A place *defines* a variable where a rule receives a value: an `OUT` place in the body, an `IN` place in

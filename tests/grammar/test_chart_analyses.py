@@ -4,10 +4,9 @@ import pydcg
 from pydcg.grammar.backbone import skeleton_of
 from pydcg.grammar.flatten import pure_grammar
 from pydcg.grammar.modes import kept_arguments
-from pydcg.grammar.tables.islands import filler_reach
 from pydcg.grammar.tables.lookahead import lookahead_of
 from pydcg.grammar.tables.prefix_tree import PrefixTrees
-from pydcg.grammar.tables.restriction import passed_arguments
+from pydcg.grammar.tables.restriction import filler_reach, passed_arguments
 from pydcg.limits import Budget
 from pydcg.notations import read_start
 
@@ -81,7 +80,7 @@ def test_prefixes_are_shared_between_variants_and_keep_only_live_variables():
     trees = PrefixTrees(grammar, passed_arguments(grammar))
     root = trees.root(grammar.alternatives["s", 0])
     (symbol,) = root.branches
-    assert [(len(e.target.branches), e.target.live) for e in root.edges(symbol)] == [(2, (0,)), (1, ())]
+    assert [(len(e.target.branches), e.target.live) for e in root.arcs(symbol)] == [(2, (0,)), (1, ())]
 
 
 def test_a_nonterminal_reaches_only_the_brackets_that_it_does_not_balance():

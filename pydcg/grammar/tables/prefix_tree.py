@@ -1,5 +1,8 @@
 """Productions merged by their common beginnings, so that a parser finds each beginning once (Moore 2000).
 
+    vp --> v, np.
+    vp --> v, np, pp.        v ── np (a vp) ── pp (a vp)
+
 Two productions share a prefix while their symbols agree and their kept arguments are variants. A
 production's variables are numbered in order of appearance, so those of a shared prefix have the same
 numbers in each. The tree unfolds only where it is visited: a large grammar costs little until it is used.
@@ -11,12 +14,13 @@ from typing import NamedTuple
 from pydcg.grammar.backbone import GOAL, skeleton_of
 from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.tables.lookahead import lookahead_of
+from pydcg.grammar.tables.lookahead import lookahead_of, spread
+from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.terms.model import Term, Var, args_of, variables
 from pydcg.terms.unify import variant_key
 
 
-class Layout(NamedTuple):
+class ProductionLayout(NamedTuple):
     """The terms of a production that matter to a parser, in the order in which it meets them.
 
     `entry` is the head's arguments that a call passes down. `steps` has an item for each symbol and a last
@@ -33,7 +37,7 @@ class Layout(NamedTuple):
     """After each symbol, the variables that have appeared and will appear again."""
 
 
-class Edge(NamedTuple):
+class Arc(NamedTuple):
     """A step to a longer prefix, in the terms of the first production to take it. Roots have an `entry`."""
 
     production: int
@@ -52,18 +56,18 @@ class PrefixTrees:
         self.kept = kept_arguments(grammar)
         self.skeleton = skeleton_of(grammar)
         self.lookahead = lookahead_of(grammar)
-        self._layouts: dict[int, Layout] = {}
+        self._layouts: dict[int, ProductionLayout] = {}
 
     def root(self, productions: list[int]) -> "Prefix":
         """The tree of some productions: one nonterminal's, or any whose heads are passed nothing."""
         return Prefix(self, productions, 0, ())
 
-    def layout(self, number: int) -> Layout:
+    def layout(self, number: int) -> ProductionLayout:
         if number not in self._layouts:
             self._layouts[number] = self._layout(number)
         return self._layouts[number]
 
-    def _layout(self, number: int) -> Layout:
+    def _layout(self, number: int) -> ProductionLayout:
         head, args = self.skeleton.heads[number], args_of(self.grammar.productions[number].head)
         entry = tuple(args[place] for place in self.passed[head])
         steps = [self._step(number, dot) for dot in range(len(self.skeleton.bodies[number]))]
@@ -78,7 +82,7 @@ class PrefixTrees:
         for index, (first, last) in spans.items():
             for live in lives[first:last]:
                 live.add(index)
-        return Layout(entry, steps, numbers, lives)
+        return ProductionLayout(entry, steps, numbers, lives)
 
     def _step(self, number: int, dot: int) -> tuple[Term, ...]:
         symbols, body = self.skeleton.bodies[number], self.grammar.productions[number].body
@@ -140,18 +144,18 @@ class Prefix:
             return self._trees.lookahead.ahead(self.branches[nonterminal], self.dot)
         return 1 << nonterminal
 
-    def edges(self, symbol: int) -> list[Edge]:
+    def arcs(self, symbol: int) -> list[Arc]:
         """The steps over one of the branches. Each call makes new prefixes, so keep the answer."""
         trees, dot, productions = self._trees, self.dot, self.branches[symbol]
         entered = not dot and trees.passed[trees.skeleton.heads[productions[0]]]
         if not self.live and not entered and trees.is_bare(symbol):
-            return [Edge(productions[0], (), (), {}, Prefix(trees, productions, dot + 1, ()))]
+            return [Arc(productions[0], (), (), {}, Prefix(trees, productions, dot + 1, ()))]
         groups: dict[Hashable, list[int]] = {}
         for production in productions:
             groups.setdefault(self._variant(production) if len(productions) > 1 else None, []).append(
                 production
             )
-        return list(map(self._edge, groups.values()))
+        return list(map(self._arc, groups.values()))
 
     def _variant(self, production: int) -> Hashable:
         layout = self._trees.layout(production)
@@ -161,11 +165,45 @@ class Prefix:
         terms = layout.steps[self.dot]
         return variant_key(*(order[index] for index in self.live), *terms), len(terms)
 
-    def _edge(self, productions: list[int]) -> Edge:
+    def _arc(self, productions: list[int]) -> Arc:
         layouts = list(map(self._trees.layout, productions))
         live = sorted(set().union(*(layout.lives[self.dot] for layout in layouts)))
         target = Prefix(self._trees, productions, self.dot + 1, tuple(live))
         first = layouts[0]
-        return Edge(
+        return Arc(
             productions[0], () if self.dot else first.entry, first.steps[self.dot], first.numbers, target
         )
+
+
+class LeftCornerTables:
+    """The trees that a chart runs: which productions it finds bottom-up, and which it enters top-down.
+
+    With `exact`, every call runs top-down, as in Prolog, and gets its kept arguments or those in `passed`.
+    Otherwise productions are found bottom-up, in the one tree `bottom`, unless they need something from
+    their caller or may begin without reading. Those are in `roots`, a tree for each nonterminal.
+    `top_down` is the mask of the nonterminals that have a root and are passed nothing, and `corners[n]`
+    the mask of those that may be found bottom-up where n is wanted.
+    """
+
+    def __init__(
+        self, grammar: PureGrammar, exact: bool, passed: list[tuple[int, ...]] | None = None
+    ) -> None:
+        passed = passed or (passable_arguments if exact else passed_arguments)(grammar)
+        self.trees = trees = PrefixTrees(grammar, passed)
+        skeleton = trees.skeleton
+        dependent = {number for number, places in enumerate(passed) if places or exact}
+        blocked = dependent | skeleton.nullable
+        projected: list[int] = []
+        entered: dict[int, list[int]] = {}
+        corners: dict[int, set[int]] = {}
+        for number, (head, body) in enumerate(zip(skeleton.heads, skeleton.bodies, strict=True)):
+            if head in dependent or not body or body[0] in blocked:
+                entered.setdefault(head, []).append(number)
+                continue
+            projected.append(number)
+            if body[0] >= 0:
+                corners.setdefault(head, set()).add(body[0])
+        self.bottom = trees.root(projected)
+        self.roots = {head: trees.root(productions) for head, productions in entered.items()}
+        self.top_down = trees.lookahead.mask(n for n in entered if not passed[n])
+        self.corners = spread([1 << number for number in range(len(passed))], corners)

@@ -1,21 +1,39 @@
-"""Which arguments a memoising parser should pass down with a call: a restrictor (Shieber 1985).
+"""Restriction (Shieber 1985): how much of a call a memoising parser passes down.
 
-A call made with fewer arguments is shared more widely, and its caller still unifies each answer with
-all of them. So features, which have finitely many values, are only checked on the way up. Lists,
-counters and filler stacks have no bound, and a recursive nonterminal may need them in order to stop.
-The two are told apart by inferring sorts: places that share a variable have the same sort, and a
-sort is unbounded if its terms may nest without end.
+    s --> n(sg, s(0)).
+    n(sg, 0) --> [].
+    n(F, s(N)) --> [a], n(F, N).
 
-The choice is right for nearly every grammar, not for all: a parser must be ready to pass everything.
+Here `s` calls `n(_, s(0))`. A more general call is shared more widely, and its caller still unifies each
+answer with all the arguments. So a feature like `sg`, which has finitely many values, is only checked on
+the way up. Counters, lists and filler lists have no bound, and a recursive nonterminal may need them in
+order to stop. The two are told apart by inferring sorts: places that share a variable have the same sort,
+and a sort is unbounded if its terms may nest without end. Of a filler list, only the part that the callee
+can reach is passed.
+
+The choice is right for nearly every grammar, not for all: `deepening` is ready to pass everything.
 """
 
+import math
 from collections.abc import Hashable, Iterable
+from typing import NamedTuple
 
 from pydcg.grammar.backbone import GOAL, reaching_cycles, skeleton_of
+from pydcg.grammar.extraposition import popped_symbol, pushed_fillers
+from pydcg.grammar.graph import UnionFind
 from pydcg.grammar.modes import Definition, definitions, kept_arguments
-from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.terms.model import Compound, Term, Var, key_of
+from pydcg.terms.model import Compound, Key, Term, Var, key_of
+
+WHOLE_CALLS = 12
+"""How many different calls a nonterminal gets at one position before the rest are cut to a depth."""
+RESTRICTION_DEPTH = 2
+"""That depth: `f(g(h(a)))` becomes `f(g(_))`."""
+FILLERS_SEARCHED = 16
+"""How far down a filler list an island is looked for: a long list must not cost time at every call."""
+DEEPEST_REACH = 8
+"""A nonterminal that may pop more fillers with one symbol than this is taken to pop any number."""
 
 Place = tuple[Hashable, int]
 """An argument of a nonterminal, a predicate or a functor."""
@@ -45,7 +63,9 @@ def _passed_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
         sorts.add(definition)
     unbounded, passable = sorts.unbounded(), passable_arguments(grammar)
     for number in recursive:
-        passed[number] = tuple(place for place in passable[number] if sorts.of((number, place)) in unbounded)
+        passed[number] = tuple(
+            place for place in passable[number] if sorts.sets.find((number, place)) in unbounded
+        )
     return passed
 
 
@@ -67,17 +87,8 @@ class _Sorts:
 
     def __init__(self, kept: list[tuple[int, ...]]) -> None:
         self._kept = kept
-        self._merged: dict[Place, Place] = {}
+        self.sets = UnionFind[Place]()
         self._functors: set[tuple[Place, str, int]] = set()
-
-    def of(self, place: Place) -> Place:
-        """The place that stands for this one's sort."""
-        merged = self._merged
-        while place in merged:
-            above = merged[place]
-            merged[place] = merged.get(above, above)
-            place = above
-        return place
 
     def add(self, definition: Definition) -> None:
         pending: list[tuple[Hashable, Iterable[int], tuple[Term, ...]]] = [
@@ -91,19 +102,91 @@ class _Sorts:
                 if type(arg) is Var:
                     place = owner, index
                     if (other := first.setdefault(arg, place)) != place:
-                        self._merge(place, other)
+                        self.sets.union(place, other)
                 elif type(arg) is Compound:
                     self._functors.add(((owner, index), arg.name, len(arg.args)))
                     pending.append(((arg.name, len(arg.args)), range(len(arg.args)), arg.args))
 
-    def _merge(self, one: Place, other: Place) -> None:
-        one, other = self.of(one), self.of(other)
-        if one != other:
-            self._merged[one] = other
-
     def unbounded(self) -> set[Place]:
         contains: dict[Place, set[Place]] = {}
         for place, name, arity in self._functors:
-            parts = (self.of(((name, arity), index)) for index in range(arity))
-            contains.setdefault(self.of(place), set()).update(parts)
+            parts = (self.sets.find(((name, arity), index)) for index in range(arity))
+            contains.setdefault(self.sets.find(place), set()).update(parts)
         return reaching_cycles(contains)
+
+
+class _Use(NamedTuple):
+    """What a production does to the filler list: it pops a filler, or makes its calls and pushes some."""
+
+    head: int
+    pops: Key | None
+    calls: list[int]
+    pushes: list[Key]
+
+
+def filler_reach(grammar: PureGrammar) -> dict[int, dict[Key, int]]:
+    """For each threaded nonterminal of the skeleton, the most fillers with each symbol that it may pop.
+
+    With `open ... close --> []`, a clause pops only the `close` that it has pushed itself, so whatever lies
+    under an older one is out of its reach. A parser can cut the list there and lose nothing: every island
+    then makes the same call, however deeply it is nested, and left recursion through `open` ends.
+
+    The proof is by counting. To pop an older filler with some symbol, a derivation must by then have popped
+    more of that symbol than it has pushed. A symbol is a name and arity; one with no bound is left out.
+    """
+    return derived(grammar, _filler_reach)
+
+
+def _filler_reach(grammar: PureGrammar) -> dict[int, dict[Key, int]]:
+    if not grammar.threaded:
+        return {}
+    skeleton = skeleton_of(grammar)
+    reach: dict[int, dict[Key, int]] = {
+        n: {} for n, key in enumerate(skeleton.keys) if key in grammar.threaded
+    }
+    uses = [
+        _use(production, head, [symbol for symbol in body if symbol in reach])
+        for production, head, body in zip(grammar.productions, skeleton.heads, skeleton.bodies, strict=True)
+        if head in reach
+    ]
+    busy = [use for use in uses if use.pops or use.calls or use.pushes]
+    idle = {use.head for use in uses if not (use.pops or use.calls or use.pushes)}
+    for symbol in dict.fromkeys(use.pops for use in busy if use.pops):
+        deepest = _deepest(symbol, busy, idle)
+        for nonterminal, bounds in reach.items():
+            if (depth := deepest.get(nonterminal, 0)) < math.inf:
+                bounds[symbol] = int(depth)
+    return reach
+
+
+def _use(production: Production, head: int, calls: list[int]) -> _Use:
+    pops = key_of(popped_symbol(production)) if production.gap else None
+    return _Use(head, pops, calls, [key_of(filler.symbol) for filler in pushed_fillers(production)[0]])
+
+
+def _deepest(symbol: Key, uses: list[_Use], idle: set[int]) -> dict[int, float]:
+    """The most by which each nonterminal's pops of the symbol may ever outnumber its pushes."""
+    net: dict[int, float] = dict.fromkeys(idle, 0)  # the same at the end; absent until it is seen to succeed
+    deepest: dict[int, float] = {}
+    changed = True
+    while changed:
+        changed = False
+        for head, pops, calls, pushes in uses:
+            depth: float = pops == symbol
+            most = depth
+            for call in calls:
+                most = max(most, depth + deepest.get(call, 0))
+                if call not in net:
+                    break
+                depth += net[call]
+            else:
+                changed |= _raise(net, head, depth - pushes.count(symbol))
+            changed |= _raise(deepest, head, most)
+    return deepest
+
+
+def _raise(bounds: dict[int, float], nonterminal: int, value: float) -> bool:
+    if value <= bounds.get(nonterminal, -math.inf):
+        return False
+    bounds[nonterminal] = value if value <= DEEPEST_REACH else math.inf
+    return True

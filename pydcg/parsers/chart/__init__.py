@@ -8,12 +8,11 @@ from itertools import chain
 
 from pydcg.grammar.flatten import pure_grammar
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.tables.deepening import RunawayError, persevere
+from pydcg.grammar.tables.deepening import BoundExceededError, deepen
 from pydcg.limits import bulk_allocation
-from pydcg.parsers.chart.allowance import Allowance
-from pydcg.parsers.chart.automaton import Automaton
+from pydcg.parsers.chart.automaton import Automaton, borrowed
 from pydcg.parsers.chart.chart import Chart
-from pydcg.parsers.chart.reuse import borrowed
+from pydcg.parsers.chart.termination import Bound
 from pydcg.parsers.chart.tracing import events
 from pydcg.results.forest import Forest
 from pydcg.results.packed import PackedParses
@@ -25,20 +24,20 @@ def parse(task: Task) -> Parses:
     """The parses of a sentence. `steps` is the number of edges in its chart."""
     grammar = pure_grammar(task.program, task.start)
     with task.budget, bulk_allocation():
-        forest = persevere(grammar, partial(_attempt, grammar, task))
+        forest = deepen(grammar, partial(_iteration, grammar, task))
     parses = PackedParses(grammar, task, forest)
     parses.steps = len(forest.nodes) + len(forest.partials)
     return parses
 
 
-def _attempt(grammar: PureGrammar, task: Task, exact: bool, limit: int) -> Forest:
-    with borrowed(Automaton, grammar, exact, survives=RunawayError) as automaton:
-        chart = Chart(automaton, Allowance(limit, task.budget))
+def _iteration(grammar: PureGrammar, task: Task, exact: bool, limit: int) -> Forest:
+    with borrowed(Automaton, grammar, exact, survives=BoundExceededError) as automaton:
+        chart = Chart(automaton, Bound(limit, task.budget))
         try:
             return _fill(chart, automaton, task)
-        except RunawayError as runaway:
+        except BoundExceededError as exceeded:
             if task.trace:
-                task.trace(Event("restart", chart.position, {"edge": runaway.symptom}))
+                task.trace(Event("restart", chart.position, {"edge": exceeded.symptom}))
             raise
 
 

@@ -2,20 +2,32 @@
 
 Unification depends on neither positions nor sentences, so each is done once and its outcome kept as a
 transition between interned objects. The chart then runs a feature grammar as it would a context-free one.
+Automata are `borrowed` and given back, so that each remembers what earlier sentences taught it.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.program import derived
 from pydcg.grammar.resolution import solve
-from pydcg.grammar.tables.prediction import Prediction
-from pydcg.grammar.tables.prefix_tree import Prefix
+from pydcg.grammar.tables.prefix_tree import LeftCornerTables, Prefix
+from pydcg.grammar.tables.restriction import RESTRICTION_DEPTH
 from pydcg.limits import Budget
-from pydcg.parsers.chart.allowance import Allowance
-from pydcg.parsers.chart.calls import BARRIER, Passing
-from pydcg.parsers.chart.quick_check import Signatures
-from pydcg.parsers.chart.states import Call, Category, Completion, Expectation, Plan, State, Step, Token
+from pydcg.parsers.chart.states import (
+    CallPattern,
+    Category,
+    Completion,
+    DottedState,
+    Expectation,
+    NextCalls,
+    QuickCheck,
+    Step,
+    Token,
+)
+from pydcg.parsers.chart.termination import BARRIER, Bound, Restrictor
 from pydcg.results.forest import Solution
 from pydcg.terms.hash_consing import (
     ANSWER,
@@ -31,36 +43,39 @@ from pydcg.terms.hash_consing import (
 )
 from pydcg.terms.model import Term, key_of
 
-RESTRICTION_DEPTH = 2
+A = TypeVar("A", bound="Automaton")
+
+LARGEST_AUTOMATON = 120_000
+"""An automaton that has gathered more objects than this is dropped, which keeps memory flat."""
 
 
 class Automaton:
-    """The transitions for one `Prediction`. `bottom` is where every bottom-up production begins."""
+    """The transitions for one `LeftCornerTables`. `bottom` is where every bottom-up production begins."""
 
     def __init__(
         self, grammar: PureGrammar, exact: bool, passed: list[tuple[int, ...]] | None = None
     ) -> None:
         self.grammar = grammar
         self.exact = exact
-        self.prediction = Prediction(grammar, exact, passed)
-        self.bottom = State(self.prediction.bottom, None, ())
-        self.trees = self.prediction.trees
+        self.tables = LeftCornerTables(grammar, exact, passed)
+        self.bottom = DottedState(self.tables.bottom, None, ())
+        self.trees = self.tables.trees
         self.skeleton = self.trees.skeleton
         self.lookahead = self.trees.lookahead
         self.end = Token((), (), self.lookahead.end)
         self.nullable = self.lookahead.mask(self.skeleton.nullable)
         self._store = TermTable()
-        self._passing = Passing(self.trees, self._store)
-        self._signatures = Signatures()
+        self._restrictor = Restrictor(self.trees, self._store)
+        self._quick_check = QuickCheck()
         self._tokens: dict[Hashable, Token] = {}
-        self._calls: dict[tuple[int, Values], Call] = {}
-        self._categories: dict[tuple[Call, Values], Category] = {}
-        self._states: dict[tuple[Prefix, Call | None, Values], State] = {}
+        self._calls: dict[tuple[int, Values], CallPattern] = {}
+        self._categories: dict[tuple[CallPattern, Values], Category] = {}
+        self._states: dict[tuple[Prefix, CallPattern | None, Values], DottedState] = {}
         self._steps: dict[tuple[Prefix, int], list[Step]] = {}
-        self._plans: dict[Prefix, Plan] = {}
+        self._next_calls: dict[Prefix, NextCalls] = {}
         self._heads: dict[int, tuple[Values, Values]] = {}
-        self._reads: dict[tuple[State, int, Values], Sequence[State]] = {}
-        self._solutions: dict[tuple[State, Step, Values], list[tuple[Solution, State]]] = {}
+        self._reads: dict[tuple[DottedState, int, Values], Sequence[DottedState]] = {}
+        self._solutions: dict[tuple[DottedState, Step, Values], list[tuple[Solution, DottedState]]] = {}
 
     @property
     def size(self) -> int:
@@ -76,23 +91,23 @@ class Automaton:
             )
         return self._tokens[key]
 
-    def call(self, nonterminal: int, args: Values = ()) -> Call:
+    def call(self, nonterminal: int, args: Values = ()) -> CallPattern:
         call = self._calls.get((nonterminal, args))
         if call is None:
-            call = self._calls[nonterminal, args] = Call(
-                nonterminal, args, self.prediction.corners[nonterminal]
+            call = self._calls[nonterminal, args] = CallPattern(
+                nonterminal, args, self.tables.corners[nonterminal]
             )
-            if root := self.prediction.roots.get(nonterminal):
-                call.entry = State(root, call, args)
+            if root := self.tables.roots.get(nonterminal):
+                call.entry = DottedState(root, call, args)
         return call
 
-    def restricted(self, call: Call) -> Call:
+    def restricted(self, call: CallPattern) -> CallPattern:
         """A more general call, one of finitely many."""
         return self.call(call.nonterminal, self._store.restrict(call.args, RESTRICTION_DEPTH, STATE))
 
-    def plan(self, prefix: Prefix) -> Plan:
-        plan = self._plans.get(prefix)
-        if plan is None:
+    def next_calls(self, prefix: Prefix) -> NextCalls:
+        calls = self._next_calls.get(prefix)
+        if calls is None:
             predicts, eager = 0, []
             for symbol in prefix.branches:
                 if symbol < 0:
@@ -100,28 +115,28 @@ class Automaton:
                 if self.trees.passed[symbol] or symbol in self.skeleton.nullable:
                     eager.append((symbol, prefix.worth_calling(symbol)))
                 else:
-                    predicts |= self.prediction.corners[symbol]
-            plan = self._plans[prefix] = Plan(predicts, eager)
-        return plan
+                    predicts |= self.tables.corners[symbol]
+            calls = self._next_calls[prefix] = NextCalls(predicts, eager)
+        return calls
 
-    def expect(self, state: State, nonterminal: int) -> Sequence[Expectation]:
+    def expect(self, state: DottedState, nonterminal: int) -> Sequence[Expectation]:
         """The calls that a state makes to a nonterminal."""
         if nonterminal in state.expectations:
             return state.expectations[nonterminal]
-        by_call: dict[Call, Expectation] = {}
+        by_call: dict[CallPattern, Expectation] = {}
         passed = self.trees.passed[nonterminal]
         for step in self._steps_over(state.prefix, nonterminal):
             if (environment := environment_of(state, step.entry)) is None:
                 continue
-            args = self._passing.arguments(nonterminal, step.terms, environment) if passed else ()
+            args = self._restrictor.arguments(nonterminal, step.terms, environment) if passed else ()
             call = self.call(nonterminal, args)
             if call not in by_call:
                 by_call[call] = Expectation(state, call, [], {})
-            by_call[call].steps.append((self._signatures.of(step.terms, environment), step))
+            by_call[call].steps.append((self._quick_check.vector(step.terms, environment), step))
         expectations = state.expectations[nonterminal] = tuple(by_call.values())
         return expectations
 
-    def move(self, expectation: Expectation, category: Category) -> Sequence[State]:
+    def move(self, expectation: Expectation, category: Category) -> Sequence[DottedState]:
         """The states to which an answer leads."""
         if category in expectation.moves:
             return expectation.moves[category]
@@ -134,17 +149,17 @@ class Automaton:
         moves = expectation.moves[category] = tuple(filter(None, targets))
         return moves
 
-    def rise(self, category: Category) -> Sequence[State]:
-        """The states of the bottom-up tree that begin with a category."""
-        if category.rises_to is None:
+    def project(self, category: Category) -> Sequence[DottedState]:
+        """Left-corner projection: the states of the bottom-up tree that begin with a category."""
+        if category.projections is None:
             nonterminal = category.call.nonterminal
             begins = nonterminal in self.bottom.prefix.branches
-            category.rises_to = (
+            category.projections = (
                 self.move(self.expect(self.bottom, nonterminal)[0], category) if begins else ()
             )
-        return category.rises_to
+        return category.projections
 
-    def read(self, state: State, terminal: int, token: Token) -> Sequence[State]:
+    def read(self, state: DottedState, terminal: int, token: Token) -> Sequence[DottedState]:
         """The states to which a token leads, taken as one of the terminals that it matches."""
         key = state, terminal, token.value
         if key not in self._reads:
@@ -153,32 +168,32 @@ class Automaton:
             self._reads[key] = tuple(filter(None, targets))
         return self._reads[key]
 
-    def prove(self, state: State, token: Token, allowance: Allowance) -> Iterator[tuple[Solution, State]]:
+    def prove(self, state: DottedState, token: Token, bound: Bound) -> Iterator[tuple[Solution, DottedState]]:
         """The solutions of the goals that come next in a state, each with the state to which it leads."""
         for step in self._steps_over(state.prefix, GOAL):
             if (step.target.continues | step.target.ends) & token.mask:
                 key = state, step, token.value if step.terms[1:] else ()
                 if key not in self._solutions:
-                    self._solutions[key] = list(self._prove(*key, allowance))
+                    self._solutions[key] = list(self._prove(*key, bound))
                 yield from self._solutions[key]
 
     def _prove(
-        self, state: State, step: Step, peeked: Values, allowance: Allowance
-    ) -> Iterator[tuple[Solution, State]]:
+        self, state: DottedState, step: Step, peeked: Values, bound: Bound
+    ) -> Iterator[tuple[Solution, DottedState]]:
         before = environment_of(state, step.entry)
         if before is None or not unify(step.terms[1:], peeked, before):
             return
         (goal,) = decode(self._store.instantiate(step.terms[:1], before, ANSWER))
         if key_of(goal) in self.skeleton.recursive_predicates:
-            instances = allowance.solve(self.grammar, goal, step.production)
+            instances = bound.solve(self.grammar, goal, step.production)
         else:
-            instances = solve(self.grammar, goal, allowance.budget)
+            instances = solve(self.grammar, goal, bound.budget)
         for rank, instance in enumerate(instances):
             environment = dict(before)
             if unify(step.terms[:1], self._store.encode([instance], {}, ANSWER), environment):
                 yield Solution(rank, instance), self._after(state, step, environment)
 
-    def complete(self, state: State) -> Sequence[Completion]:
+    def complete(self, state: DottedState) -> Sequence[Completion]:
         """The answers of the productions that end in a state."""
         if state.completions is None:
             completions = []
@@ -193,7 +208,7 @@ class Automaton:
             state.completions = tuple(completions)
         return state.completions
 
-    def _answer(self, state: State, production: int) -> Values | None:
+    def _answer(self, state: DottedState, production: int) -> Values | None:
         if production not in self._heads:
             entry, steps, numbers, _ = self.trees.layout(production)
             encode = self._store.encode
@@ -205,10 +220,10 @@ class Automaton:
         environment[BARRIER] = UNUSED
         return self._store.instantiate(args, environment, ANSWER)
 
-    def _category(self, call: Call, args: Values) -> Category:
+    def _category(self, call: CallPattern, args: Values) -> Category:
         category = self._categories.get((call, args))
         if category is None:
-            category = self._categories[call, args] = Category(call, args, self._signatures.of(args, {}))
+            category = self._categories[call, args] = Category(call, args, self._quick_check.vector(args, {}))
         return category
 
     def _steps_over(self, prefix: Prefix, symbol: int) -> list[Step]:
@@ -223,18 +238,18 @@ class Automaton:
                     tuple([number * POOLS + RULE for number in target.live]),
                     target,
                 )
-                for production, entry, terms, numbers, target in prefix.edges(symbol)
+                for production, entry, terms, numbers, target in prefix.arcs(symbol)
             ]
         return steps
 
-    def _take(self, state: State, step: Step, found: Values) -> State | None:
+    def _take(self, state: DottedState, step: Step, found: Values) -> DottedState | None:
         """The state after a step whose terms are matched with what was found, if they match."""
         environment = environment_of(state, step.entry)
         if environment is None or (found and not unify(step.terms, found, environment)):
             return None
         return self._after(state, step, environment)
 
-    def _after(self, state: State, step: Step, environment: Environment) -> State:
+    def _after(self, state: DottedState, step: Step, environment: Environment) -> DottedState:
         key = (
             step.target,
             state.call,
@@ -242,11 +257,11 @@ class Automaton:
         )
         target = self._states.get(key)
         if target is None:
-            target = self._states[key] = State(*key)
+            target = self._states[key] = DottedState(*key)
         return target
 
 
-def environment_of(state: State, entry: Values) -> Environment | None:
+def environment_of(state: DottedState, entry: Values) -> Environment | None:
     """The values of a production's variables in a state, or None if its head does not match the call."""
     if not state.values:
         return {}
@@ -257,3 +272,29 @@ def environment_of(state: State, entry: Values) -> Environment | None:
         }
     environment: Environment = {}
     return environment if unify(entry, state.values, environment) else None
+
+
+@contextmanager
+def borrowed(
+    make: Callable[..., A], owner: object, setting: Hashable, *, survives: type[BaseException]
+) -> Iterator[A]:
+    """A `make(owner, setting)` that no other thread is using. An error other than `survives` retires it."""
+    idle: list[A] = derived(owner, _idle, make, setting)
+    try:
+        automaton = idle.pop()
+    except IndexError:
+        automaton = make(owner, setting)
+    intact = False
+    try:
+        yield automaton
+        intact = True
+    except survives:
+        intact = True
+        raise
+    finally:
+        if intact and automaton.size < LARGEST_AUTOMATON:
+            idle.append(automaton)
+
+
+def _idle(*_: object) -> list[Any]:
+    return []

@@ -1,5 +1,10 @@
 """The chart: Earley deduction (Pereira and Warren 1983) joined to left-corner parsing (Moore 2000).
 
+    predict     [A → α • B β, i, j]                     lets B and its left corners begin at j
+    read        [A → α • w β, i, j] and w from j to k   give [A → α w • β, i, k]
+    complete    [A → α • B β, i, j] and [B, j, k]       give [A → α B • β, i, k]
+    project     [B, j, k], where A may begin at j,      gives [A → B • β, j, k]
+
 An edge is a state (active) or a category (complete) from an origin to the current position. Its links go
 straight into the forest. Active edges are grouped by state, so the grammar is consulted once for a group
 and the inner loop handles only integers.
@@ -10,22 +15,21 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from pydcg.grammar.backbone import GOAL
-from pydcg.grammar.tables.deepening import RunawayError
-from pydcg.parsers.chart.allowance import Allowance
+from pydcg.grammar.tables.deepening import BoundExceededError
+from pydcg.grammar.tables.restriction import WHOLE_CALLS
 from pydcg.parsers.chart.automaton import Automaton
-from pydcg.parsers.chart.leo import Rung, Shortcuts
-from pydcg.parsers.chart.states import Call, Category, Expectation, State, Token
+from pydcg.parsers.chart.leo import LeoItems, Reduction
+from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Token
+from pydcg.parsers.chart.termination import Bound
 from pydcg.results.forest import EMPTY, WORD, Forest, Link, solution_child
 
-WHOLE_CALLS = 12
-"""How many different calls a nonterminal gets at one position before the rest are restricted."""
 EDGES_PER_CHECK = 64
-SHORTCUTS_FROM = 100
-"""Chains of completions are too short to be worth skipping before this position."""
+LEO_ITEMS_FROM = 100
+"""Reduction paths are too short to be worth skipping before this position."""
 
 Origins: TypeAlias = dict[int, int]
 """The partial that a state has from each origin."""
-Edge: TypeAlias = tuple[State | Category, int, int]
+Edge: TypeAlias = tuple[DottedState | Category, int, int]
 """What was found, its origin, and its number among the forest's partials or nodes."""
 Waiters: TypeAlias = list[tuple[Expectation, Origins]]
 
@@ -38,17 +42,17 @@ class Chart:
     may be found before or after the edges that it extends, so each state's are kept in `_empty_moves`.
     """
 
-    def __init__(self, automaton: Automaton, allowance: Allowance) -> None:
+    def __init__(self, automaton: Automaton, bound: Bound) -> None:
         self.forest = Forest()
         self.position = -1
         self.edges: list[Edge] = []
         self.predicted: list[int] = []
         self._automaton = automaton
-        self._allowance = allowance
-        self._waiting: list[dict[Call, Waiters]] = []
-        self._predicting: list[list[tuple[State, Origins]]] = []
-        self._groups: dict[State, Origins] = {}
-        self._shortcuts = Shortcuts(self.forest)
+        self._bound = bound
+        self._waiting: list[dict[CallPattern, Waiters]] = []
+        self._predicting: list[list[tuple[DottedState, Origins]]] = []
+        self._groups: dict[DottedState, Origins] = {}
+        self._leo = LeoItems(self.forest)
         self._token = automaton.end
 
     def advance(self, ahead: Token) -> None:
@@ -64,7 +68,7 @@ class Chart:
     def finish(self) -> Forest:
         """The forest, its roots being the start's nodes at the current position."""
         self.forest.roots = [n for n, call in self._nodes_from(0).items() if not call.nonterminal]
-        self._shortcuts.fill_in(self._allowance.budget)
+        self._leo.fill_in(self._bound.budget)
         return self.forest
 
     def _open_column(self, token: Token) -> None:
@@ -76,12 +80,12 @@ class Chart:
         self._waiting.append({})
         self._predicting.append([])
         self._groups = {}
-        self._links: dict[State | Category, dict[int, list[Link]]] = {}
-        self._empty: dict[Call, list[tuple[Category, int]]] = {}
-        self._empty_moves: dict[State, list[tuple[Sequence[State], int]]] = {}
+        self._links: dict[DottedState | Category, dict[int, list[Link]]] = {}
+        self._empty: dict[CallPattern, list[tuple[Category, int]]] = {}
+        self._empty_moves: dict[DottedState, list[tuple[Sequence[DottedState], int]]] = {}
         self._tally: dict[object, int] = {}
 
-    def _read(self, token: Token, groups: dict[State, Origins]) -> None:
+    def _read(self, token: Token, groups: dict[DottedState, Origins]) -> None:
         automaton, before = self._automaton, self.position - 1
         for terminal in token.terminals:
             for state, origins in groups.items():
@@ -94,7 +98,7 @@ class Chart:
         groups, predicted, ahead = self._groups, self.predicted, self._ahead
         for found, origin, number in self.edges:
             if not number % EDGES_PER_CHECK:
-                self._allowance.budget.check()
+                self._bound.budget.check()
             if isinstance(found, Category):
                 (self._complete if origin < self.position else self._complete_empty)(found, origin, number)
                 continue
@@ -109,12 +113,12 @@ class Chart:
                 for targets, child in self._empty_moves.get(found, ()):
                     self._extend({origin: number}, targets, child)
 
-    def _activate(self, state: State) -> Origins:
+    def _activate(self, state: DottedState) -> Origins:
         """Do what is the same for all the edges of a state: make its calls and solve its goals."""
         automaton = self._automaton
         origins: Origins = {}
         self._groups[state] = origins
-        predicts, eager = automaton.plan(state.prefix)
+        predicts, eager = automaton.next_calls(state.prefix)
         if predicts:
             self._predicting[-1].append((state, origins))
             self._predict(predicts)
@@ -126,7 +130,7 @@ class Chart:
                     self._wait(expectation, origins)
         if GOAL in state.prefix.branches:
             solutions, moves = self.forest.solutions, self._empty_moves.setdefault(state, [])
-            for solution, target in automaton.prove(state, self._token, self._allowance):
+            for solution, target in automaton.prove(state, self._token, self._bound):
                 moves.append(((target,), solution_child(len(solutions))))
                 solutions.append(solution)
         return origins
@@ -140,7 +144,7 @@ class Chart:
             if targets := self._move(expectation, category):
                 self._empty_moves.setdefault(expectation.state, []).append((targets, node))
 
-    def _make_call(self, expectation: Expectation) -> Call:
+    def _make_call(self, expectation: Expectation) -> CallPattern:
         """Arguments that grow under left recursion make calls without end, so late ones are restricted."""
         call = expectation.call
         if call.args:
@@ -149,12 +153,12 @@ class Chart:
                 call = self._automaton.restricted(call)
                 if call in self._waiting[-1]:
                     return call
-            elif made > self._allowance.limit:
-                raise RunawayError(expectation.steps[0][1].production, "calls")
+            elif made > self._bound.limit:
+                raise BoundExceededError(expectation.steps[0][1].production, "calls")
         self._open_call(call)
         return call
 
-    def _open_call(self, call: Call) -> None:
+    def _open_call(self, call: CallPattern) -> None:
         self._waiting[-1][call] = []
         if call.args and call.entry:
             self.edges.append((call.entry, self.position, EMPTY))
@@ -164,7 +168,7 @@ class Chart:
         """Let the nonterminals in a mask begin here, entering those that have top-down productions."""
         automaton, begun = self._automaton, self.predicted[-1]
         self.predicted[-1] = begun | nonterminals
-        if new := nonterminals & automaton.prediction.top_down:
+        if new := nonterminals & automaton.tables.top_down:
             new &= ~begun & (self._ahead | automaton.nullable)
         while new:
             nonterminal = new.bit_length() - 1
@@ -174,10 +178,10 @@ class Chart:
 
     def _complete(self, category: Category, origin: int, node: int) -> None:
         """Extend all that was waiting for a new constituent, and begin the productions that it begins."""
-        if self.position >= SHORTCUTS_FROM and (
-            shortcut := self._shortcuts.take((category, origin), node, self._only_use)
+        if self.position >= LEO_ITEMS_FROM and (
+            topmost := self._leo.take((category, origin), node, self._only_use)
         ):
-            top, partial = shortcut
+            top, partial = topmost
             self._add_node(*top.parent, top.production, partial)
             return
         waiters = self._waiting[origin].get(category.call)
@@ -185,10 +189,10 @@ class Chart:
             targets = expectation.moves.get(category)
             if targets or (targets is None and (targets := self._move(expectation, category))):
                 self._extend(origins, targets, node)
-        if targets := category.rises_to or self._automaton.rise(category):
+        if targets := category.projections or self._automaton.project(category):
             self._extend({origin: EMPTY}, targets, node)
 
-    def _waiters(self, call: Call, origin: int) -> Waiters:
+    def _waiters(self, call: CallPattern, origin: int) -> Waiters:
         """What waits for a call at an earlier position. If it was only predicted, that is found now."""
         waiting, nonterminal, expect = self._waiting[origin], call.nonterminal, self._automaton.expect
         if call not in waiting:
@@ -207,11 +211,11 @@ class Chart:
                 self._empty_moves.setdefault(expectation.state, []).append((targets, node))
                 self._extend(origins, targets, node)
 
-    def _move(self, expectation: Expectation, category: Category) -> Sequence[State]:
-        self._allowance.budget.tick()
+    def _move(self, expectation: Expectation, category: Category) -> Sequence[DottedState]:
+        self._bound.budget.tick()
         return self._automaton.move(expectation, category)
 
-    def _extend(self, origins: Origins, targets: Sequence[State], child: int) -> None:
+    def _extend(self, origins: Origins, targets: Sequence[DottedState], child: int) -> None:
         """Extend edges by one child, into each target that the next token and the origin allow."""
         ahead = self._ahead
         for target in targets:
@@ -244,15 +248,16 @@ class Chart:
         if category.args:
             place = category.call, origin
             answers = self._tally[place] = self._tally.get(place, 0) + 1
-            if answers > self._allowance.limit:
-                raise RunawayError(production, "answers", self._feeds_on_itself(len(nodes) - 1, origin))
+            if answers > self._bound.limit:
+                raise BoundExceededError(production, "answers", self._feeds_on_itself(len(nodes) - 1, origin))
 
-    def _only_use(self, category: Category, origin: int) -> Rung | None:
+    def _only_use(self, category: Category, origin: int) -> Reduction | None:
+        """The reduction that a constituent leads to, if it can do nothing but end one production."""
         automaton, predicted = self._automaton, self.predicted
         waiters = self._waiters(category.call, origin)
         moves = [(origins, automaton.move(expectation, category)) for expectation, origins in waiters]
         only = None
-        for origins, targets in [*moves, ({origin: EMPTY}, automaton.rise(category))]:
+        for origins, targets in [*moves, ({origin: EMPTY}, automaton.project(category))]:
             for target in targets:
                 for start, partial in origins.items():
                     if target.prefix.heads & predicted[start]:
@@ -263,16 +268,16 @@ class Chart:
             return None
         target, start, partial = only
         ends = [each for each in automaton.complete(target) if each.head & predicted[start]]
-        return Rung(partial, ends[0].production, (ends[0].category, start)) if len(ends) == 1 else None
+        return Reduction(partial, ends[0].production, (ends[0].category, start)) if len(ends) == 1 else None
 
-    def _nodes_from(self, origin: int) -> dict[int, Call]:
+    def _nodes_from(self, origin: int) -> dict[int, CallPattern]:
         return {
             n: found.call for found, start, n in self.edges if start == origin and type(found) is Category
         }
 
     def _feeds_on_itself(self, node: int, origin: int) -> bool:
         """Whether the node was first built through several answers to one call, all over the same words."""
-        calls, path = self._nodes_from(origin), Counter[Call]()
+        calls, path = self._nodes_from(origin), Counter[CallPattern]()
         while node in calls:
             path[calls[node]] += 1
             partial, node = self.forest.nodes[node][0][1], WORD

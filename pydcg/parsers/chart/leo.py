@@ -1,8 +1,13 @@
-"""Right recursion in linear time (Leo 1991).
+"""Leo items: right recursion in linear time (Leo 1991).
 
-Lookahead usually keeps a right-recursive list open until it really ends. Where it cannot, every token
-completes the whole list again. A constituent that can only complete one other is therefore joined straight
-to the top of its chain, and the constituents in between are made at the end, if a parse uses them.
+    s --> list, [a].
+    list --> [a] ; [a], list.
+
+Lookahead usually keeps a right-recursive list open until it really ends. Here it cannot, so the third `a`
+completes a list from 2, which completes one from 1, which completes one from 0, and each later `a` does
+it all again. That is a deterministic reduction path: each constituent can only complete the next. A Leo
+item remembers the path's top, so the list from 2 is joined straight to the one from 0. The constituents in
+between are made at the end, if a parse uses them.
 """
 
 from collections.abc import Callable
@@ -17,7 +22,7 @@ Constituent: TypeAlias = tuple[Category, int]
 """A category and its origin."""
 
 
-class Rung(NamedTuple):
+class Reduction(NamedTuple):
     """The only use of a constituent: after `partial`, it ends `production`, which makes `parent`."""
 
     partial: int
@@ -25,44 +30,48 @@ class Rung(NamedTuple):
     parent: Constituent
 
 
-OnlyUse: TypeAlias = Callable[[Category, int], Rung | None]
-"""Gives a constituent's rung, if it has one. That does not depend on where it ends."""
+OnlyUse: TypeAlias = Callable[[Category, int], Reduction | None]
+"""Gives a constituent's reduction, if it has one. That does not depend on where it ends."""
 
 
-class Chain(NamedTuple):
-    rung: Rung
-    above: "Chain | None"
-    top: Rung
+class LeoItem(NamedTuple):
+    """A path of reductions: its first, the rest of it, and its topmost."""
+
+    reduction: Reduction
+    above: "LeoItem | None"
+    top: Reduction
 
 
-class Shortcuts:
+class LeoItems:
+    """The Leo items of one chart, and the constituents that they have skipped."""
+
     def __init__(self, forest: Forest) -> None:
         self._forest = forest
-        self._chains: dict[Constituent, Chain | None] = {}
-        self._skipped: dict[int, tuple[Chain, int]] = {}
+        self._items: dict[Constituent, LeoItem | None] = {}
+        self._skipped: dict[int, tuple[LeoItem, int]] = {}
 
-    def take(self, constituent: Constituent, node: int, only_use: OnlyUse) -> tuple[Rung, int] | None:
-        """The top rung over a node, and the partial that ends its production; None if nothing is saved."""
-        chain = self._chain(constituent, only_use)
-        if chain is None or chain.above is None:
+    def take(self, constituent: Constituent, node: int, only_use: OnlyUse) -> tuple[Reduction, int] | None:
+        """The top reduction over a node and the partial that ends it; None if nothing is saved."""
+        item = self._item(constituent, only_use)
+        if item is None or item.above is None:
             return None
         partial = len(self._forest.partials)
         self._forest.partials.append([])
-        self._skipped[partial] = chain, node
-        return chain.top, partial
+        self._skipped[partial] = item, node
+        return item.top, partial
 
-    def _chain(self, constituent: Constituent, only_use: OnlyUse) -> Chain | None:
-        chains, path = self._chains, []
-        while constituent not in chains:
-            chains[constituent] = None
-            if (rung := only_use(*constituent)) is None:
+    def _item(self, constituent: Constituent, only_use: OnlyUse) -> LeoItem | None:
+        items, path = self._items, []
+        while constituent not in items:
+            items[constituent] = None
+            if (reduction := only_use(*constituent)) is None:
                 break
-            path.append((constituent, rung))
-            constituent = rung.parent
-        chain = chains[constituent]
-        for constituent, rung in reversed(path):
-            chain = chains[constituent] = Chain(rung, chain, chain.top if chain else rung)
-        return chain
+            path.append((constituent, reduction))
+            constituent = reduction.parent
+        item = items[constituent]
+        for constituent, reduction in reversed(path):
+            item = items[constituent] = LeoItem(reduction, item, item.top if item else reduction)
+        return item
 
     def fill_in(self, budget: Budget) -> None:
         """Make the skipped constituents that the forest's roots reach."""
@@ -73,7 +82,7 @@ class Shortcuts:
             if partial == EMPTY:
                 return []
             if partial in self._skipped:
-                self._climb(partial, *self._skipped[partial])
+                self._unfold(partial, *self._skipped[partial])
             links = partials[partial]
             inside = [last for _, child in links if child >= 0 for _, last in nodes[child]]
             return inside + [before for before, _ in links]
@@ -81,10 +90,10 @@ class Shortcuts:
         if self._skipped:
             closure((partial for root in self._forest.roots for _, partial in nodes[root]), below)
 
-    def _climb(self, top: int, chain: Chain, node: int) -> None:
+    def _unfold(self, top: int, item: LeoItem, node: int) -> None:
         nodes, partials = self._forest.nodes, self._forest.partials
-        while chain.above:
-            partials.append([(chain.rung.partial, node)])
-            nodes.append([(chain.rung.production, len(partials) - 1)])
-            chain, node = chain.above, len(nodes) - 1
-        partials[top].append((chain.rung.partial, node))
+        while item.above:
+            partials.append([(item.reduction.partial, node)])
+            nodes.append([(item.reduction.production, len(partials) - 1)])
+            item, node = item.above, len(nodes) - 1
+        partials[top].append((item.reduction.partial, node))

@@ -1,12 +1,16 @@
 """What an automaton is made of. It keeps one of each, so they are compared and hashed by identity."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from pydcg.grammar.tables.prefix_tree import Prefix
-from pydcg.parsers.chart.quick_check import Signature
-from pydcg.terms.hash_consing import Values
+from pydcg.terms.hash_consing import Consed, Environment, Values
+
+CheckVector: TypeAlias = tuple[int, int]
+"""A byte for each argument in each of two integers: whether it is bound, and a code for its functor."""
+
+_KNOWN = bytes([0, *[255] * 255])
 
 
 class Token(NamedTuple):
@@ -18,7 +22,7 @@ class Token(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Call:
+class CallPattern:
     """A nonterminal with the arguments that it is passed.
 
     `predicts` is the mask of it and its left corners in the bottom-up tree. `entry` begins the rest of its
@@ -28,34 +32,34 @@ class Call:
     nonterminal: int
     args: Values
     predicts: int
-    entry: "State | None" = None
+    entry: "DottedState | None" = None
 
 
 @dataclass(slots=True, eq=False)
 class Category:
-    """An answer to a call: the kept arguments. `rises_to` is where it leads in the bottom-up tree."""
+    """An answer to a call: the kept arguments. `projections` are the states that it begins bottom-up."""
 
-    call: Call
+    call: CallPattern
     args: Values
-    signature: Signature
-    rises_to: "Sequence[State] | None" = None
+    signature: CheckVector
+    projections: "Sequence[DottedState] | None" = None
 
 
 @dataclass(slots=True, eq=False)
-class State:
+class DottedState:
     """A prefix with values for its live variables; at a root, the values are the call's arguments.
 
     `call` is None in the bottom-up tree, where a prefix may serve many nonterminals.
     """
 
     prefix: Prefix
-    call: Call | None
+    call: CallPattern | None
     values: Values
     completions: "Sequence[Completion] | None" = None
     expectations: "dict[int, Sequence[Expectation]]" = field(default_factory=dict)
 
 
-class Plan(NamedTuple):
+class NextCalls(NamedTuple):
     """What a prefix calls next.
 
     A nonterminal that is passed nothing and reads something need only be predicted: its answers can look
@@ -78,7 +82,7 @@ class Completion(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Step:
-    """An edge of a prefix tree, its terms encoded. `live` is the target's variables."""
+    """An arc of a prefix tree, its terms encoded. `live` is the target's variables."""
 
     production: int
     entry: Values
@@ -91,7 +95,36 @@ class Step:
 class Expectation:
     """The steps from a state that make one call, and where each answer has been found to lead."""
 
-    state: State
-    call: Call
-    steps: list[tuple[Signature, Step]]
-    moves: dict[Category, Sequence[State]]
+    state: DottedState
+    call: CallPattern
+    steps: list[tuple[CheckVector, Step]]
+    moves: dict[Category, Sequence[DottedState]]
+
+
+class QuickCheck:
+    """The quick check (Kiefer, Krieger, Carroll and Malouf 1999): most unifications fail at the top level.
+
+    Two sequences cannot unify if their vectors make `known & known2 & (codes ^ codes2)` other than zero.
+    Symbols share codes beyond 255, which only lets a clash through to unification.
+    """
+
+    def __init__(self) -> None:
+        self._codes: dict[Hashable, int] = {}
+
+    def vector(self, values: Values, environment: Environment) -> CheckVector:
+        if not values:
+            return 0, 0
+        table, codes = self._codes, bytearray()
+        for value in values:
+            while value in environment:
+                value = environment[value]
+            if type(value) is int:
+                codes.append(0)
+            else:
+                symbol = value.name if type(value) is Consed else value
+                codes.append(table.get(symbol) or table.setdefault(symbol, len(table) % 255 + 1))
+        return int.from_bytes(codes.translate(_KNOWN)), int.from_bytes(codes)
+
+
+State = DottedState  # SHIM
+Call = CallPattern  # SHIM

@@ -6,7 +6,7 @@ from pydcg.grammar.productions import dotted_rule
 from pydcg.grammar.rules import Goal, Terminal
 from pydcg.parsers.chart.automaton import Automaton
 from pydcg.parsers.chart.chart import Chart
-from pydcg.parsers.chart.states import Category, State
+from pydcg.parsers.chart.states import Category, DottedState
 from pydcg.results.trace import Event, show_category
 from pydcg.terms.hash_consing import decode
 from pydcg.terms.model import Term, Var, compound
@@ -38,7 +38,7 @@ def events(chart: Chart, automaton: Automaton, words: Sequence[Term]) -> Iterato
                 yield Event("extend" if found.prefix.dot else "predict", chart.position, fields)
 
 
-def _unfinished(automaton: Automaton, state: State, predicted: int) -> list[int]:
+def _unfinished(automaton: Automaton, state: DottedState, predicted: int) -> list[int]:
     """The productions of a state that are wanted and have more to find. A lexicon's are not predictions."""
     skeleton, dot = automaton.skeleton, state.prefix.dot
     return sorted(
@@ -57,7 +57,7 @@ def _category(automaton: Automaton, category: Category) -> Term:
     return compound(name, [known.get(place, Var()) for place in range(arity)])
 
 
-def _rule_so_far(automaton: Automaton, state: State, number: int) -> str | None:
+def _rule_so_far(automaton: Automaton, state: DottedState, number: int) -> str | None:
     """The production as far as the state knows it, or None if its head does not match the call."""
     production, layout = automaton.grammar.productions[number], automaton.trees.layout(number)
     order = list(layout.numbers)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.grammar.tables.deepening import RunawayError, persevere
+from pydcg.grammar.tables.deepening import BoundExceededError, deepen
 from pydcg.limits import bulk_allocation
-from pydcg.parsers.prolog.chart_facts import ForestTables
+from pydcg.parsers.prolog.chart_facts import ChartFacts
 from pydcg.results.forest import EMPTY, WORD, Forest, Solution, solution_child
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Task
@@ -46,26 +46,24 @@ def parse_into_forest(grammar: PureGrammar, task: Task) -> PackedParses | None:
 
 
 def _ask(grammar: PureGrammar, task: Task, largest: int) -> _Reply | None:
-    return persevere(grammar, partial(_attempt, grammar, task, largest))
+    return deepen(grammar, partial(_iteration, grammar, task, largest))
 
 
-def _attempt(grammar: PureGrammar, task: Task, largest: int, exact: bool, allowance: int) -> _Reply | None:
+def _iteration(grammar: PureGrammar, task: Task, largest: int, exact: bool, bound: int) -> _Reply | None:
     budget = task.budget
     # One turn for the whole exchange: a parse that was half done could not go on in a new process.
     with SHARED.turn(budget), bulk_allocation():
-        tables = derived(grammar, ForestTables, exact)
-        sentence = tables.sentence(task.tokens, budget)
-        mode = f"mode({str(exact).lower()},{allowance})"
-        cursor = Cursor(
-            tables.module, f"pydcg_forest:forest({tables.module.name},{mode},{sentence},{largest})"
-        )
+        facts = derived(grammar, ChartFacts, exact)
+        sentence = facts.sentence(task.tokens, budget)
+        mode = f"mode({str(exact).lower()},{bound})"
+        cursor = Cursor(facts.module, f"pydcg_forest:forest({facts.module.name},{mode},{sentence},{largest})")
         while (answer := str(cursor.next(budget))).startswith("?"):
             _, table, number = answer.split()
-            tables.answer(table, int(number))
+            facts.answer(table, int(number))
     match answer.split(" ", 2):
-        case ["runaway", production, rest]:
+        case ["exceeded", production, rest]:
             symptom, cyclic = rest.split()
-            raise RunawayError(int(production), symptom, cyclic == "true")
+            raise BoundExceededError(int(production), symptom, cyclic == "true")
         case [count, steps, *forest]:
             return _Reply(math.inf if count == "infinite" else int(count, 16), int(steps), "".join(forest))
     return None

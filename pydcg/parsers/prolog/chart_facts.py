@@ -10,7 +10,8 @@ Only what sentences have needed is ever sent, so a large grammar or lexicon cost
 | `calls(P, N, Ahead, Step)`, `reads(P, Terminal, Step)` | what the edges of P wait for |
 | `step(Step, Arguments, Variables, Target, TargetVariables)` | where a constituent or word leads |
 | `goal(Step, Goal, Search, Token, Variables, Target, TargetVariables)` | the same for a goal |
-| `rise(Symbol, Arguments, Target, TargetVariables)` | the same from the bottom-up root |
+| `projection(Symbol, Arguments, Target, TargetVariables)` | the same from the bottom-up root |
+| `whole_calls(N)` and the like | the constants of restriction and iterative deepening |
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -18,9 +19,9 @@ from itertools import compress, count
 
 from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.tables.islands import filler_reach
-from pydcg.grammar.tables.prediction import Prediction
-from pydcg.grammar.tables.prefix_tree import Edge, Prefix
+from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER
+from pydcg.grammar.tables.prefix_tree import Arc, LeftCornerTables, Prefix
+from pydcg.grammar.tables.restriction import FILLERS_SEARCHED, RESTRICTION_DEPTH, WHOLE_CALLS, filler_reach
 from pydcg.limits import Budget
 from pydcg.swipl.module import Module
 from pydcg.terms.model import Compound, Term, Var, args_of, chain, compound, key_of, make_list, operands
@@ -33,30 +34,32 @@ MOST_BRANCHES = 200
 CONTROL = frozenset([("true", 0), ("fail", 0), ("=", 2)])
 
 
-class ForestTables:
+class ChartFacts:
     """Use it only during a turn of the module's worker."""
 
     def __init__(self, grammar: PureGrammar, exact: bool) -> None:
         self.module = Module(["pydcg_forest"])
         self._grammar = grammar
-        self._prediction = prediction = Prediction(grammar, exact)
-        self._trees = trees = prediction.trees
+        self._tables = tables = LeftCornerTables(grammar, exact)
+        self._trees = trees = tables.trees
         skeleton = trees.skeleton
-        self._blank = skeleton.nullable.difference(compress(skeleton.heads, skeleton.bodies), [GOAL])
+        self._always_empty = skeleton.nullable.difference(compress(skeleton.heads, skeleton.bodies), [GOAL])
         self._numbers = count(1)
-        self._root_numbers = {nonterminal: next(self._numbers) for nonterminal in prediction.roots}
+        self._root_numbers = {nonterminal: next(self._numbers) for nonterminal in tables.roots}
         self._readings: dict[Hashable, str] = {}
         self._deferred: dict[int, Prefix] = {}
         self._known_terminals: set[int] = set()
         self._word_roots: dict[int, list[int]] = {}
-        for nonterminal, root in prediction.roots.items():
+        for nonterminal, root in tables.roots.items():
             for symbol in root.branches:
                 if symbol < GOAL:
                     self._word_roots.setdefault(symbol, []).append(nonterminal)
         self.module.prepare(f"pydcg_automaton:declare_tables({self.module.name})")
         self._install(
+            f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
+            f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
             f"width({len(trees.skeleton.keys) + 1}).",
-            f"top_down({prediction.top_down:#x},{trees.lookahead.mask(trees.skeleton.nullable):#x}).",
+            f"top_down({tables.top_down:#x},{trees.lookahead.mask(trees.skeleton.nullable):#x}).",
             *(
                 _fact(":-", _own(clause.head), _own(clause.body))
                 for clauses in grammar.clauses.values()
@@ -93,15 +96,15 @@ class ForestTables:
         return f"readings({','.join(readings)}),[{','.join([*map(numbers.__getitem__, keys), '1'])}]"
 
     def _lexical(self, terminal: int) -> Iterator[str]:
-        yield from self._rises(terminal)
+        yield from self._projections(terminal)
         for nonterminal in self._word_roots.get(terminal, ()):
-            root = self._prediction.roots[nonterminal], self._root_numbers[nonterminal]
+            root = self._tables.roots[nonterminal], self._root_numbers[nonterminal]
             yield from self._subtrees(*root, [terminal])
 
     def answer(self, table: str, number: int) -> None:
         """Install what the chart has asked for."""
-        if table == "rises":
-            self._install(f"rises({number}).", *self._rises(number))
+        if table == "projected":
+            self._install(f"projected({number}).", *self._projections(number))
         elif table == "prefix":
             self._install(*self._tree(self._deferred[number], number))
         else:
@@ -109,17 +112,17 @@ class ForestTables:
 
     def _nonterminal(self, nonterminal: int) -> Iterator[str]:
         number = self._root_numbers.get(nonterminal, 0)
-        yield f"nonterminal({nonterminal},{self._prediction.corners[nonterminal]:#x},{number})."
-        if root := self._prediction.roots.get(nonterminal):
+        yield f"nonterminal({nonterminal},{self._tables.corners[nonterminal]:#x},{number})."
+        if root := self._tables.roots.get(nonterminal):
             yield from self._moves(root, number)
             yield from self._subtrees(root, number, [symbol for symbol in root.branches if symbol >= GOAL])
 
-    def _rises(self, symbol: int) -> Iterator[str]:
-        bottom = self._prediction.bottom
-        for edge in bottom.edges(symbol) if symbol in bottom.branches else ():
+    def _projections(self, symbol: int) -> Iterator[str]:
+        bottom = self._tables.bottom
+        for arc in bottom.arcs(symbol) if symbol in bottom.branches else ():
             target = next(self._numbers)
-            yield _fact("rise", symbol, _matched(symbol, edge), target, _live(edge.target, edge.numbers))
-            yield from self._tree(edge.target, target)
+            yield _fact("projection", symbol, _matched(symbol, arc), target, _live(arc.target, arc.numbers))
+            yield from self._tree(arc.target, target)
 
     def _tree(self, prefix: Prefix, number: int) -> Iterator[str]:
         yield from self._target(prefix, number)
@@ -130,14 +133,14 @@ class ForestTables:
         pending = [(prefix, number, symbol) for symbol in symbols]
         while pending:
             prefix, number, symbol = pending.pop()
-            for edge in prefix.edges(symbol):
+            for arc in prefix.arcs(symbol):
                 target = next(self._numbers)
-                yield from self._step(prefix, number, symbol, edge, target)
+                yield from self._step(prefix, number, symbol, arc, target)
                 if prefix.dot and len(prefix.branches) > MOST_BRANCHES:
-                    self._deferred[target] = edge.target
+                    self._deferred[target] = arc.target
                 else:
-                    yield from self._target(edge.target, target)
-                    pending += ((edge.target, target, further) for further in edge.target.branches)
+                    yield from self._target(arc.target, target)
+                    pending += ((arc.target, target, further) for further in arc.target.branches)
 
     def _target(self, prefix: Prefix, number: int) -> Iterator[str]:
         yield f"prefix({number},{prefix.heads:#x},{prefix.continues | prefix.ends:#x})."
@@ -159,20 +162,22 @@ class ForestTables:
             yield f"move({number},{prefix.continues:#x},_,wait({number}))."
 
     def _is_waited_for(self, symbol: int) -> bool:
-        return symbol < GOAL or (symbol >= 0 and not self._trees.passed[symbol] and symbol not in self._blank)
+        return symbol < GOAL or (
+            symbol >= 0 and not self._trees.passed[symbol] and symbol not in self._always_empty
+        )
 
-    def _step(self, prefix: Prefix, number: int, symbol: int, edge: Edge, target: int) -> Iterator[str]:
+    def _step(self, prefix: Prefix, number: int, symbol: int, arc: Arc, target: int) -> Iterator[str]:
         """Each step has one target, whose number it shares."""
-        before = _live(prefix, edge.numbers) if prefix.dot else compound("v", edge.entry)
-        after = _live(edge.target, edge.numbers)
-        ahead = edge.target.continues | edge.target.ends
+        before = _live(prefix, arc.numbers) if prefix.dot else compound("v", arc.entry)
+        after = _live(arc.target, arc.numbers)
+        ahead = arc.target.continues | arc.target.ends
         if symbol == GOAL:
             yield f"move({number},{ahead:#x},_,prove({target}))."
-            yield _fact("goal", target, *self._search(edge), before, target, after)
+            yield _fact("goal", target, *self._search(arc), before, target, after)
             return
-        matched = _matched(symbol, edge)
-        if symbol in self._blank:
-            yield from self._blanks(number, ahead, before, symbol, matched, (target, after))
+        matched = _matched(symbol, arc)
+        if symbol in self._always_empty:
+            yield from self._empty_rules(number, ahead, before, symbol, matched, (target, after))
             return
         nullable = symbol in self._trees.skeleton.nullable
         wanted = self._trees.lookahead.bit(symbol) | (ahead if nullable else 0)
@@ -180,7 +185,7 @@ class ForestTables:
         if symbol < GOAL:
             yield f"reads({number},{symbol},{target})."
         elif self._trees.passed[symbol]:
-            call = Compound("call", (edge.production, symbol, self._passed(symbol, edge), target))
+            call = Compound("call", (arc.production, symbol, self._passed(symbol, arc), target))
             yield _move(number, wanted, before, call)
         elif nullable:
             yield f"calls({number},{symbol},{wanted:#x},{target})."
@@ -188,7 +193,7 @@ class ForestTables:
         else:
             yield f"calls({number},{symbol},first,{target})."
 
-    def _blanks(
+    def _empty_rules(
         self,
         number: int,
         ahead: int,
@@ -201,33 +206,33 @@ class ForestTables:
         for production in self._trees.skeleton.alternatives[nonterminal]:
             head = compound("v", self._trees.layout(production).steps[-1])
             yield _move(
-                number, ahead, before, Compound("blank", (production, matched, *rename([head]), *target))
+                number, ahead, before, Compound("empty_rule", (production, matched, *rename([head]), *target))
             )
 
-    def _passed(self, nonterminal: int, edge: Edge) -> Term:
+    def _passed(self, nonterminal: int, arc: Arc) -> Term:
         trees, reach = self._trees, filler_reach(self._grammar)
-        known = dict(zip(trees.kept[nonterminal], edge.terms, strict=True))
+        known = dict(zip(trees.kept[nonterminal], arc.terms, strict=True))
         place, places = trees.skeleton.keys[nonterminal][1] - 2, trees.passed[nonterminal]
         if nonterminal not in reach or place not in places:
             return Compound("plain", (compound("v", [known[each] for each in places]),))
         fillers, known[place] = known[place], Var()
-        lifts = (Compound("-", (Compound("/", key), most)) for key, most in reach[nonterminal].items())
+        pops = (Compound("-", (Compound("/", key), most)) for key, most in reach[nonterminal].items())
         arguments = compound("v", [known[each] for each in places])
-        return Compound("fillers", (fillers, make_list(lifts), known[place], arguments))
+        return Compound("fillers", (fillers, make_list(pops), known[place], arguments))
 
-    def _search(self, edge: Edge) -> tuple[Term, Term, Term]:
+    def _search(self, arc: Arc) -> tuple[Term, Term, Term]:
         """A goal, how to run it, and the token that it may look at first."""
-        goal, *peeked = edge.terms
+        goal, *peeked = arc.terms
         if key_of(goal) in self._trees.skeleton.recursive_predicates:
-            search = Compound("recursive", (_own(goal), edge.production))
+            search = Compound("recursive", (_own(goal), arc.production))
         else:
             search = Compound("finite", (_own(goal),))
         return goal, search, compound("v", peeked) if peeked else Var()
 
 
-def _matched(symbol: int, edge: Edge) -> Term:
+def _matched(symbol: int, arc: Arc) -> Term:
     """What a constituent's arguments, or a token, must unify with."""
-    return compound("v", edge.terms) if edge.terms or symbol >= 0 else Var()
+    return compound("v", arc.terms) if arc.terms or symbol >= 0 else Var()
 
 
 def _live(prefix: Prefix, numbers: dict[Var, int]) -> Term:

@@ -73,8 +73,8 @@ def test_random_grammars_give_the_answers_of_brute_force_in_order(features):
     assert sum(assert_as_brute_force(random_grammar(seed, **features), 3) for seed in range(30)) > 50
 
 
-def test_shortcuts_change_no_answer(monkeypatch):
-    monkeypatch.setattr("pydcg.parsers.chart.chart.SHORTCUTS_FROM", 0)
+def test_leo_items_change_no_answer(monkeypatch):
+    monkeypatch.setattr("pydcg.parsers.chart.chart.LEO_ITEMS_FROM", 0)
     grammars = (random_grammar(seed, left_recursion=False) for seed in range(30, 60))
     assert sum(assert_as_brute_force(random, 4) for random in grammars) > 50
 
@@ -219,7 +219,7 @@ def test_the_trace_shows_edges_with_their_arguments():
 
 
 def test_threads_share_a_grammar_whose_automaton_keeps_being_dropped(monkeypatch):
-    monkeypatch.setattr("pydcg.parsers.chart.reuse.LARGEST_AUTOMATON", 10)
+    monkeypatch.setattr("pydcg.parsers.chart.automaton.LARGEST_AUTOMATON", 10)
     grammar, counts = pydcg.loads(ATTACHMENT), []
 
     def work():
