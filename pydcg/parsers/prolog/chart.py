@@ -10,6 +10,7 @@ from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import BoundExceededError, deepen
 from pydcg.limits import bulk_allocation
 from pydcg.parsers.prolog.chart_facts import ChartFacts
+from pydcg.parsers.prolog.switches import SMALL_FOREST
 from pydcg.results.forest import EMPTY, WORD, Forest, Solution, solution_child
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Task
@@ -17,8 +18,6 @@ from pydcg.swipl.module import Cursor
 from pydcg.swipl.wire import read_terms
 from pydcg.swipl.worker import SHARED
 
-SMALL_FOREST = 5000
-"""Up to this many links come with the count. A larger forest takes a second parse, if trees are wanted."""
 ANY_FOREST = 1 << 60
 
 
