@@ -4,7 +4,9 @@ import shutil
 import sys
 from pathlib import Path
 
-GRAMMAR_SUFFIXES = (".pl", ".xg", ".dcg", ".cfg", ".fcfg", ".pcfg", ".atn", ".marcus", ".lexicat")
+from pydcg.source import NOTATIONS
+
+GRAMMAR_SUFFIXES = tuple(f".{name}" for name in NOTATIONS)
 
 
 def _data_folder(name: str) -> Path:

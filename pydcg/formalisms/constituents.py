@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 
 from pydcg.errors import UsageError
-from pydcg.formalisms.registers import Child, Constituent, Registers, Value, Values
+from pydcg.formalisms.registers import Child, RegisterNode, Registers, Value, Values
 from pydcg.grammar.rules import NonTerminal
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Task
@@ -34,7 +34,7 @@ def start_name(task: Task, names: Collection[str], default: str) -> str:
     return term
 
 
-def to_parse(task: Task, root: Constituent) -> Parse:
+def to_parse(task: Task, root: RegisterNode) -> Parse:
     """The constituent as a tree, with roles and features as arguments and each trace linked to its filler."""
     built: list[Tree | Term] = []
     trees: dict[object, Tree] = {}
@@ -80,7 +80,7 @@ def _term(values: Values) -> Term:
     return members[0] if len(members) == 1 else Compound("{}", (chain(members, ","),))
 
 
-def covered(node: Constituent) -> Iterator[int]:
+def covered(node: RegisterNode) -> Iterator[int]:
     """The indices of the tokens under a constituent, left to right."""
     pending: list[Iterator[Child]] = [iter(node.children)]
     while pending:
@@ -93,7 +93,7 @@ def covered(node: Constituent) -> Iterator[int]:
             pending.append(iter(child.children))
 
 
-def phrase_text(node: Constituent, words: Sequence[Term]) -> str:
+def phrase_text(node: RegisterNode, words: Sequence[Term]) -> str:
     """The constituent's first few words, or `_` if it has none."""
     shown = [str(words[index]) for index in islice(covered(node), WORDS_SHOWN + 1)]
     return " ".join([*shown[:WORDS_SHOWN], "..."] if len(shown) > WORDS_SHOWN else shown) or "_"
@@ -101,7 +101,7 @@ def phrase_text(node: Constituent, words: Sequence[Term]) -> str:
 
 def value_text(value: Value, words: Sequence[Term]) -> str:
     """`(np the man)`, `past` or `{3s,3p}`."""
-    if isinstance(value, Constituent):
+    if isinstance(value, RegisterNode):
         return f"({value.label} {phrase_text(value, words)})"
     members = ",".join(sorted(map(str, value)))
     return members if len(value) == 1 else f"{{{members}}}"

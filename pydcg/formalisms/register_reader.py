@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from pydcg.formalisms.file import MachineFile
 from pydcg.formalisms.registers import (
     NOTHING,
     Alternatives,
@@ -12,14 +11,14 @@ from pydcg.formalisms.registers import (
     Description,
     Expression,
     Feature,
-    Item,
-    Lexicon,
+    InputItem,
     Meet,
     Negation,
     Register,
     Values,
+    WordEntries,
 )
-from pydcg.formalisms.statement import Statement, listed, shown, suggestion
+from pydcg.formalisms.statements import FormalismFile, Statement, listed, shown, suggestion
 from pydcg.source import Position
 from pydcg.terms.model import Compound, Term, operands
 from pydcg.terms.precedence import BLOCK
@@ -73,7 +72,7 @@ class RegisterReader:
     `item` gives the number of the input item that a term names, if it names one.
     """
 
-    def __init__(self, file: MachineFile, item: Callable[[Statement, Term], int | None]) -> None:
+    def __init__(self, file: FormalismFile, item: Callable[[Statement, Term], int | None]) -> None:
         self._file = file
         self._item = item
         self._assigned: set[str] = set()
@@ -104,7 +103,7 @@ class RegisterReader:
 
     def expression(self, statement: Statement, term: Term) -> Expression:
         if (item := self._item(statement, term)) is not None:
-            return Item(item)
+            return InputItem(item)
         match term:
             case "{}" | Compound("{}", (_,)):
                 return Constant(_values(statement, term))
@@ -124,7 +123,7 @@ class RegisterReader:
         hint = "Set a register with `name := Value`, and compare values with `A /\\ B`."
         raise statement.error(term, f"{shown(term)} is not a test, a value or an action", hint)
 
-    def check_names(self, lexicon: Lexicon, phrases: set[str]) -> None:
+    def check_names(self, lexicon: WordEntries, phrases: set[str]) -> None:
         """Report the registers, features and categories that are used but that nothing provides."""
         entries = [entry for entries in lexicon.values() for entry in entries]
         features = self._assigned.union(*(entry.features for entry in entries))

@@ -14,7 +14,7 @@ TRUE: Values = frozenset({"true"})
 
 
 @dataclass(slots=True, eq=False)
-class Constituent:
+class RegisterNode:
     """A word, a phrase or a trace. A word's features are its registers.
 
     Each child comes with the register that it filled, if any; a token is given by its index.
@@ -27,15 +27,15 @@ class Constituent:
     antecedent: object | None = None
     identity: object = field(default_factory=object)
 
-    def trace(self) -> "Constituent":
-        return Constituent(self.label, self.registers, antecedent=self.identity)
+    def trace(self) -> "RegisterNode":
+        return RegisterNode(self.label, self.registers, antecedent=self.identity)
 
-    def having(self, name: str, value: "Value") -> "Constituent":
+    def having(self, name: str, value: "Value") -> "RegisterNode":
         return replace(self, registers=assigned(self.registers, name, value))
 
 
-Child: TypeAlias = tuple[str | None, Constituent | int]
-Value: TypeAlias = Values | Constituent
+Child: TypeAlias = tuple[str | None, RegisterNode | int]
+Value: TypeAlias = Values | RegisterNode
 Registers: TypeAlias = Mapping[str, Value]
 Items: TypeAlias = Callable[[int], Value]
 """Gives the input by number: `it` in an ATN is item 1, and a Marcus rule's items are its buffer cells."""
@@ -52,17 +52,17 @@ class Description:
     label: str
     features: Mapping[str, Values]
 
-    def matches(self, constituent: Constituent) -> bool:
+    def matches(self, constituent: RegisterNode) -> bool:
         return self.label in (constituent.label, "any") and all(
             _meet(values, constituent.registers.get(name, NOTHING)) for name, values in self.features.items()
         )
 
-    def over(self, index: int) -> Constituent:
+    def over(self, index: int) -> RegisterNode:
         """The entry as a constituent that covers one token."""
-        return Constituent(self.label, self.features, ((None, index),))
+        return RegisterNode(self.label, self.features, ((None, index),))
 
 
-Lexicon: TypeAlias = dict[Term, list[Description]]
+WordEntries: TypeAlias = dict[Term, list[Description]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +82,7 @@ class Register:
 
 
 @dataclass(frozen=True, slots=True)
-class Item:
+class InputItem:
     number: int
 
     def value(self, registers: Registers, items: Items) -> Value:
@@ -98,7 +98,7 @@ class Feature:
 
     def value(self, registers: Registers, items: Items) -> Value:
         owner = self.owner.value(registers, items)
-        return owner.registers.get(self.name, NOTHING) if isinstance(owner, Constituent) else NOTHING
+        return owner.registers.get(self.name, NOTHING) if isinstance(owner, RegisterNode) else NOTHING
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +138,9 @@ class Alternatives:
         return next(filter(None, (option.value(registers, items) for option in self.options)), NOTHING)
 
 
-Expression: TypeAlias = Constant | Register | Item | Feature | Meet | Negation | Conjunction | Alternatives
+Expression: TypeAlias = (
+    Constant | Register | InputItem | Feature | Meet | Negation | Conjunction | Alternatives
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,8 @@
-"""One reader per file format, each with a module that has `read(source) -> Program`."""
+"""Finds a grammar and hands it to the reader of its notation. `pydcg.source.NOTATIONS` lists them."""
 
 import os
 from importlib import import_module
+from operator import attrgetter  # SHIM
 from pathlib import Path
 
 from pydcg.errors import Diagnostic, UsageError, nearest
@@ -10,19 +11,12 @@ from pydcg.installation import GRAMMAR_SUFFIXES, bundled_grammars
 from pydcg.limits import bulk_allocation
 from pydcg.notations.start import read_start
 from pydcg.notations.text import clean, read_source
-from pydcg.source import Source
+from pydcg.source import DEFAULT_NOTATION, NOTATIONS, Source
 
-__all__ = ["DCG", "NLTK", "load", "loads", "locate", "read_start", "reader_of"]
+__all__ = ["load", "loads", "locate", "read_start"]
 
-DCG, NLTK = "pydcg.notations.dcg.reader", "pydcg.notations.nltk.reader"
-READERS = {
-    **dict.fromkeys(("dcg", "pl", "xg"), DCG),
-    **dict.fromkeys(("cfg", "fcfg", "pcfg"), NLTK),
-    "atn": "pydcg.formalisms.atn.reader",
-    "marcus": "pydcg.formalisms.marcus.reader",
-    "lexicat": "pydcg.formalisms.lexicat.reader",
-}
-"""The module that reads each notation. A file with any other extension is read as a DCG."""
+DCG, NLTK = "prolog", "nltk"  # SHIM
+reader_of: "attrgetter[str]" = attrgetter("notation.family")  # SHIM
 
 
 def load(name: str | os.PathLike[str]) -> Program:
@@ -34,10 +28,10 @@ def load(name: str | os.PathLike[str]) -> Program:
 def loads(text: str, notation: str | None = None) -> Program:
     if not isinstance(text, str):
         raise UsageError(f"loads() takes a str, not {type(text).__name__}; load() reads files")
-    if notation is not None and notation not in READERS:
-        raise UsageError(f"there is no notation called {notation!r}; choose from {', '.join(READERS)}")
-    name = "<string>" if notation in (None, "dcg", "pl") else f"<string>.{notation}"
-    return _read(Source(name, clean(text)), [])
+    if notation is not None and notation not in NOTATIONS:
+        raise UsageError(f"there is no notation called {notation!r}; choose from {', '.join(NOTATIONS)}")
+    name = "<string>" if notation in (None, "dcg", "pl") else f"<string>.{notation}"  # only for messages
+    return _read(Source(name, clean(text), NOTATIONS[notation] if notation else DEFAULT_NOTATION), [])
 
 
 def locate(name: str | os.PathLike[str]) -> Path:
@@ -66,19 +60,9 @@ def _not_found(path: Path, text: str, bundled: list[str]) -> str:
     return f"there is no grammar file or bundled grammar called {text}; {hint}"
 
 
-def reader_of(source: Source) -> str:
-    return READERS.get(Path(source.path).suffix[1:].lower(), DCG)
-
-
 def _read(source: Source, warnings: list[Diagnostic]) -> Program:
-    reader = reader_of(source)
+    module, _, function = source.notation.reader.partition(":")
     with bulk_allocation():
-        program: Program = import_module(reader).read(source)
-        if reader == DCG:
-            from pydcg.notations.dcg.warnings import find_warnings
-            from pydcg.notations.features.expansion import expand
-
-            program = expand(program)
-            warnings = warnings + find_warnings(program)
+        program: Program = getattr(import_module(module), function)(source)
     program.warnings = (*warnings, *program.warnings)
     return program

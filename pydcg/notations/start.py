@@ -54,7 +54,7 @@ def _default(program: Program) -> Start:
 def _read(program: Program, text: str) -> Start:
     from pydcg.notations.dcg.reader import read_body
 
-    if program.source.path.lower().endswith("cfg"):
+    if program.source.notation.family == "nltk":
         from pydcg.notations.nltk import reader as nltk
 
         if start := nltk.read_start(program, text):

@@ -2,10 +2,11 @@
 
 import codecs
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from pydcg.errors import Diagnostic, GrammarError, UsageError
-from pydcg.source import Position, Source
+from pydcg.source import DEFAULT_NOTATION, Position, Source, notation_of_file
 
 ENCODINGS = {
     "utf8": "utf-8",
@@ -40,12 +41,7 @@ _PROLOG_COMMENT = re.compile(
 )
 _NLTK_COMMENT = re.compile(r"""'[^'\n]*'|"[^"\n]*"|(?P<comment>\#.*)""")
 _LINE_COMMENT = re.compile(r"^[ \t]*(?P<comment>#.*)", re.MULTILINE)
-_COMMENTS = {
-    **dict.fromkeys(
-        (".pl", ".pro", ".prolog", ".xg", ".dcg", ".atn", ".marcus", ".lexicat"), _PROLOG_COMMENT
-    ),
-    **dict.fromkeys((".cfg", ".fcfg", ".pcfg"), _NLTK_COMMENT),
-}
+_COMMENTS = {"prolog": _PROLOG_COMMENT, "formalism": _PROLOG_COMMENT, "nltk": _NLTK_COMMENT}
 
 
 def read_source(path: str | Path) -> tuple[Source, list[Diagnostic]]:
@@ -62,12 +58,17 @@ def decode(data: bytes, name: str) -> tuple[Source, list[Diagnostic]]:
     mark, codec = next(((mark, codec) for mark, codec in _MARKS if data.startswith(mark)), (b"", None))
     codec = codec or _unmarked_utf16(data) or _declared(data) or "utf-8"
     data = data[len(mark) :]
+    named = notation_of_file(name)
+    notation = named or DEFAULT_NOTATION
     if codec.startswith(("utf-16", "utf-32")):
-        return Source(name, clean(_decode_wide(data, codec, name))), []
+        return Source(name, clean(_decode_wide(data, codec, name)), notation), []
     if _is_binary(data):
         raise GrammarError(Diagnostic(None, f"{name} is not a text file", "Save it as plain text in UTF-8."))
-    source = Source(name, clean(data.decode("utf-8" if codec == "ascii" else codec, "surrogateescape")))
-    return _guess(source) if _UNDECODED.search(source.text) else (source, [])
+    text = clean(data.decode("utf-8" if codec == "ascii" else codec, "surrogateescape"))
+    source = Source(name, text, notation)
+    if not _UNDECODED.search(text):
+        return source, []
+    return _guess(source, _COMMENTS[named.family] if named else _LINE_COMMENT)
 
 
 def clean(text: str) -> str:
@@ -110,23 +111,22 @@ def _decode_wide(data: bytes, codec: str, name: str) -> str:
         raise GrammarError(Diagnostic(Position(source, len(source.text)), message)) from None
 
 
-def _guess(draft: Source) -> tuple[Source, list[Diagnostic]]:
+def _guess(draft: Source, comments: re.Pattern[str]) -> tuple[Source, list[Diagnostic]]:
     """Read the bytes that are not UTF-8 as Windows-1252, and warn if any is outside the comments."""
     text = draft.text
-    if not _UNDECODED.search(_without_comments(text, draft.path)):
-        return Source(draft.path, _UNDECODED.sub(_from_windows_1252, text)), []
+    if not _UNDECODED.search(_without_comments(text, comments)):
+        return replace(draft, text=_UNDECODED.sub(_from_windows_1252, text)), []
     # What is valid UTF-8 may be pasted from another file, or may be so by chance, as "é »" is.
     if len(_NON_ASCII.findall(text)) < 2 * len(_UNDECODED.findall(text)):
         text = text.encode("utf-8", "surrogateescape").decode("ascii", "surrogateescape")
-    source = Source(draft.path, _UNDECODED.sub(_from_windows_1252, text))
-    first = next(_UNDECODED.finditer(_without_comments(text, draft.path))).start()
+    source = replace(draft, text=_UNDECODED.sub(_from_windows_1252, text))
+    first = next(_UNDECODED.finditer(_without_comments(text, comments))).start()
     message = f"the file is not UTF-8; it was read as Windows-1252, which gives {source.text[first]!r} here"
     hint = "If that is wrong, or to silence this warning, save it with the UTF-8 encoding."
     return source, [Diagnostic(Position(source, first), message, hint, "warning")]
 
 
-def _without_comments(text: str, path: str) -> str:
-    comments = _COMMENTS.get(Path(path).suffix.lower(), _LINE_COMMENT)
+def _without_comments(text: str, comments: re.Pattern[str]) -> str:
     return comments.sub(lambda match: " " * len(match[0]) if match["comment"] else match[0], text)
 
 

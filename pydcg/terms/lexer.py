@@ -4,8 +4,16 @@ import re
 from functools import cache
 from typing import Any, TypeAlias
 
-from pydcg.terms.characters import ALPHANUMERIC, SOLO, SYMBOL, classes
-from pydcg.terms.literals import NUMBER, LiteralError, read_number, unquote
+from pydcg.terms.literals import (
+    ALPHANUMERIC,
+    NUMBER,
+    SOLO,
+    SYMBOL,
+    LiteralError,
+    classes,
+    read_number,
+    unquote,
+)
 from pydcg.terms.syntax import Syntax
 
 Token: TypeAlias = tuple[str, Any, int, int]

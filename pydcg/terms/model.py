@@ -5,7 +5,7 @@ chain of `'[|]'` cells that ends in `NIL`; the terms that users get hold Python 
 (see `pydcg.terms.convert`). Nothing here recurses, so terms may be of any depth.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
@@ -13,6 +13,14 @@ from typing import Any, TypeAlias
 
 CONS = "[|]"
 SAFE_DEPTH = 50  # how deeply lists may nest before Python's own recursion is avoided
+
+_write: "Callable[[Term], str]" = object.__repr__
+
+
+def print_terms_with(write: "Callable[[Term], str]") -> None:
+    """Give `repr` its writer. The writer is built on this module, so the package joins the two."""
+    global _write
+    _write = write
 
 
 class Var:
@@ -69,9 +77,7 @@ class Compound:
         return hash(tuple(map(_shape, subterms(self))))
 
     def __repr__(self) -> str:
-        from pydcg.terms.writer import writeq  # the writer is built on this module
-
-        return writeq(self)
+        return _write(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickle recurses, so it is handed the term in postfix order.
@@ -92,9 +98,7 @@ class TermList(list["Term"]):
         return not self == other
 
     def __repr__(self) -> str:
-        from pydcg.terms.writer import writeq
-
-        return writeq(self) if _deeper_than(self, SAFE_DEPTH) else super().__repr__()
+        return _write(self) if _deeper_than(self, SAFE_DEPTH) else super().__repr__()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_postfix, (_postfix(self),)

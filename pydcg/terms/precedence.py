@@ -1,5 +1,8 @@
 """Builds one term from a clause's tokens, by operator precedence (Dijkstra's shunting yard, 1961).
 
+In `a - b * c + d`, `-` waits on a stack and `*`, which binds tighter, goes on top of it. `+` binds no
+tighter than either, so it first reduces both, to `-(a, *(b, c))`, and then waits for `d`.
+
 It follows SWI-Prolog rather than ISO: an argument may have any priority, and an operator with no
 operand is an atom. Brackets are kept on a stack of their own, so terms may be of any depth.
 """
@@ -24,7 +27,7 @@ Operator: TypeAlias = tuple[str, int, str, int]
 """A name, its priority, its type and its offset."""
 
 
-class Fault(Exception):
+class SyntaxFault(Exception):
     """The tokens make no term. `problem` is "operator", "operand", "priority", "bracket" or "token"."""
 
     def __init__(self, problem: str, index: int, offset: int, opener: int | None) -> None:
@@ -77,9 +80,9 @@ class TermBuilder:
             raise self._fault("bracket")
         return self._finish()[0]
 
-    def _fault(self, problem: str, offset: int | None = None) -> Fault:
+    def _fault(self, problem: str, offset: int | None = None) -> SyntaxFault:
         offset = self._tokens[self._index][2] if offset is None else offset
-        return Fault(problem, self._index, offset, self._bracket.start if self._outer else None)
+        return SyntaxFault(problem, self._index, offset, self._bracket.start if self._outer else None)
 
     def _touching(self, *kinds: str) -> Token | None:
         """The next token, if it is of one of these kinds and no layout comes before it."""

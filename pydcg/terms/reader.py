@@ -7,7 +7,7 @@ from pydcg.errors import Diagnostic, GrammarError
 from pydcg.source import Position, Source
 from pydcg.terms.lexer import Lexer, Token
 from pydcg.terms.model import Compound, Term, Var, subterms
-from pydcg.terms.precedence import Fault, TermBuilder
+from pydcg.terms.precedence import SyntaxFault, TermBuilder
 from pydcg.terms.syntax import Syntax
 
 
@@ -53,7 +53,7 @@ class TermReader:
             return None
         try:
             return self._build(tokens, needs_stop)
-        except Fault as fault:
+        except SyntaxFault as fault:
             from pydcg.terms.syntax_errors import diagnose  # sound files need not pay for its import
 
             diagnostic, self.offset = diagnose(self._source, tokens, fault)
@@ -63,7 +63,7 @@ class TermReader:
         builder = TermBuilder(self._source.text, tokens, self._syntax)
         term = builder.build()
         if needs_stop and tokens[-1][0] == "eof":
-            raise Fault("operator", len(tokens) - 1, tokens[-1][2], None)
+            raise SyntaxFault("operator", len(tokens) - 1, tokens[-1][2], None)
         position = Position(self._source, tokens[0][2])
         return ReadTerm(term, builder.variables, position, builder.offsets, builder.uses_dicts)
 

@@ -4,8 +4,7 @@ import re
 from functools import lru_cache
 from typing import TypeAlias
 
-from pydcg.terms.characters import ALPHANUMERIC, SOLO, SYMBOL, classes
-from pydcg.terms.literals import quote, write_number
+from pydcg.terms.literals import ALPHANUMERIC, SOLO, SYMBOL, classes, quote, write_number
 from pydcg.terms.model import (
     CONS,
     NIL,

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from pydcg.formalisms.registers import Assignment, Description, Expression, Lexicon
+from pydcg.formalisms.registers import Assignment, Description, Expression, WordEntries
 from pydcg.source import Position
 from pydcg.terms.model import Term
 
@@ -62,7 +62,7 @@ class Network:
 
     states: dict[str, list[Arc]]
     start: str
-    lexicon: Lexicon
+    lexicon: WordEntries
     parser = "atn"
 
     def arcs(self) -> Iterator[Arc]:

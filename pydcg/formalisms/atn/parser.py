@@ -15,7 +15,7 @@ from pydcg.formalisms.registers import (
     NOTHING,
     Assignment,
     Child,
-    Constituent,
+    RegisterNode,
     Registers,
     Value,
     assigned,
@@ -28,7 +28,7 @@ from pydcg.results.trace import Event
 class Held(NamedTuple):
     """An entry of the hold list, with the depths of the networks that held it and, if any did, hid it."""
 
-    constituent: Constituent
+    constituent: RegisterNode
     depth: int
     hidden_at: int | None = None
 
@@ -44,11 +44,11 @@ class Level:
     network: str
     depth: int
     arc: Arc | None = None
-    caller: "Configuration | None" = None
+    caller: "AtnConfiguration | None" = None
     entry: tuple[object, ...] = ()
 
 
-class Configuration(NamedTuple):
+class AtnConfiguration(NamedTuple):
     """`jumped` holds the situations passed by JUMP arcs since the last arc of another kind."""
 
     state: str
@@ -68,26 +68,26 @@ class Move(NamedTuple):
     """An arc followed. The POP that ends the sentence has a `result`."""
 
     arc: Arc
-    before: Configuration
-    after: Configuration
-    result: Constituent | None = None
+    before: AtnConfiguration
+    after: AtnConfiguration
+    result: RegisterNode | None = None
 
 
 def parse(task: Task) -> Parses:
     assert isinstance(task.program.machine, Network)
-    return _Search(task, task.program.machine)
+    return _AtnParses(task, task.program.machine)
 
 
-class _Search(StreamedParses):
+class _AtnParses(StreamedParses):
     def __init__(self, task: Task, network: Network) -> None:
         self._task = task
         self._network = network
         self._furthest = 0
-        self._unused: tuple[int, Constituent] | None = None
+        self._unused: tuple[int, RegisterNode] | None = None
         start = start_name(task, network.networks, network.start)
-        super().__init__(self._parses(Configuration(start, 0, {}, (), Level(start, 0))))
+        super().__init__(self._parses(AtnConfiguration(start, 0, {}, (), Level(start, 0))))
 
-    def _parses(self, start: Configuration) -> Iterator[Parse]:
+    def _parses(self, start: AtnConfiguration) -> Iterator[Parse]:
         choices = [self._moves(start)]
         found = backed_up = False
         while choices:
@@ -110,7 +110,7 @@ class _Search(StreamedParses):
         if not found:
             self.notes = [self._failure_note()]
 
-    def _moves(self, here: Configuration) -> Iterator[Move]:
+    def _moves(self, here: AtnConfiguration) -> Iterator[Move]:
         for arc in self._network.states[here.state]:
             if arc.kind == "pop":
                 yield from self._pop(arc, here)
@@ -123,7 +123,7 @@ class _Search(StreamedParses):
                     if after := _take(arc, there, item):
                         yield Move(arc, here, after)
 
-    def _items(self, arc: Arc, here: Configuration) -> Iterator[tuple[Constituent, Configuration]]:
+    def _items(self, arc: Arc, here: AtnConfiguration) -> Iterator[tuple[RegisterNode, AtnConfiguration]]:
         """What a VIR, CAT or WRD arc can take, each with the configuration that taking it leaves."""
         position, tokens = here.position, self._task.tokens
         if arc.kind == "vir":
@@ -142,21 +142,21 @@ class _Search(StreamedParses):
                 if arc.wanted.matches(word):
                     yield word, here._replace(position=position + 1)
 
-    def _jump(self, arc: Arc, here: Configuration) -> Iterator[Move]:
+    def _jump(self, arc: Arc, here: AtnConfiguration) -> Iterator[Move]:
         if done := _run(arc, arc.steps, here, NOTHING):
             after = done[0]._replace(state=arc.target, jumped=(*here.jumped, here.situation))
             if after.situation not in after.jumped:  # going round again would find nothing new
                 yield Move(arc, here, after)
 
-    def _push(self, arc: Arc, here: Configuration) -> Iterator[Move]:
+    def _push(self, arc: Arc, here: AtnConfiguration) -> Iterator[Move]:
         level = Level(arc.wanted.label, here.level.depth + 1, arc, here)
-        below = Configuration(level.network, here.position, {}, here.hold, level)
+        below = AtnConfiguration(level.network, here.position, {}, here.hold, level)
         if done := _run(arc, arc.entry, below, NOTHING, here.registers):
             level.entry = done[0].situation
             _refuse_left_recursion(arc, level)
             yield Move(arc, here, done[0])
 
-    def _pop(self, arc: Arc, here: Configuration) -> Iterator[Move]:
+    def _pop(self, arc: Arc, here: AtnConfiguration) -> Iterator[Move]:
         level = here.level
         if level.caller is None and here.position < len(self._task.tokens):
             return
@@ -167,7 +167,7 @@ class _Search(StreamedParses):
             if self._unused is None or self._unused[0] < here.position:
                 self._unused = here.position, unused[0]
             return
-        result = Constituent(level.network, after.registers, _in_order(after.children))
+        result = RegisterNode(level.network, after.registers, _in_order(after.children))
         if level.arc is None or level.caller is None:
             yield Move(arc, here, after, result)
         elif level.arc.wanted.matches(result):
@@ -207,20 +207,20 @@ class _Search(StreamedParses):
         self._task.trace(Event("accept" if result else arc.kind, before.position, fields, before.level.depth))
 
 
-def _take(arc: Arc, here: Configuration, item: Constituent) -> Configuration | None:
+def _take(arc: Arc, here: AtnConfiguration, item: RegisterNode) -> AtnConfiguration | None:
     """The configuration at the end of an arc that has found its item, if its tests pass."""
     if not (done := _run(arc, arc.steps, here, item)):
         return None
     after, taken = done
-    assert isinstance(taken, Constituent)
+    assert isinstance(taken, RegisterNode)
     bare = arc.kind == "wrd" and arc.role is None and not any(isinstance(step, Hold) for step in arc.steps)
     child = taken.children[0] if bare else (arc.role, taken)
     return after._replace(state=arc.target, children=(child, after.children), jumped=())
 
 
 def _run(
-    arc: Arc, steps: Sequence[Step], here: Configuration, item: Value, above: Registers | None = None
-) -> tuple[Configuration, Value] | None:
+    arc: Arc, steps: Sequence[Step], here: AtnConfiguration, item: Value, above: Registers | None = None
+) -> tuple[AtnConfiguration, Value] | None:
     """The configuration and the item after the steps, or None if one fails. They read `above`, if given."""
 
     def items(_: int) -> Value:
@@ -232,7 +232,7 @@ def _run(
             here = here._replace(hold=_hiding(here, step.hidden))
         elif isinstance(step, Hold):
             held = step.expression.value(registers, items)
-            if not isinstance(held, Constituent):
+            if not isinstance(held, RegisterNode):
                 raise GrammarError(Diagnostic(arc.position, f"arc {arc.name} has no constituent to hold"))
             here = here._replace(hold=(*here.hold, Held(held, here.level.depth)))
         elif (value := step.value(registers, items)) is None:
@@ -242,12 +242,12 @@ def _run(
                 return None
         elif step.item is None:
             here = here._replace(registers=assigned(here.registers, step.name, value))
-        elif isinstance(item, Constituent):
+        elif isinstance(item, RegisterNode):
             item = item.having(step.name, value)
     return here, item
 
 
-def _hiding(here: Configuration, hidden: bool) -> tuple[Held, ...]:
+def _hiding(here: AtnConfiguration, hidden: bool) -> tuple[Held, ...]:
     """The hold list with all that is visible hidden by this network, or with what it hid shown again."""
     old, new = (None, here.level.depth) if hidden else (here.level.depth, None)
     return tuple(held._replace(hidden_at=new) if held.hidden_at == old else held for held in here.hold)

@@ -5,11 +5,9 @@ from dataclasses import replace
 from typing import TypeGuard, cast
 
 from pydcg.formalisms.atn.model import LOOP_ADVICE, Arc, Hide, Hold, Kind, Network, Step
-from pydcg.formalisms.file import MachineFile
 from pydcg.formalisms.register_reader import RegisterReader, read_description
-from pydcg.formalisms.registers import Assignment, Description, Item, Meet
-from pydcg.formalisms.statement import Statement, listed, shown, suggestion
-from pydcg.formalisms.word_tables import read_lexicon
+from pydcg.formalisms.registers import Assignment, Description, InputItem, Meet
+from pydcg.formalisms.statements import FormalismFile, Statement, listed, read_lexicon, shown, suggestion
 from pydcg.grammar.graph import closure, components
 from pydcg.grammar.program import Program
 from pydcg.source import Source
@@ -25,7 +23,7 @@ LABELS = "The labels are cat(Category), wrd(Word), push(Network), vir(Category),
 
 
 def read(source: Source) -> Program:
-    file = MachineFile(source, ".atn", FORMS)
+    file = FormalismFile(source, FORMS)
     lexicon = read_lexicon(file, read_description)
     reader = _ArcReader(file)
     states: dict[str, list[Arc]] = {}
@@ -41,7 +39,7 @@ def read(source: Source) -> Program:
 
 
 class _ArcReader:
-    def __init__(self, file: MachineFile) -> None:
+    def __init__(self, file: FormalismFile) -> None:
         self._file = file
         self._registers = RegisterReader(file, _item)
         self._hides = not file.each(_disabled, ("disable", 1))
@@ -138,7 +136,7 @@ def _kind(statement: Statement, label: Term, has_target: bool) -> Kind:
 
 
 def _takes_item(step: Step) -> TypeGuard[Assignment]:
-    return isinstance(step, Assignment) and step.item is None and step.expression == Item(1)
+    return isinstance(step, Assignment) and step.item is None and step.expression == InputItem(1)
 
 
 def _endless_arcs(network: Network) -> list[Arc]:

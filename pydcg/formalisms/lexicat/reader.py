@@ -1,9 +1,7 @@
 """Reads `.lexicat` files: categorial lexicons, described in docs/lexicat.md."""
 
-from pydcg.formalisms.file import MachineFile
 from pydcg.formalisms.lexicat.model import BACKWARD, CategorialGrammar, atom_names, atoms
-from pydcg.formalisms.statement import Statement, listed, shown, suggestion
-from pydcg.formalisms.word_tables import read_lexicon
+from pydcg.formalisms.statements import FormalismFile, Statement, listed, read_lexicon, shown, suggestion
 from pydcg.grammar.program import Program
 from pydcg.source import Source
 from pydcg.terms.model import CONS, Compound, Term, args_of, key_of
@@ -17,7 +15,7 @@ DEFAULT_GOAL = "s"
 def read(source: Source) -> Program:
     syntax = Syntax()
     syntax.add_operator(400, "yfx", BACKWARD)
-    file = MachineFile(source, ".lexicat", FORMS, syntax)
+    file = FormalismFile(source, FORMS, syntax)
     lexicon = read_lexicon(file, _category)
     names = atom_names(lexicon)
     trusted = file.sound  # otherwise a name may be missing only because its entry is faulty

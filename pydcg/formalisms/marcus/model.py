@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from pydcg.formalisms.registers import Assignment, Constituent, Description, Expression, Lexicon
+from pydcg.formalisms.registers import Assignment, Description, Expression, RegisterNode, WordEntries
 from pydcg.source import Position
 from pydcg.terms.model import Term
 
@@ -24,14 +24,14 @@ class CellPattern:
     options: tuple[Description | None, ...]
     excluded: tuple[Description | None, ...] = ()
 
-    def select(self, readings: Sequence[Constituent | None]) -> list[Constituent | None]:
+    def select(self, readings: Sequence[RegisterNode | None]) -> list[RegisterNode | None]:
         """The readings that let the cell match."""
         if any(_fits(option, reading) for option in self.excluded for reading in readings):
             return []
         return [reading for reading in readings if any(_fits(option, reading) for option in self.options)]
 
 
-def _fits(option: Description | None, reading: Constituent | None) -> bool:
+def _fits(option: Description | None, reading: RegisterNode | None) -> bool:
     return reading is None if option is None else reading is not None and option.matches(reading)
 
 
@@ -107,7 +107,7 @@ class PacketGrammar:
 
     rules: list[PacketRule]
     starts: dict[str, tuple[str, ...]]
-    lexicon: Lexicon
+    lexicon: WordEntries
     parser = "marcus"
 
     @property

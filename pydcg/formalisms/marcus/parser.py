@@ -4,18 +4,42 @@ At each step it runs the best rule, among the packets of the current node, that 
 Nothing is ever undone, so it finds one parse or gets stuck.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
 from pydcg.errors import Diagnostic, GrammarError
-from pydcg.formalisms.constituents import start_name, to_parse, value_text, word_at
-from pydcg.formalisms.marcus.model import HORIZON, WINDOW, PacketGrammar, PacketRule
-from pydcg.formalisms.marcus.state import Cell, State, Stuck
-from pydcg.formalisms.registers import NOTHING, Constituent, Value
+from pydcg.formalisms.constituents import covered, start_name, to_parse, value_text, word_at
+from pydcg.formalisms.marcus.model import (
+    HORIZON,
+    WINDOW,
+    Action,
+    Activate,
+    Attach,
+    Create,
+    Drop,
+    InsertTrace,
+    InsertWord,
+    PacketGrammar,
+    PacketRule,
+    Switch,
+)
+from pydcg.formalisms.registers import (
+    NOTHING,
+    Assignment,
+    Child,
+    Description,
+    RegisterNode,
+    Registers,
+    Value,
+    WordEntries,
+    assigned,
+)
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, StreamedParses, Task
 from pydcg.results.trace import Event
+from pydcg.terms.model import Term
 
 IDLE_STEPS = 1000
 """How many rules may run without taking a word or finishing a phrase before the grammar counts as looping."""
@@ -23,26 +47,211 @@ NODES_SHOWN = 6
 VERDICT = "The parser never backtracks, so this is a garden path or is ungrammatical"
 
 
-class Match(NamedTuple):
+class Stuck(Exception):
+    """The parser cannot go on. The message says why."""
+
+
+@dataclass(slots=True, eq=False)
+class BufferCell:
+    """A finished phrase, or a `word` with a reading for each of its entries until a rule attaches one."""
+
+    readings: list[RegisterNode]
+    word: Term | None = None
+    from_input: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class ActiveNode:
+    """A phrase under construction. Attention is shifted by `shift` cells until it is dropped."""
+
+    label: str
+    registers: Registers
+    packets: list[str]
+    shift: int = 0
+    children: list[Child] = field(default_factory=list)
+
+
+class StackAndBuffer:
+    """Cells count from 1, starting `offset` cells into the buffer. `taken` counts the words attached."""
+
+    def __init__(
+        self, tokens: Sequence[Term], lexicon: WordEntries, root: str, packets: Sequence[str]
+    ) -> None:
+        self.stack = [ActiveNode(root, {}, list(packets))]
+        self.offset = 0
+        self.taken = 0
+        self._tokens = tokens
+        self._lexicon = lexicon
+        self._buffer: list[BufferCell] = []
+        self._read = 0
+        self._chosen: dict[BufferCell, RegisterNode] = {}
+        self._root: RegisterNode | None = None
+
+    @property
+    def top(self) -> ActiveNode:
+        return self.stack[-1]
+
+    def cell(self, number: int) -> BufferCell | None:
+        """The cell, filled from the input if need be, or None past the end of the sentence."""
+        index = self.offset + number - 1
+        while len(self._buffer) <= index and self._read < len(self._tokens):
+            token = self._tokens[self._read]
+            readings = [entry.over(self._read) for entry in self._lexicon.get(token, ())]
+            self._buffer.append(BufferCell(readings, token, from_input=True))
+            self._read += 1
+        return self._buffer[index] if index < len(self._buffer) else None
+
+    def next_token(self) -> int:
+        """The index of the first token in or after the cell under attention."""
+        unknown = 0  # a word that the lexicon lacks has no reading to tell its index
+        for cell in self._buffer[self.offset :]:
+            if not cell.readings:
+                unknown += 1
+            elif (index := next(covered(cell.readings[0]), None)) is not None:
+                return index - unknown
+        return self._read - unknown
+
+    def result(self) -> RegisterNode:
+        assert self._root
+        if self.cell(1):
+            raise Stuck(f"the {self._root.label} before it is already complete")
+        return self._root
+
+    def apply(self, rule: PacketRule, shift: int, readings: dict[BufferCell, RegisterNode]) -> None:
+        self._chosen = readings
+        self.offset += shift
+        for action in rule.actions:
+            if not self.stack:
+                raise GrammarError(
+                    Diagnostic(rule.position, f"rule {rule.name} goes on after dropping the root")
+                )
+            try:
+                self._act(action)
+            except Stuck as stuck:
+                raise Stuck(f"rule {rule.name} {stuck}") from None
+            if shift:  # the first action of an attention shift creates the node that holds it
+                self.top.shift, shift = shift, 0
+
+    def _act(self, action: Action) -> None:
+        match action:
+            case Create(label, settings):
+                values = {setting.name: self._value(setting) for setting in settings}
+                self.stack.append(
+                    ActiveNode(label, {name: value for name, value in values.items() if value}, [])
+                )
+            case Attach(role):
+                self._attach(role)
+            case Drop():
+                self._drop()
+            case Switch():
+                self._switch()
+            case InsertWord(number, word):
+                entries = self._lexicon[word]
+                inserted = {"inserted": frozenset({word})}
+                self._insert(
+                    number,
+                    BufferCell([RegisterNode(e.label, {**e.features, **inserted}) for e in entries], word),
+                )
+            case InsertTrace(number, _):
+                self._insert(number, BufferCell([self._trace(action)]))
+            case Activate(packets, active):
+                others = [packet for packet in self.top.packets if packet not in packets]
+                self.top.packets = [*others, *packets] if active else others
+            case Assignment():
+                self._assign(action)
+
+    def _filled(self, number: int) -> BufferCell:
+        if self.offset + number > HORIZON:
+            raise Stuck(f"would have to look past cell {HORIZON}")
+        cell = self.cell(number)
+        if cell is None or not cell.readings:
+            raise Stuck(f"needs cell {number}, which {'holds an unknown word' if cell else 'is empty'}")
+        return cell
+
+    def _reading(self, number: int) -> RegisterNode:
+        """The reading that the rule's pattern chose, or else the first."""
+        cell = self._filled(number)
+        return self._chosen.get(cell, cell.readings[0])
+
+    def _value(self, assignment: Assignment) -> Value:
+        value = assignment.value(self.top.registers, self._item)
+        if value is None:
+            raise Stuck(f"finds no value for {assignment.name} that agrees")
+        return value
+
+    def _item(self, number: int) -> Value:
+        return self._reading(number) if self.cell(number) else NOTHING
+
+    def _assign(self, assignment: Assignment) -> None:
+        value = self._value(assignment)
+        if assignment.item is None:
+            self.top.registers = assigned(self.top.registers, assignment.name, value)
+        else:
+            cell = self._filled(assignment.item)
+            self._chosen[cell] = self._reading(assignment.item).having(assignment.name, value)
+            cell.readings = [self._chosen[cell]]
+
+    def _attach(self, role: str) -> None:
+        constituent = self._reading(1)
+        self.taken += self._buffer.pop(self.offset).from_input
+        self.top.children.append((role, constituent))
+        self.top.registers = assigned(self.top.registers, role, constituent)
+
+    def _drop(self) -> None:
+        node = self.stack.pop()
+        constituent = RegisterNode(node.label, node.registers, node.children)
+        if self.stack:
+            self._buffer.insert(self.offset, BufferCell([constituent]))
+        else:
+            self._root = constituent
+        self.offset -= node.shift
+
+    def _switch(self) -> None:
+        """Trees keep the order of the words: the first item stays as a filler, and its trace goes second."""
+        self._filled(2)
+        filler, overtaken = self._reading(1), self._buffer.pop(self.offset)
+        self.taken += overtaken.from_input
+        self.top.children.append((None, filler))
+        traces = [
+            RegisterNode(each.label, each.registers, (), filler.identity) for each in overtaken.readings
+        ]
+        self._buffer.insert(self.offset + 1, moved := BufferCell(traces, overtaken.word))
+        self._chosen[moved] = filler.trace()
+
+    def _trace(self, action: InsertTrace) -> RegisterNode:
+        if isinstance(action.of, Description):
+            return RegisterNode(action.of.label, action.of.features)
+        antecedent = action.of.value(self.top.registers, self._item)
+        if not isinstance(antecedent, RegisterNode):
+            raise Stuck("has no constituent to bind its trace to")
+        return antecedent.trace()
+
+    def _insert(self, number: int, cell: BufferCell) -> None:
+        if number > 1:
+            self._filled(number - 1)
+        self._buffer.insert(self.offset + number - 1, cell)
+
+
+class RuleMatch(NamedTuple):
     """A rule, the cells by which attention shifts for it, and the reading that it chose for each cell."""
 
     rule: PacketRule
     shift: int
-    readings: dict[Cell, Constituent]
+    readings: dict[BufferCell, RegisterNode]
 
 
 def parse(task: Task) -> Parses:
     assert isinstance(task.program.machine, PacketGrammar)
-    return _Run(task, task.program.machine)
+    return _MarcusParses(task, task.program.machine)
 
 
-class _Run(StreamedParses):
+class _MarcusParses(StreamedParses):
     def __init__(self, task: Task, grammar: PacketGrammar) -> None:
         self._task = task
         self._grammar = grammar
         self._active: dict[frozenset[str], tuple[list[PacketRule], list[PacketRule]]] = {}
         start = start_name(task, grammar.starts, next(iter(grammar.starts)))
-        self._state = State(task.tokens, grammar.lexicon, start, grammar.starts[start])
+        self._state = StackAndBuffer(task.tokens, grammar.lexicon, start, grammar.starts[start])
         super().__init__(self._parses())
 
     def _parses(self) -> Iterator[Parse]:
@@ -57,7 +266,7 @@ class _Run(StreamedParses):
         else:
             yield to_parse(self._task, root)
 
-    def _run(self) -> Constituent:
+    def _run(self) -> RegisterNode:
         state = self._state
         best, idle = (0, 0), 0
         while state.stack:
@@ -78,7 +287,7 @@ class _Run(StreamedParses):
                 )
         return state.result()
 
-    def _choose(self) -> Match:
+    def _choose(self) -> RuleMatch:
         rules, shifts = self._active_rules()
         for rule in rules:
             if self._guarded(rule) and (match := self._match(rule, 0, shifts)):
@@ -99,11 +308,11 @@ class _Run(StreamedParses):
     def _guarded(self, rule: PacketRule) -> bool:
         return all(guard.value(self._state.top.registers, lambda _: NOTHING) for guard in rule.guards)
 
-    def _shift(self, shifts: list[PacketRule], skipped: int) -> Match | None:
+    def _shift(self, shifts: list[PacketRule], skipped: int) -> RuleMatch | None:
         matches = (self._match(rule, skipped, []) for rule in shifts if self._guarded(rule))
         return next(filter(None, matches), None)
 
-    def _match(self, rule: PacketRule, skipped: int, shifts: list[PacketRule]) -> Match | None:
+    def _match(self, rule: PacketRule, skipped: int, shifts: list[PacketRule]) -> RuleMatch | None:
         """The rule's match from cell `skipped + 1` on, or that of a shift set off by one of its cells."""
         state = self._state
         cells, options = [], []
@@ -119,10 +328,10 @@ class _Run(StreamedParses):
         for readings in product(*options):
             if self._passes(rule, readings):
                 chosen = {cell: each for cell, each in zip(cells, readings, strict=True) if cell and each}
-                return Match(rule, skipped, chosen)
+                return RuleMatch(rule, skipped, chosen)
         return None
 
-    def _passes(self, rule: PacketRule, readings: tuple[Constituent | None, ...]) -> bool:
+    def _passes(self, rule: PacketRule, readings: tuple[RegisterNode | None, ...]) -> bool:
         def items(number: int) -> Value:
             return readings[number - 1] or NOTHING
 
@@ -144,5 +353,5 @@ class _Run(StreamedParses):
             "buffer": " ".join(cells),
         }
 
-    def _cell_text(self, cell: Cell) -> str:
+    def _cell_text(self, cell: BufferCell) -> str:
         return value_text(cell.readings[0], self._task.words) if cell.word is None else str(cell.word)

@@ -1,6 +1,5 @@
 """Reads `.marcus` files: packets of rules for the Marcus parser, described in docs/marcus.md."""
 
-from pydcg.formalisms.file import MachineFile
 from pydcg.formalisms.marcus.model import (
     WINDOW,
     Action,
@@ -16,9 +15,8 @@ from pydcg.formalisms.marcus.model import (
     Switch,
 )
 from pydcg.formalisms.register_reader import RegisterReader, read_description
-from pydcg.formalisms.registers import Assignment, Description, Expression, Lexicon
-from pydcg.formalisms.statement import Statement, listed, shown, suggestion
-from pydcg.formalisms.word_tables import read_lexicon
+from pydcg.formalisms.registers import Assignment, Description, Expression, WordEntries
+from pydcg.formalisms.statements import FormalismFile, Statement, listed, read_lexicon, shown, suggestion
 from pydcg.grammar.program import Program
 from pydcg.source import Source
 from pydcg.terms.model import Compound, Term, args_of, key_of, operands
@@ -43,8 +41,8 @@ TOO_FAR = f"A rule may see {WINDOW} cells. Let an attention shift turn a phrase 
 
 
 def read(source: Source) -> Program:
-    file = MachineFile(source, ".marcus", FORMS)
-    reader = _RuleReader(file, read_lexicon(file, read_description))
+    file = FormalismFile(source, FORMS)
+    reader = _PacketReader(file, read_lexicon(file, read_description))
     starts = dict(file.each(reader.start, ("start", 2)))
     rules = list(filter(None, file.each(reader.rule, ("packet", 1), ("rule", 3), ("attention", 3))))
     reader.check_names()
@@ -53,8 +51,8 @@ def read(source: Source) -> Program:
     return file.program(PacketGrammar(sorted(rules, key=lambda rule: rule.priority), starts, reader.lexicon))
 
 
-class _RuleReader:
-    def __init__(self, file: MachineFile, lexicon: Lexicon) -> None:
+class _PacketReader:
+    def __init__(self, file: FormalismFile, lexicon: WordEntries) -> None:
         self.lexicon = lexicon
         self._file = file
         self._registers = RegisterReader(file, self._cell)
@@ -81,7 +79,7 @@ class _RuleReader:
         tests = self._tests(statement, terms[:first_action], len(_cells(statement, cells)))
         actions = self._actions(statement, terms[first_action:])
         pattern = self._pattern(statement, cells)
-        self._check_outline(statement, terms[first_action:])
+        self._check_structure(statement, terms[first_action:])
         if type(priority) is not int:
             raise statement.error(priority, f"a priority must be a whole number, not {shown(priority)}")
         return PacketRule(
@@ -96,7 +94,7 @@ class _RuleReader:
             statement.position,
         )
 
-    def _check_outline(self, statement: Statement, actions: list[Term]) -> None:
+    def _check_structure(self, statement: Statement, actions: list[Term]) -> None:
         if not self._packets:
             raise statement.error(
                 statement.head, "this rule is in no packet", f"Put {FORMS['packet', 1]}. before it."

@@ -1,9 +1,36 @@
-"""What Prolog's own directives mean for a file that is being read: its operators and flags."""
+"""Directives as a file is read: the operators and flags that Prolog's own set, and which are pydcg's."""
 
 from collections.abc import Iterable
 
-from pydcg.terms.model import CONS, NIL, Compound, Key, Term, is_compound, operands, split_list, unqualified
+from pydcg.grammar.program import Program
+from pydcg.grammar.rules import Directive
+from pydcg.terms.model import (
+    CONS,
+    NIL,
+    Compound,
+    Key,
+    Term,
+    is_compound,
+    key_of,
+    operands,
+    split_list,
+    unqualified,
+)
 from pydcg.terms.syntax import FLAG_VALUES, MAX_PRIORITY, OPERATOR_TYPES, Syntax
+
+FEATURE_DIRECTIVES: tuple[Key, ...] = (
+    ("template", 2),
+    ("head_features", 2),
+    ("gap_features", 0),
+    ("stem_feature", 1),
+    ("letters", 2),
+    ("spelling", 2),
+    ("affix", 2),
+    ("irregular", 2),
+    ("words", 2),
+    ("stems", 2),
+)
+"""In the order in which they are carried out, wherever they stand in the file."""
 
 
 def conjuncts(goal: Term) -> list[Term]:
@@ -68,3 +95,20 @@ def change_syntax(goal: Term, syntax: Syntax) -> None:
         case _:
             for operator in operators_in([goal]):
                 syntax.add_operator(*operator)
+
+
+def is_declaration(goal: Term) -> bool:
+    """Whether the goal is `start`, `hide` or `prefers`, which only pydcg understands."""
+    name, arity = key_of(goal) if isinstance(goal, Compound) else ("", 0)
+    return (name, arity) in (("start", 1), ("prefers", 2)) or (name == "hide" and arity > 0)
+
+
+def feature_directives(program: Program) -> list[Directive]:
+    """Those that are ours, because the program defines no predicate of that name."""
+    found = [each for each in program.directives if key_of(each.goal) in FEATURE_DIRECTIVES]
+    ours = [
+        each
+        for each in found
+        if key_of(each.goal) not in program.clauses and key_of(each.goal) not in program.imported
+    ]
+    return sorted(ours, key=lambda each: FEATURE_DIRECTIVES.index(key_of(each.goal)))

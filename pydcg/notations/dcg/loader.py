@@ -1,5 +1,6 @@
 """Goes through a Prolog file, and the files it loads, in the order in which SWI-Prolog would."""
 
+from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
@@ -8,9 +9,7 @@ from pydcg.grammar.rules import Clause, Directive, Item
 from pydcg.notations.dcg import imports
 from pydcg.notations.dcg.arrows import Arrows, depends_on_file, has_dots
 from pydcg.notations.dcg.bodies import RuleReader
-from pydcg.notations.dcg.conditions import KEYWORDS, Conditions
-from pydcg.notations.dcg.declarations import is_declaration
-from pydcg.notations.dcg.directives import change_syntax, members, operator_fault
+from pydcg.notations.dcg.directives import change_syntax, is_declaration, members, operator_fault
 from pydcg.notations.dcg.simple_clauses import SimpleClauses
 from pydcg.notations.text import ENCODINGS, read_source
 from pydcg.source import Position, Source
@@ -35,6 +34,76 @@ from pydcg.terms.writer import writeq
 MAX_FILE_DEPTH = 50
 MAX_FAULTS = 100
 _REWRITING_LIBRARIES = ("chr", "record", "persistency")
+_CONDITIONALS = {("if", 1), ("elif", 1), ("else", 0), ("endif", 0)}
+_FLAGS = {"dialect": "swi", "bounded": "false"}
+_MAX_CONDITION_DEPTH = 20
+
+
+@dataclass
+class _Block:
+    position: Position
+    reading: bool = False
+    taken: bool = False
+    """Whether an earlier branch holds, so that no later one can."""
+    undecided: bool = False
+
+
+class Conditions:
+    """Conditional compilation: the `:- if` blocks that are open in one file, decided without running Prolog.
+
+    One that only Prolog can decide is left in the program for it.
+    """
+
+    def __init__(self, folder: Path, syntax: Syntax) -> None:
+        self._folder = folder
+        self._syntax = syntax
+        self._blocks: list[_Block] = []
+
+    @property
+    def skipping(self) -> bool:
+        return bool(self._blocks) and not self._blocks[-1].reading
+
+    @property
+    def decided_true(self) -> bool:
+        """Whether what comes next is certainly part of the program."""
+        return not self._blocks or all(block.reading and not block.undecided for block in self._blocks)
+
+    def follow(self, goal: Term, position: Position) -> "Term | None":
+        """Act on one of the four directives, and give the directive that Prolog must see in its place."""
+        name = key_of(goal)[0]
+        if name == "if":
+            self._blocks.append(_Block(position, taken=self.skipping))
+        if not self._blocks:
+            raise GrammarError(Diagnostic(position, f"this :- {name} has no :- if before it"))
+        block = self._blocks.pop() if name == "endif" else self._blocks[-1]
+        if block.undecided:
+            return goal
+        holds = name != "endif" and not block.taken and (name == "else" or self._decide(args_of(goal)[0]))
+        block.reading, block.undecided = holds is not False, holds is None
+        block.taken |= block.reading
+        return Compound("if", args_of(goal)) if block.undecided else None
+
+    def unclosed(self) -> list[Diagnostic]:
+        return [Diagnostic(block.position, "this :- if has no :- endif") for block in self._blocks]
+
+    def _decide(self, goal: Term, depth: int = 0) -> bool | None:
+        """Whether the condition holds, or None if it cannot be told."""
+        match goal:
+            case "true" | "false" | "fail":
+                return goal == "true"
+            case Compound("\\+" | "not", (inner,)) if depth < _MAX_CONDITION_DEPTH:
+                holds = self._decide(inner, depth + 1)
+                return None if holds is None else not holds
+            case Compound("," | ";" as name, (_, _)) if depth < _MAX_CONDITION_DEPTH:
+                answers = {self._decide(part, depth + 1) for part in operands(goal, name)}
+                decisive = name == ";"
+                return decisive if decisive in answers else None if None in answers else not decisive
+            case Compound("current_prolog_flag", (str(flag), str(value))):
+                actual = {**_FLAGS, "double_quotes": self._syntax.double_quotes}.get(flag)
+                return None if actual is None else actual == value
+            case Compound("exists_source", (spec,)) if is_ground(spec):
+                return imports.find_file(spec, self._folder) is not None
+        return None
 
 
 class Loader:
@@ -59,7 +128,7 @@ class Loader:
         path = Path(source.path).resolve()
         self._open.append(path)
         self._loaded.add(path)
-        if source.path.lower().endswith(".xg"):
+        if source.notation.extraposition:
             self.arrows.switch_on()
         reader, conditions = TermReader(source, self.syntax), Conditions(path.parent, self.syntax)
         simple = SimpleClauses(source)
@@ -87,7 +156,7 @@ class Loader:
                 self.faults.append(clause)
             return
         match clause.term:
-            case Compound(":-", (str() | Compound() as goal,)) if key_of(goal) in KEYWORDS:
+            case Compound(":-", (str() | Compound() as goal,)) if key_of(goal) in _CONDITIONALS:
                 if kept := conditions.follow(goal, clause.position):
                     self.items.append(Directive(kept, clause.position))
                     self.rewritings.append(

@@ -1,22 +1,36 @@
 """Reads definite clause grammars (Pereira and Warren 1980) and extraposition grammars (Pereira 1981)."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
 
 from pydcg.errors import Diagnostic, GrammarError
 from pydcg.grammar.program import Program, Start
-from pydcg.grammar.rules import Body, Clause, Item, NonTerminal, Rule, elements
+from pydcg.grammar.rules import Body, Clause, Directive, Item, NonTerminal, Rule, elements
 from pydcg.notations.dcg.bodies import RuleReader
-from pydcg.notations.dcg.declarations import declare
+from pydcg.notations.dcg.directives import feature_directives, members
 from pydcg.notations.dcg.loader import MAX_FAULTS, Loader
-from pydcg.notations.dcg.usage import is_opaque, left_to_prolog, without_features
+from pydcg.notations.dcg.usage import calls, has_features, is_opaque, left_to_prolog, without_features
+from pydcg.notations.dcg.warnings import find_warnings
 from pydcg.source import Source
-from pydcg.terms.model import Compound, Term, Var, compound, key_of
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, is_ground, key_of, operands
 from pydcg.terms.reader import ReadTerm
 from pydcg.terms.syntax import Syntax
+from pydcg.terms.writer import writeq
+
+_BRACKET_AFTER_NAME = re.compile(r"\[(?<=[\w']\[)")
+
+
+def read_expanded(source: Source) -> Program:
+    """The program as the parsers take it: with named features compiled away, and with its warnings."""
+    program = expand(read(source))
+    program.warnings = (*find_warnings(program), *program.warnings)
+    return program
 
 
 def read(source: Source) -> Program:
-    """The program in a file. Raises one `GrammarError` for all of its faults."""
+    """The program as it is written. Raises one `GrammarError` for all of its faults."""
     loader = Loader()
     loader.load(source)
     extraposition = loader.arrows.is_extraposition_grammar(loader.items)
@@ -30,7 +44,7 @@ def read(source: Source) -> Program:
         libraries=frozenset(loader.libraries),
         warnings=tuple(loader.warnings),
     )
-    program = declare(program, loader.declarations, loader.faults)
+    program = _declare(program, loader.declarations, loader.faults)
     if loader.faults:
         raise GrammarError(_in_order(loader.faults))
     program.start = program.start or _own_start(program)
@@ -91,3 +105,79 @@ def _own_start(program: Program) -> Start | None:
     if not earlier or key in {key_of(without_features(term)) for term in terms}:
         return None
     return Start((NonTerminal(compound(name, [Var() for _ in range(arity)]), rule.position),))
+
+
+def _declare(program: Program, found: dict[Directive, ReadTerm], faults: list[Diagnostic]) -> Program:
+    """Move these directives from the program's items to its fields, unless it defines their predicates."""
+    ours = {each: clause for each, clause in found.items() if not _defines(program, key_of(each.goal))}
+    if not ours:
+        return program
+    program = replace(program, items=[item for item in program.items if item not in ours])
+    for directive, clause in ours.items():
+        goal = directive.goal
+        try:
+            match goal:
+                case Compound("start", (body,)):
+                    program.start = _start(program, body, clause)
+                case Compound("prefers", (heads, sisters)):
+                    program.preferences |= set(product(_words(heads, clause), _words(sisters, clause)))
+                case _:
+                    _hide(program, goal, clause)
+        except GrammarError as error:
+            faults += error.diagnostics
+    return program
+
+
+def _defines(program: Program, key: Key) -> bool:
+    return key in program.clauses or key in program.imported
+
+
+def _start(program: Program, term: Term, clause: ReadTerm) -> Start:
+    position = clause.position_of(term)
+    match term:
+        case Compound("//", (str(name), int(arity))) if (name, arity) in program.rules:
+            term = Compound(name, tuple(Var() for _ in range(arity))) if arity else name
+        case Var(name):
+            message = f"the start must be a nonterminal or a rule body, but {name} is a variable"
+            raise GrammarError(Diagnostic(position, message, "A nonterminal starts with a small letter."))
+    named = {name: variable for name, variable in clause.variables.items() if not name.startswith("_")}
+    return Start(RuleReader(program.syntax, clause).body(term, position), named)
+
+
+def _words(term: Term, clause: ReadTerm) -> list[Term]:
+    if not is_ground(term):
+        message = "prefers/2 takes words or lists of words, not variables"
+        raise GrammarError(Diagnostic(clause.position_of(term), message, "Quote a word that has a capital."))
+    return members(term)
+
+
+def _hide(program: Program, goal: Term, clause: ReadTerm) -> None:
+    # A nonterminal that is only ever extraposed has no rule of its own.
+    known = {*program.rules, *calls(program)}
+    for spec in (spec for arg in args_of(goal) for part in operands(arg, ",") for spec in members(part)):
+        match spec:
+            case Compound("//", (str(name), int(arity))):
+                keys = {(name, arity)}
+            case str(name):
+                keys = {key for key in known if key[0] == name} or {(name, 0)}
+            case _:
+                message = "hide takes nonterminals, written as name or name//arity"
+                raise GrammarError(Diagnostic(clause.position_of(spec), message))
+        program.hidden |= keys
+        if keys.isdisjoint(known) and not has_features(program):
+            message = f"there is no nonterminal {writeq(spec)} to hide"
+            program.warnings += (Diagnostic(clause.position_of(spec), message, severity="warning"),)
+
+
+def expand(program: Program) -> Program:
+    """The program with its features compiled to plain terms; one that uses none is returned as it is."""
+    if not _may_use_features(program):
+        return program
+    from pydcg.notations.features.reader import describe, uses_brackets
+
+    return describe(program).compiled() if feature_directives(program) or uses_brackets(program) else program
+
+
+def _may_use_features(program: Program) -> bool:
+    sources = {program.source} | {item.position.source for item in program.items if item.position}
+    return any(_BRACKET_AFTER_NAME.search(each.text) for each in sources) or bool(feature_directives(program))

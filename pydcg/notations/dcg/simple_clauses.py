@@ -8,8 +8,8 @@ import re
 
 from pydcg.grammar.rules import Body, Clause, Element, NonTerminal, Rule, Terminal
 from pydcg.source import Position, Source
-from pydcg.terms.characters import ALPHANUMERIC, classes
 from pydcg.terms.lexer import FULL_STOP, LAYOUT
+from pydcg.terms.literals import ALPHANUMERIC, classes
 from pydcg.terms.model import Compound, Term, Var
 
 _SPACE = r"[ \t\n]*+"

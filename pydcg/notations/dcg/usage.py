@@ -6,15 +6,14 @@ from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import EXPANSIONS, declarations
 from pydcg.grammar.rules import Body, Clause, Goal, NonTerminal, Rule, Terminal, elements
 from pydcg.notations.dcg import imports
-from pydcg.notations.dcg.directives import conjuncts
-from pydcg.notations.features import expansion as features
+from pydcg.notations.dcg.directives import FEATURE_DIRECTIVES, conjuncts, feature_directives
 from pydcg.terms.model import Compound, Key, Term, key_of, subterms, unqualified
 from pydcg.terms.precedence import BLOCK
 
 _LOADING = {name for name, _ in imports.LOADERS}
 _DECLARING = {
     *_LOADING,
-    *(name for name, _ in features.DIRECTIVES),
+    *(name for name, _ in FEATURE_DIRECTIVES),
     *("module", "op", "set_prolog_flag", "style_check", "meta_predicate", "module_transparent", "public"),
     *("dynamic", "discontiguous", "multifile", "table", "thread_local", "volatile"),
 }
@@ -79,7 +78,7 @@ def without_features(term: Term) -> Term:
 
 def has_features(program: Program) -> bool:
     """Whether some categories are not known until the program's named features are expanded."""
-    return (BLOCK, 2) in program.rules or bool(features.feature_directives(program))
+    return (BLOCK, 2) in program.rules or bool(feature_directives(program))
 
 
 def left_to_prolog(program: Program) -> set[Key]:

@@ -1,4 +1,4 @@
-"""Likely slips in a grammar that loads: undefined nonterminals, and words that needed quotes."""
+"""Likely mistakes in a grammar that loads: undefined nonterminals, and words that needed quotes."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -23,7 +23,7 @@ from pydcg.grammar.rules import (
 from pydcg.notations.dcg import imports
 from pydcg.notations.dcg.directives import change_syntax, conjuncts
 from pydcg.notations.dcg.usage import without_features
-from pydcg.terms.characters import SYMBOL, classes
+from pydcg.terms.literals import SYMBOL, classes
 from pydcg.terms.model import (
     NIL,
     Compound,

@@ -2,6 +2,9 @@
 
 Slots that share a variable are merged, as in unification-based type inference (Steensgaard 1996).
 What is written in a class of slots then decides how values are encoded in all of them.
+
+`s --> np[agr=A], vp[subj=A]` puts the slots `agr` and `subj` in one class. If one rule then has
+`agr=[num=sg]` and another `subj=[per=3]`, both are terms of two arguments: `agr(sg, _)` and `agr(_, 3)`.
 """
 
 from collections.abc import Iterable
@@ -9,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from pydcg.errors import Diagnostic, GrammarError
+from pydcg.grammar.graph import UnionFind
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import Role, body_terms, rewrite_body, rewrite_item, terms_of
 from pydcg.notations.features.codec import Domain, Encoder, FeatureCodec, Layout, Slot, Sort, slots_of
@@ -58,7 +62,8 @@ class _Survey:
 
     def __init__(self) -> None:
         self.functors: set[Key] = set()
-        self._parents: dict[Slot, Slot] = {}
+        self._merged: UnionFind[Slot] = UnionFind()
+        self._slots: set[Slot] = set()
         self._homes: dict[int, Slot] = {}
         self._atoms: set[tuple[Slot, Term]] = set()
         self._nodes: list[tuple[Slot, Compound, Position | None]] = []
@@ -67,10 +72,11 @@ class _Survey:
         pending = list(terms)[::-1]
         while pending:
             term, slot = pending.pop()
+            self._slots.add(slot)
             if not isinstance(term, Var | Compound):
                 self._atoms.add((slot, term))
             elif id(term) in self._homes:
-                self._parents[self._find(slot)] = self._find(self._homes[id(term)])
+                self._merged.union(slot, self._homes[id(term)])
             else:
                 self._homes[id(term)] = slot
                 if type(term) is Compound:
@@ -80,18 +86,11 @@ class _Survey:
                 if isinstance(term, Compound) and not isinstance(term, ValueSet):
                     pending += zip(term.args, slots_of(term, slot), strict=False)
 
-    def _find(self, slot: Slot) -> Slot:
-        parents = self._parents
-        while (parent := parents.setdefault(slot, slot)) != slot:
-            parents[slot] = parents[parent]
-            slot = parent
-        return slot
-
     def classes(self) -> list[_Contents]:
         classes: dict[Slot, _Contents] = {}
 
         def contents(slot: Slot) -> _Contents:
-            root = self._find(slot)
+            root = self._merged.find(slot)
             return classes.get(root) or classes.setdefault(root, _Contents())
 
         for slot, node, position in self._nodes:
@@ -103,7 +102,7 @@ class _Survey:
                 found.sets.setdefault(node.args, position)
         for slot, atom in self._atoms:
             contents(slot).atoms.add(atom)
-        for slot in list(self._parents):
+        for slot in self._slots:
             contents(slot).slots.append(slot)
         return list(classes.values())
 

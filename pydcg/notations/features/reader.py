@@ -9,14 +9,12 @@ from pydcg.errors import Diagnostic, GrammarError, UsageError, nearest
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import body_terms, rewrite_body, rewrite_item, structures, terms_of
 from pydcg.grammar.rules import Directive, Item, NonTerminal, Rule
-from pydcg.notations.dcg.directives import members
+from pydcg.notations.dcg.directives import feature_directives, members
 from pydcg.notations.dcg.loader import MAX_FAULTS
-from pydcg.notations.features.expansion import feature_directives
-from pydcg.notations.features.gap_features import GAP, add_gap_features
-from pydcg.notations.features.gap_links import link_gaps
+from pydcg.notations.features.gaps import GAP, add_gap_features, link_gaps
 from pydcg.notations.features.heads import HEAD, mark_heads, share_head_features, unmark_heads
 from pydcg.notations.features.inference import encode_features
-from pydcg.notations.features.lexicon import Lexicon, spell_out_words
+from pydcg.notations.features.lexicon import FeatureLexicon, spell_out_words
 from pydcg.source import Position
 from pydcg.terms.features.avm import MINUS, Avm, UnificationError
 from pydcg.terms.features.descriptions import Describer, feature_of, is_block
@@ -46,7 +44,7 @@ def uses_brackets(program: Program) -> bool:
 
 def describe(program: Program) -> FeatureGrammar:
     """Raises one `GrammarError` for all the faults in the program's use of features."""
-    return _Reader(program).read()
+    return _FeatureReader(program).read()
 
 
 def _terms(program: Program) -> list[Term]:
@@ -66,7 +64,7 @@ def _feature_names(program: Program, directives: list[Directive]) -> set[str]:
     return names
 
 
-class _Reader:
+class _FeatureReader:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._directives = feature_directives(program)
@@ -74,7 +72,7 @@ class _Reader:
         self._templates: dict[Key, tuple[Term, Term]] = {}
         self._head_features: dict[str, list[str]] = {}
         self._passes_gaps = False
-        self._lexicon = Lexicon(self._templates)
+        self._lexicon = FeatureLexicon(self._templates)
         self._faults: list[Diagnostic] = []
 
     @contextmanager

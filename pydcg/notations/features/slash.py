@@ -1,15 +1,25 @@
-"""Slash categories (Gazdar 1981): `vp/np`, a vp that lacks an np, is a category with rules of its own."""
+"""Slash categories (Gazdar 1981): `vp/np`, a vp that lacks an np, is a category with rules of its own.
+
+Where an np can be missing, `vp[gap=G] --> v, np[gap=G]` gives `vp --> v, np` and `vp/np --> v, np/np`.
+"""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
+from pydcg.grammar.graph import closure, shortest_yields
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import Role, body_terms, rewrite_body, rewrite_rule, terms_of
 from pydcg.grammar.rules import Item, Rule
-from pydcg.notations.features.gap_features import GAP, GapRequired, gap_categories
-from pydcg.notations.features.gap_links import daughters, gap_of, is_empty, name_of
+from pydcg.notations.features.gaps import (
+    GAP,
+    GapRequired,
+    daughters,
+    gap_categories,
+    gap_of,
+    is_empty,
+    name_of,
+)
 from pydcg.terms.features.avm import MINUS, Avm, Unifier
 from pydcg.terms.model import Term, Var, subterms
 
@@ -102,22 +112,21 @@ def _called(item: Item) -> set[str]:
 def _productive(items: list[Item], slashed: set[str]) -> list[Item]:
     """Without the rules that need a slash category in which the gap can never be reached."""
     needs = [(item, _called(item) & slashed) for item in items]
-    found: set[str] = set()
-    while (
-        more := {name_of(item.head) for item, names in needs if isinstance(item, Rule) and names <= found}
-        - found
-    ):
-        found |= more
-    return [item for item, names in needs if names <= found]
+    productive = shortest_yields(
+        (name_of(item.head), 0, list(names)) for item, names in needs if isinstance(item, Rule)
+    )
+    return [item for item, names in needs if names <= productive.keys()]
 
 
 def _reachable(items: list[Item], start: Start | None, slashed: set[str]) -> list[Item]:
     """Without the rules for slash categories that no filler calls for."""
-    unused = slashed - {name_of(term) for term, _ in body_terms(start.body if start else ())}
-
-    def kept() -> Iterator[Item]:
-        return (item for item in items if not isinstance(item, Rule) or name_of(item.head) not in unused)
-
-    while used := {name for item in kept() for name in _called(item)} & unused:
-        unused -= used
-    return list(kept())
+    calls: dict[str, set[str]] = {}
+    for item in items:
+        if isinstance(item, Rule):
+            calls.setdefault(name_of(item.head), set()).update(_called(item))
+    roots = [
+        *(calls.keys() - slashed),
+        *(name_of(term) for term, _ in body_terms(start.body if start else ())),
+    ]
+    used = set(closure(roots, lambda name: calls.get(name, ())))
+    return [item for item in items if not isinstance(item, Rule) or name_of(item.head) in used]

@@ -4,15 +4,17 @@ from collections import Counter
 from dataclasses import replace
 
 from pydcg.grammar.program import Program, Start
-from pydcg.grammar.rewriting import Rewrite, Role, rewrite_body, rewrite_item
-from pydcg.grammar.rules import Directive, Rule
-from pydcg.notations.features.gap_features import add_gap_features
-from pydcg.notations.features.gap_links import daughters
+from pydcg.grammar.rewriting import Rewrite, Role, body_terms, rewrite_body, rewrite_item, terms_of
+from pydcg.grammar.rules import Directive, Item, Rule
+from pydcg.notations.features.codec import FeatureCodec, Layout
+from pydcg.notations.features.gaps import add_gap_features, daughters
+from pydcg.notations.features.lexicon import spell_out_words
 from pydcg.notations.features.reader import describe
 from pydcg.notations.features.slash import slash_categories
-from pydcg.notations.features.writer import bracketed
 from pydcg.terms.features.avm import Avm
+from pydcg.terms.features.descriptions import Bracketer
 from pydcg.terms.model import Compound, Term, compound, key_of
+from pydcg.terms.writer import writeq
 
 
 def with_gap_features(program: Program) -> Program:
@@ -66,3 +68,30 @@ def _positional(term: Term, _: Role) -> Term:
 def _rewritten(program: Program, rewrite: Rewrite) -> Program:
     start = program.start and Start(rewrite_body(program.start.body, rewrite), program.start.variables)
     return replace(program, items=[rewrite_item(item, rewrite) for item in program.items], start=start)
+
+
+def bracketed(program: Program) -> Program:
+    """Rules over feature structures, put back into the bracket notation."""
+    program = spell_out_words(program)
+    start = program.start
+    if start:
+        bracketer = Bracketer(*(term for term, _ in body_terms(start.body)))
+        start = Start(rewrite_body(start.body, lambda term, _: bracketer(term)), start.variables)
+    return replace(program, items=list(map(_bracketed, program.items)), start=start)
+
+
+def _bracketed(item: Item) -> Item:
+    bracketer = Bracketer(*(term for term, _ in terms_of(item)))
+    return rewrite_item(item, lambda term, _: bracketer(term))
+
+
+def legend(program: Program) -> list[str]:
+    """What the arguments of each encoded structure and value set stand for."""
+    forms = program.codec.forms.values() if isinstance(program.codec, FeatureCodec) else ()
+    return sorted(
+        writeq(compound(form.functor, form.features))
+        if isinstance(form, Layout)
+        else f"{writeq(form.functor)}: a set of {', '.join(map(writeq, form.members))}"
+        for form in forms
+        if not isinstance(form, Layout) or form.features
+    )

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from itertools import chain
-from pathlib import PurePath
 
 from pydcg.errors import Diagnostic, GrammarError, nearest
 from pydcg.grammar.program import Program, Start
@@ -23,7 +22,7 @@ _PROBABILITY = re.compile(r"\[[\d.]+\]")
 
 def read(source: Source) -> Program:
     kind = _kind(source)
-    reader = _FeatureReader(source) if kind == "fcfg" else _Reader(source, probabilistic=kind == "pcfg")
+    reader = _FcfgReader(source) if kind == "fcfg" else _CfgReader(source, probabilistic=kind == "pcfg")
     faults: list[Diagnostic] = []
     for offset, line in _lines(source.text):
         try:
@@ -64,15 +63,14 @@ def read_start(program: Program, text: str) -> Start | None:
     if program.codec is None:
         known = names and all((name, 0) in program.rules for name in names)
         return Start(tuple(map(NonTerminal, names))) if known else None
-    from pydcg.notations.nltk import semantics as nltk_features
+    from pydcg.notations.nltk import categories
 
-    return nltk_features.read_start(program, text)
+    return categories.read_start(program, text)
 
 
 def _kind(source: Source) -> str:
-    suffix = PurePath(source.path).suffix.lower()
-    if suffix in (".fcfg", ".pcfg"):
-        return suffix[1:]
+    if source.notation.name in ("fcfg", "pcfg"):
+        return source.notation.name
     if "[" not in source.text and "?" not in source.text:
         return "cfg"
     bare = _QUOTED_OR_COMMENT.sub("", source.text)
@@ -93,7 +91,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
             yield offset - 1 - len(whole), content
 
 
-class _Reader:
+class _CfgReader:
     """Reads lines into rules, for grammars whose categories are plain names."""
 
     def __init__(self, source: Source, probabilistic: bool = False) -> None:
@@ -208,7 +206,7 @@ def _check_totals(rules: list[Rule]) -> None:
         raise GrammarError(faults)
 
 
-class _FeatureReader(_Reader):
+class _FcfgReader(_CfgReader):
     def __init__(self, source: Source) -> None:
         from pydcg.notations.nltk.categories import CategoryReader
 
@@ -223,6 +221,6 @@ class _FeatureReader(_Reader):
         return self._categories.category(column), self._categories.offset
 
     def program(self) -> Program:
-        from pydcg.notations.nltk.semantics import compile_features
+        from pydcg.notations.nltk.categories import compile_features
 
         return compile_features(self._source, self.rules, self._starting(), self._categories.slash)

@@ -1,4 +1,4 @@
-"""What a grammar writer is told about faults and likely slips."""
+"""What a grammar writer is told about faults and likely mistakes."""
 
 import random
 import re
@@ -11,7 +11,7 @@ from pydcg.notations.dcg.bodies import MAX_NESTING
 from pydcg.notations.dcg.loader import MAX_FAULTS
 from pydcg.notations.dcg.writer import write_program
 
-SLIPS = [
+MISTAKES = [
     ("np --> [kim]", "1:13: missing full stop"),
     ("word(kim)", "1:10: missing full stop"),
     ("a ---> b", "1:9: missing full stop"),
@@ -70,8 +70,8 @@ def faults(text):
     return caught.value.diagnostics
 
 
-@pytest.mark.parametrize(("line", "expected"), SLIPS)
-def test_a_slip_is_named_once_and_hides_no_later_one(line, expected):
+@pytest.mark.parametrize(("line", "expected"), MISTAKES)
+def test_a_mistake_is_named_once_and_hides_no_later_one(line, expected):
     first, second = faults(f"{line}\nfine --> ['Ann'].\nlast --> a b.\n")
     assert re.match(f"<string>:{expected}", str(first), re.DOTALL)
     assert second.position.line_text == "last --> a b."

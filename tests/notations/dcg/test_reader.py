@@ -10,14 +10,14 @@ from pydcg.notations.dcg import reader as dcg
 from pydcg.notations.dcg.bodies import RuleReader
 from pydcg.notations.dcg.simple_clauses import SimpleClauses
 from pydcg.notations.dcg.writer import write_body, write_program
-from pydcg.source import Source
+from pydcg.source import Source, notation_of_file
 from pydcg.terms.model import Compound, String, Var
 from pydcg.terms.reader import read_term
 from pydcg.terms.syntax import Syntax
 
 
 def read(text, name="g.pl"):
-    return dcg.read(Source(name, text))
+    return dcg.read(Source(name, text, notation_of_file(name)))
 
 
 def body(text, before=""):

@@ -8,7 +8,7 @@ import pytest
 import pydcg
 from pydcg import FeatureStructure
 from pydcg.notations.dcg import reader as dcg
-from pydcg.notations.features.expansion import expand
+from pydcg.notations.dcg.reader import expand
 from pydcg.source import Source
 
 pytestmark = pytest.mark.filterwarnings("error")
