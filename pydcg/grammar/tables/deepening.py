@@ -1,7 +1,7 @@
 """Iterative deepening over two ways to fill a chart, since either may not end where the other does.
 
     s --> p(b).
-    p(a) --> q(_), [x].       q(0) --> [].
+    p(a) --> q(N), [N].       q(0) --> [].
     p(b) --> [x].             q(s(N)) --> q(N).
 
 The first way restricts its calls, which packs best. Here it calls `p(_)`, and the answers to `q` pile up
