@@ -93,7 +93,7 @@ any_words([Word|Words], D, At0, At) :-
 word_goal(Word, dialect(_, _, _, Threading), At0, At, Goal) :-
     At0 = at(S0, F0, E0),
     At = at(S, F, E),
-    Read = (S0 = [Word|S], F = F0, E0 = [1|E]),
+    Read = (S0 = [Word|S], F = F0, E0 = [word|E]),
     (   Threading == fillers
     ->  Goal = ( F0 = [_-[Word]|F], S = S0, E0 = [moved(Word)|E]
                ; F0 \= [next-_|_], Read

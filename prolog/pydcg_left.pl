@@ -1,7 +1,7 @@
 :- module(pydcg_left,
           [ derive/4,                   % +Rules, ?S0, ?S, -Output
-            corner/6,                   % +Rules, +Owed, ?S0, ?S, -Output, +Context
-            hand_over/2,                % -Old, +New
+            corner/6,                   % +Rules, +Needed, ?S0, ?S, -Output, +Context
+            swap_caller/2,              % -Old, +New
             seeding/1                   % +Context
           ]).
 :- set_module(base(system)).
@@ -9,22 +9,30 @@
 /** <module> Left recursion in a depth-first parser
 
 This is cancellation parsing (Nederhof 1993, "A new top-down parsing algorithm for left-recursive
-DCGs"), started only when a call really does come back to itself. First the rules are run with that
-inner call failing, which gives a seed. Then they are run again and again, with the inner call
-taking the constituent found so far. Nothing is tabled, so no input or tree is copied, and every
+DCGs"). First the rules are run with the inner call failing, which gives a seed. Then the seed is
+grown: the rules are run again and again, with the inner call taking the constituent found so far.
+For `e --> e, [+, n].` and `e --> [n].` on `n + n + n`:
+
+    seeding    the inner e fails, and the second rule reads n     e(n)
+    growing    the inner e takes e(n), and + n follows            e(e(n) + n)
+    growing    the inner e takes that, and + n follows            e(e(e(n) + n) + n)
+    growing    the inner e takes that, and no + follows           fails
+
+Each of the three is a solution. Nothing is tabled, so no input or tree is copied, and every
 derivation is found once. A call that never comes back to itself runs just as in Prolog.
 
-A descent whose arguments keep changing ends when more rules are waiting to read a token than there
-are tokens left (Frost and Hafiz 2006).
+A descent whose arguments keep changing never repeats a call. Curtailment ends it (Frost and Hafiz
+2006): it fails when its rules need more tokens than are left.
 
-Rules is rules(Module, Goal, Order, Emptiness), and is run by call(Module:Goal, S0, S, Output, Context).
+Rules is rules(Module, Goal, Order, Nullability), and is run by call(Module:Goal, S0, S, Output, Context).
 A Context describes the calls that have begun at one place in the input:
 
-    context(Place, Calls, Waiting, Unowed, Spare)
+    context(Place, Calls, Waiting, DepthBound, RestartBound)
 
 Calls pairs each with its phase. Waiting has a variable for each seed, bound when the seed is
-taken. Unowed and Spare are the input less a token for each rule that must still read one, and
-for each call that has had to start afresh.
+taken. The bounds are for curtailment. Each is a list that starts as long as the input, so that the
+input is never measured. DepthBound loses an element for each rule that still needs a token, and
+RestartBound, which has one more, for each call that has had to start afresh.
 */
 
 %!  derive(+Rules, ?S0, ?S, -Output) is nondet.
@@ -32,27 +40,28 @@ for each call that has had to start afresh.
 %   Parse a left-recursive nonterminal.
 
 derive(Rules, S0, S, Output) :-
-    (   relayed(Rules, S0, Rules1, Context)
-    ->  hand_over(Relay, none),
+    (   meta_called(Rules, S0, Rules1, Context)
+    ->  swap_caller(Caller, none),
         corner(Rules1, 0, S0, S, Output, Context),
-        hand_over(_, Relay)
+        swap_caller(_, Caller)
     ;   new_call(Rules, S0, S, Output, context(S0, [], [], S0, [_|S0]))
     ).
 
-%!  hand_over(-Old, +New) is det.
+%!  swap_caller(-Old, +New) is det.
 %
-%   While a rule runs a body that may lead back to it, such as `call(e, X)`, its context is kept in
-%   a global variable as relay(Context, Names). Names are the predicates of the rule's cycle.
+%   While a rule makes a meta-call that may lead back to it, such as `call(e, X)`, its context is kept in
+%   a global variable as caller(Context, Names). Names are the predicates of the rule's cycle.
 
-hand_over(Old, New) :-
-    (   nb_current('$pydcg_relay', Current)
+swap_caller(Old, New) :-
+    (   nb_current('$pydcg_caller', Current)
     ->  Old = Current
     ;   Old = none
     ),
-    b_setval('$pydcg_relay', New).
+    b_setval('$pydcg_caller', New).
 
-relayed(rules(Module, Called, Order, Emptiness), S0, rules(Module, Goal, Order, Emptiness), Context) :-
-    nb_current('$pydcg_relay', relay(Context, Names)),
+meta_called(rules(Module, Called, Order, Nullability), S0,
+            rules(Module, Goal, Order, Nullability), Context) :-
+    nb_current('$pydcg_caller', caller(Context, Names)),
     arg(1, Context, Place),
     same_place(Place, S0, 4),
     Called =.. [Name|Arguments],
@@ -73,20 +82,20 @@ translation(Standard, Name) :-
 seeding(context(_, _, Waiting, _, _)) :-
     ground(Waiting).
 
-%!  corner(+Rules, +Owed, ?S0, ?S, -Output, +Context) is nondet.
+%!  corner(+Rules, +Needed, ?S0, ?S, -Output, +Context) is nondet.
 %
-%   Parse a nonterminal that may be left-recursive here. Owed is 1 if a token must follow it.
+%   Parse a nonterminal that may be left-recursive here. Needed is 1 if a token must follow it, else 0.
 
-corner(Rules, Owed, S0, S, Output, Context) :-
-    Context = context(Place, Calls, Waiting, Unowed0, Spare),
+corner(Rules, Needed, S0, S, Output, Context) :-
+    Context = context(Place, Calls, Waiting, DepthBound0, RestartBound),
     arg(2, Rules, Goal),
     (   \+ same_place(Place, S0, 4)
     ->  seeding(Context),
         derive(Rules, S0, S, Output)
     ;   phase(Calls, Goal, Phase)
-    ->  come_back(Phase, Rules, Owed, S0, S, Output, Context)
-    ;   spend(Owed, Unowed0, Unowed),
-        new_call(Rules, S0, S, Output, context(Place, Calls, Waiting, Unowed, Spare))
+    ->  recursive_call(Phase, Rules, Needed, S0, S, Output, Context)
+    ;   curtail(Needed, DepthBound0, DepthBound),
+        new_call(Rules, S0, S, Output, context(Place, Calls, Waiting, DepthBound, RestartBound))
     ).
 
 % Pushback rebuilds the first few cells of the input.
@@ -100,29 +109,29 @@ phase([Call-Phase0|Calls], Goal, Phase) :-
     ;   phase(Calls, Goal, Phase)
     ).
 
-spend(0, Tokens0, Tokens) => Tokens = Tokens0.
-spend(1, [_|Rest], Tokens) => Tokens = Rest.
-spend(1, Open, Tokens), var(Open) => Tokens = Open.
-spend(1, _, _) => fail.
+curtail(0, Bound0, Bound) => Bound = Bound0.
+curtail(1, [_|Rest], Bound) => Bound = Rest.
+curtail(1, Open, Bound), var(Open) => Bound = Open.
+curtail(1, _, _) => fail.
 
-come_back(seeding(Notes), _, _, _, _, _, _) =>
+recursive_call(seeding(Notes), _, _, _, _, _, _) =>
     nb_setarg(1, Notes, recursive),
     fail.
-come_back(growing(Taken, Seed), rules(_, Goal, _, _), _, _, S, Output, _), var(Taken) =>
+recursive_call(growing(Taken, Seed), rules(_, Goal, _, _), _, _, S, Output, _), var(Taken) =>
     Taken = true,
     Seed = found(Goal, S, Output).
-come_back(growing(_, _), Rules, Owed, S0, S, Output, Context) =>
+recursive_call(growing(_, _), Rules, Needed, S0, S, Output, Context) =>
     (   seeding(Context)
     ->  true
     ;   arg(4, Rules, nullable)
     ),
-    Context = context(Place, _, _, Unowed0, Spare0),
-    spend(Owed, Unowed0, Unowed),
-    spend(1, Spare0, Spare),
-    new_call(Rules, S0, S, Output, context(Place, [], [], Unowed, Spare)).
+    Context = context(Place, _, _, DepthBound0, RestartBound0),
+    curtail(Needed, DepthBound0, DepthBound),
+    curtail(1, RestartBound0, RestartBound),
+    new_call(Rules, S0, S, Output, context(Place, [], [], DepthBound, RestartBound)).
 
-%   Notes is notes(Recursion, Early, Fruitful). Until the call is known to come back, its seeds are
-%   passed on as they are; if it then does, those Early ones are found again and grown. Fruitful has
+%   Notes is notes(Recursion, Early, Used). Until the call is known to come back, its seeds are
+%   passed on as they are; if it then does, those Early ones are found again and grown. Used has
 %   a bit for each of them that was part of a parse.
 
 new_call(rules(Module, Goal, Order, _), S0, S, Output, Context) :-
@@ -134,12 +143,12 @@ new_call(rules(Module, Goal, Order, _), S0, S, Output, Context) :-
     ),
     (   run(Job, seeding(Notes), [], Seed),
         (   arg(1, Notes, recursive)
-        ->  climb(0, Job, seed(Seed, Order, []), Found)
+        ->  grow_repeatedly(0, Job, seed(Seed, Order, []), Found)
         ;   note_early_seed(Notes),
             Found = Seed
         )
-    ;   early_seed(Job, Notes, Seed, Fruitful),
-        climb(0, Job, seed(Seed, passed_on(Fruitful), []), Found)
+    ;   early_seed(Job, Notes, Seed, Used),
+        grow_repeatedly(0, Job, seed(Seed, passed_on(Used), []), Found)
     ),
     Found = found(Goal, S, Output).
 
@@ -159,36 +168,37 @@ note_early_seed(Notes) :-
     (   true
     ;   parses(After),
         After > Before,
-        arg(3, Notes, Fruitful0),
-        Fruitful is Fruitful0 \/ (1<<Early),
-        nb_setarg(3, Notes, Fruitful),
+        arg(3, Notes, Used0),
+        Used is Used0 \/ (1<<Early),
+        nb_setarg(3, Notes, Used),
         fail
     ).
 
-early_seed(Job, Notes, Seed, Fruitful) :-
+early_seed(Job, Notes, Seed, Used) :-
     Notes = notes(recursive, Early, Bits),
     Early > 0,
     call_nth(run(Job, seeding(Notes), [], Seed), Nth),
-    Fruitful is getbit(Bits, Nth),
+    Used is getbit(Bits, Nth),
     (   Nth =:= Early
     ->  !
     ;   true
     ).
 
 run(job(Module, Call, S0, Context), Phase, Awaited, found(Goal, S, Output)) :-
-    Context = context(Place, Calls, Waiting, Unowed, Spare),
+    Context = context(Place, Calls, Waiting, DepthBound, RestartBound),
     copy_term(Call, Goal),
-    call(Module:Goal, S0, S, Output, context(Place, [Call-Phase|Calls], [Awaited|Waiting], Unowed, Spare)).
+    call(Module:Goal, S0, S, Output,
+         context(Place, [Call-Phase|Calls], [Awaited|Waiting], DepthBound, RestartBound)).
 
 %   Steps are taken 1, 2, 4, ... at a time. Plain recursion would make each shorter constituent
 %   return through a frame for every step before it, which takes quadratic time in all.
 
-climb(Level, Job, Seed0, Found) :-
+grow_repeatedly(Level, Job, Seed0, Found) :-
     steps(Level, Job, Seed0, Seed),
     (   Seed = done(Found0)
     ->  Found = Found0
     ;   succ(Level, Higher),
-        climb(Higher, Job, Seed, Found)
+        grow_repeatedly(Higher, Job, Seed, Found)
     ).
 
 steps(0, Job, Seed0, Seed) =>

@@ -1,6 +1,7 @@
 :- module(pydcg_terms,
           [ terms_text/2,               % +Terms, -Text
-            tokens/2                    % +Packed, -Tokens
+            tokens/2,                   % +Packed, -Tokens
+            code/2                      % +Name, -Code
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
@@ -18,6 +19,13 @@ and what the terms share is written once, so a cyclic term is finite.
   | `["shared", N, 0]`          | the last term is number N                      |
   | `[Type, Text, Denominator]` | a string, a float, or a rational number in hex |
 */
+
+%!  code(+Name, -Code) is det.
+%
+%   The number or letter that stands for an event or a status. Python defines them all, and hands them
+%   over as the worker starts (CODES in pydcg/swipl/wire.py).
+
+:- dynamic code/2.
 
 %!  tokens(+Packed, -Tokens:list) is det.
 %

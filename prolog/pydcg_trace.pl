@@ -33,5 +33,6 @@ depth(0).
 report(Port, Depth, Category, Tokens-Fillers) :-
     '$skip_list'(Left, Tokens, _),
     terms_text([Port, Depth, Left, Category, Fillers], Text),
-    string_concat(t, Text, Answer),
+    code(port, Letter),
+    string_concat(Letter, Text, Answer),
     give_answer(Answer).

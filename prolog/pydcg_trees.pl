@@ -2,11 +2,12 @@
           [ tree_codes/4                % +Events, +Sandboxed, -Codes, -Terms
           ]).
 :- set_module(base(system)).
+:- use_module(pydcg_terms, [code/2]).
 
 /** <module> From the events of a derivation to what Python reads
 
 The clauses that build trees leave for later whatever would cost more than a constant, since most
-of what they build is undone again. The codes are those of pydcg/compiler/events.py.
+of what they build is undone again. pydcg/compiler/events.py defines the codes.
 */
 
 %!  tree_codes(+Events, +Sandboxed, -Codes:list(integer), -Terms:list) is det.
@@ -23,21 +24,26 @@ codes([Event|Events], Within, Codes0, Codes, Terms0, Terms) :-
         codes(Events, Within, Codes1, Codes, Terms1, Terms)
     ).
 
-event(node(Category), _, [2|Codes], Codes, [Category|Terms], Terms).
-event(gap(Category), _, [3|Codes], Codes, [Category|Terms], Terms).
-event(moved(Word), _, [4|Codes], Codes, [Word|Terms], Terms).
-event(probability(Factor), _, [9|Codes], Codes, [Factor|Terms], Terms).
-event(pushback(Longer, Shorter), _, [5|Codes], Codes, [Tokens|Terms], Terms) :-
+event(word, _, [Code|Codes], Codes, Terms, Terms) :- code(word, Code).
+event(node(Category), _, [Code|Codes], Codes, [Category|Terms], Terms) :- code(node, Code).
+event(gap(Category), _, [Code|Codes], Codes, [Category|Terms], Terms) :- code(gap, Code).
+event(moved(Word), _, [Code|Codes], Codes, [Word|Terms], Terms) :- code(moved, Code).
+event(probability(Factor), _, [Code|Codes], Codes, [Factor|Terms], Terms) :- code(probability, Code).
+event(pushback(Longer, Shorter), _, [Code|Codes], Codes, [Tokens|Terms], Terms) :-
+    code(pushback, Code),
     (   prefix_before(Longer, Shorter, Tokens)
     ->  true
     ;   rewriting(Shorter, Longer, _, Tokens)
     ).
 event(leaf(Opening, Before, After), _, [Code|Codes0], Codes, Terms1, Terms) :-
     opening(Opening, Code, Terms1, Terms0),
-    (   words(Before, After, Codes0, [0|Codes])
+    code(word, Word),
+    code(close, Close),
+    (   words(Before, After, Word, Codes0, [Close|Codes])
     ->  Terms0 = Terms
     ;   rewriting(Before, After, Read, Pushed),
-        words(Read, [], Codes0, [5, 0|Codes]),
+        code(pushback, Pushback),
+        words(Read, [], Word, Codes0, [Pushback, Close|Codes]),
         Terms0 = [Pushed|Terms]
     ).
 event(tabled(Category, Before, After, Module, Rules), Within, Codes0, Codes, Terms0, Terms) :-
@@ -47,18 +53,18 @@ event(tabled(Category, Before, After, Module, Rules), Within, Codes0, Codes, Ter
         event(leaf(node(Category), Before, After), Within, Codes0, Codes, Terms0, Terms)
     ).
 
-opening(node(Category), Code, Terms0, Terms) => Code = 2, Terms0 = [Category|Terms].
+opening(node(Category), Code, Terms0, Terms) => code(node, Code), Terms0 = [Category|Terms].
 opening(Label, Code, Terms0, Terms) => Code = Label, Terms0 = Terms.
 
 %   A word's code for each token, if After is the very tail of Before.
 
-words(Before, After, Codes, Codes) :-
+words(Before, After, _, Codes, Codes) :-
     same_term(Before, After),
     !.
-words(Before, After, [1|Codes0], Codes) :-
+words(Before, After, Word, [Word|Codes0], Codes) :-
     nonvar(Before),
     Before = [_|Rest],
-    words(Rest, After, Codes0, Codes).
+    words(Rest, After, Word, Codes0, Codes).
 
 prefix_before(Longer, Shorter, []) :-
     same_term(Longer, Shorter),

@@ -1,25 +1,26 @@
 :- module(pydcg_worker,
-          [ serve/2                     % +Requests, +Replies
+          [ serve/3                     % +Requests, +Replies, +Codes
           ]).
 :- set_module(base(system)).
 :- use_module(pydcg_cursors).
 :- use_module(pydcg_errors).
 :- use_module(pydcg_modules).
+:- use_module(pydcg_terms, [code/2]).
 
 /** <module> The loop that answers Python's requests
 
-A request is the term request(Action, Litter, Directory). Its reply is made of lines, each
-starting with a letter, and ends with a status line and a blank line.
-
-  | `a` | an answer  | `m` | status: more answers may follow | `s` | status: stopped  |
-  | `w` | a warning  | `d` | status: done                    | `e` | status: an error |
+A request is the term request(Action, Garbage, Directory). Its reply is made of lines, each
+starting with a letter: `a` for an answer, `w` for a warning. It ends with a status line, whose
+letter is the code for `more`, `done`, `stopped` or `error`, and a blank line.
 */
 
-%!  serve(+Requests, +Replies) is det.
+%!  serve(+Requests, +Replies, +Codes) is det.
 %
 %   Answer requests from one file descriptor on the other, until the first is closed.
+%   Codes is a list of Name-Code, for code/2.
 
-serve(Requests, Replies) :-
+serve(Requests, Replies, Codes) :-
+    forall('$member'(Name-Code, Codes), assertz(pydcg_terms:code(Name, Code))),
     open_descriptor(Requests, read, In),
     open_descriptor(Replies, write, Out),
     take_charge,
@@ -70,8 +71,8 @@ exception_status(Exception, Status) => fault_text(Exception, Text), Status = err
 
 handle(unreadable(Error), _, _) :-
     throw(unreadable(Error)).
-handle(request(Action, Litter, Directory), Out, Status) :-
-    forall('$member'(Item, Litter), free(Item)),
+handle(request(Action, Garbage, Directory), Out, Status) :-
+    forall('$member'(Item, Garbage), free(Item)),
     follow_directory(Directory),
     perform(Action, Out, Status).
 
@@ -100,11 +101,10 @@ perform(next(Id, Size), Out, Status) :-
     cursor_batch(Id, Size, Out, Status).
 
 end_reply(Out, Status) :-
-    status_line(Status, Letter, Text),
+    status_line(Status, Name, Text),
+    code(Name, Letter),
     format(Out, '~w~w~n~n', [Letter, Text]),
     flush_output(Out).
 
-status_line(more, m, '').
-status_line(done, d, '').
-status_line(stopped, s, '').
-status_line(error(Text), e, Text).
+status_line(error(Message), Name, Text) => Name = error, Text = Message.
+status_line(Status, Name, Text) => Name = Status, Text = ''.

@@ -1,9 +1,20 @@
 """Building and rewriting the Prolog goals that the compiler puts out."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from pydcg.compiler.plan import Plan, Variant
-from pydcg.terms.model import NIL, Compound, Term, Var, chain, compound, key_of, subterms
+from pydcg.terms.model import Compound, Term, Var, chain, compound, subterms
+
+
+class Point(NamedTuple):
+    """A place in a derivation: the tokens that are left, and the filler list."""
+
+    tokens: Term
+    fillers: Term
+
+
+def new_point() -> Point:
+    return Point(Var("$S"), Var("$F"))
 
 
 def call(name: str, *arguments: Term) -> Term:
@@ -23,6 +34,10 @@ def conjunction(goals: Sequence[Term]) -> Term:
     return chain(goals, ",") if goals else "true"
 
 
+def clause(head: Term, goals: list[Term]) -> Term:
+    return head if goals in ([], ["true"]) else call(":-", head, conjunction(goals))
+
+
 def rewritten(term: Term, rewrite: Callable[[Compound], Term]) -> Term:
     """The term with each compound in it rewritten, from the inside out."""
     built: list[Term] = []
@@ -31,22 +46,3 @@ def rewritten(term: Term, rewrite: Callable[[Compound], Term]) -> Term:
             part = rewrite(Compound(part.name, tuple(built.pop() for _ in part.args)))
         built.append(part)
     return built[0]
-
-
-def with_phrase_redirected(goal: Term, plan: Plan) -> Term:
-    """Prolog's own `phrase` would take a nonterminal such as `length` for the built-in predicate."""
-
-    def redirect(term: Compound) -> Term:
-        if term.name != "phrase" or len(term.args) not in (2, 3):
-            return term
-        body, tokens, rest = (*term.args, NIL)[:3]
-        if (
-            key_of(body) in plan.definitions
-            and key_of(body) not in plan.renamed
-            and not isinstance(body, Var)
-        ):
-            return term
-        states = call("at", tokens, NIL, Var()), call("at", rest, NIL, Var())
-        return runtime("calls", "call_body", body, plan.dialect(Variant.PLAIN), *states)
-
-    return rewritten(goal, redirect)

@@ -21,3 +21,14 @@ GAP_RULE = 8
 PROBABILITY = 9
 FIRST_LABEL = 10
 """From here on, an event opens the category without arguments that has this number."""
+
+CODES = {
+    "close": CLOSE,
+    "word": WORD,
+    "node": NODE,
+    "gap": GAP,
+    "moved": MOVED_WORD,
+    "pushback": PUSHBACK,
+    "probability": PROBABILITY,
+}
+"""The codes that prolog/pydcg_trees.pl writes, by the names under which it is handed them."""

@@ -1,12 +1,28 @@
-"""Finds the calls that may be left-recursive, and what prolog/pydcg_left.pl needs to know about each."""
+"""Left recursion for the depth-first parser: which calls may loop, and the goals that take their place.
+
+Prolog would call `e` for ever. So its rules move to `e__left`, and the call that leads back, the
+*left corner*, goes through prolog/pydcg_left.pl, which first finds a seed and then grows it:
+
+    e --> e, [+, n].  ⇒  e(S0, S) :-
+    e --> [n].               pydcg_left:derive(rules(user, e__left, longest, non_nullable), S0, S, _).
+                         e__left(S0, S, _, Context) :-
+                             pydcg_left:corner(rules(user, e__left, longest, non_nullable),
+                                               1, S0, S1, _, Context),
+                             S1 = [+, n|S].
+                         e__left([n|S], S, _, Context) :- pydcg_left:seeding(Context).
+
+`longest` keeps Prolog's order, since the recursive rule comes first. The 1 says that a token must
+follow the corner, which allows curtailment (Frost and Hafiz 2006): a descent is given up when its
+rules need more tokens than are left. The second rule can only give a seed, so it is guarded.
+"""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from pydcg.compiler.plan import Plan
-from pydcg.grammar.analysis import branches, leftmost, may_be_empty, nullable
-from pydcg.grammar.graph import components
-from pydcg.grammar.higher_order import passed_bodies
+from pydcg.compiler.emit import Point, call, equation, new_point, runtime
+from pydcg.compiler.plan import Plan, Variant
+from pydcg.grammar.analysis import branches, leftmost, may_be_empty, nullable, passed_bodies
+from pydcg.grammar.graph import cycles
 from pydcg.grammar.program import Start
 from pydcg.grammar.purity import impurity
 from pydcg.grammar.rules import (
@@ -21,18 +37,20 @@ from pydcg.grammar.rules import (
     Terminal,
     elements,
 )
-from pydcg.terms.model import Compound, Key, Var, args_of, key_of, variables
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, key_of, make_list, variables
+
+CERTAIN_CORNER = "$pydcg_corner"
 
 
 class LeftRecursion:
     """A *corner* is a call that may lead back to its own rule's nonterminal before a token has been read."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+        self.plan = plan
         self._rules = rules = plan.program.rules
         pushing = {key for key in rules if any(rule.pushback for rule in rules[key])}
         self._pushes_back = bool(pushing)
-        self.empty = nullable(plan.program) | pushing
+        self._nullable = nullable(plan.program) | pushing
         self._passed = passed_bodies(plan.program, first=True)
         # Tabling already copes with left recursion, so a cycle through a tabled nonterminal is none.
         graph = {
@@ -40,12 +58,7 @@ class LeftRecursion:
             for key in rules
             if not plan.tabled(key) and not (plan.threaded and plan.dynamic(key))
         }
-        self._cycle = {
-            key: members
-            for members in map(frozenset, components(graph))
-            for key in members
-            if len(members) > 1 or key in graph.get(key, ())
-        }
+        self._cycle = {key: members for members in map(frozenset, cycles(graph)) for key in members}
 
     def __contains__(self, key: Key) -> bool:
         return key in self._cycle
@@ -54,7 +67,7 @@ class LeftRecursion:
         return bool(self._cycle)
 
     def _leftmost(self, body: Body) -> Iterable[Element]:
-        return () if body and type(body[0]) is Terminal else leftmost(body, self.empty)
+        return () if body and type(body[0]) is Terminal else leftmost(body, self._nullable)
 
     def _left_callees(self, body: Body) -> Iterator[Key]:
         for element in self._leftmost(body):
@@ -67,9 +80,9 @@ class LeftRecursion:
 
     def corners(self, key: Key, body: Body) -> list[NonTerminal]:
         calls = (each for each in self._leftmost(body) if isinstance(each, NonTerminal))
-        return [call for call in calls if key_of(call.term) in self._cycle[key]]
+        return [each for each in calls if key_of(each.term) in self._cycle[key]]
 
-    def relays(self, key: Key, body: Body) -> list[Element]:
+    def meta_calls(self, key: Key, body: Body) -> list[Element]:
         """The elements that may lead back by running a body that they are passed, as `call//N` does."""
         cycle = self._cycle[key]
         return [each for each in self._leftmost(body) if not cycle.isdisjoint(self._passed.named(each))]
@@ -79,18 +92,33 @@ class LeftRecursion:
 
     def only_seeds(self, key: Key, body: Body) -> bool:
         """Whether an alternative must read a token before it can come to a corner."""
-        return not self._leads_back(key, body) and not may_be_empty(body, self.empty)
+        return not self._leads_back(key, body) and not may_be_empty(body, self._nullable)
 
-    def longest_first(self, key: Key) -> bool:
+    def _longest_first(self, key: Key) -> bool:
         """Whether Prolog would meet the recursion before the base case."""
         body = self._rules[key][0].body
         while body and isinstance(body[0], Choice) and body[0].branches:
             body = body[0].branches[0]
         return self._leads_back(key, body)
 
-    def certain_corners(self, key: Key) -> Iterator[tuple[Rule, NonTerminal]]:
+    def rules_term(self, category: Term, variant: Variant, before: Point, after: Point) -> Term:
+        """How prolog/pydcg_left.pl is told which rules to run, and how."""
+        key, goal = key_of(category), self.plan.inner_goal(category, variant, before, after)
+        order = "longest" if self._longest_first(key) else "shortest"
+        return call(
+            "rules", self.plan.module, goal, order, "nullable" if key in self._nullable else "non_nullable"
+        )
+
+    def corner_facts(self, key: Key, variant: Variant) -> Iterator[Term]:
+        """Facts that tell the parser, before it starts, that a call is bound to come back to itself."""
+        for rule, corner in self._certain_corners(key):
+            before, (callee, _) = new_point(), self.generalised(rule, corner)
+            goals = (self.plan.inner_goal(each, variant, before, new_point()) for each in (rule.head, callee))
+            yield call(CERTAIN_CORNER, *goals)
+
+    def _certain_corners(self, key: Key) -> Iterator[tuple[Rule, NonTerminal]]:
         """The corners that Prolog is sure to reach once their rule's head has matched."""
-        for item in self._plan.definitions[key]:
+        for item in self.plan.definitions[key]:
             if not isinstance(item, Rule):
                 return
             cuts = any(isinstance(each, Cut) for each in elements(item.body))
@@ -101,14 +129,21 @@ class LeftRecursion:
             if cuts:
                 return
 
-    def generalised(self, rule: Rule, corner: NonTerminal) -> list[int]:
-        """The arguments that grow on the way down, if the call may safely leave them open."""
-        growing = _growing(rule, corner)
-        return growing if growing and not impurity(self._plan.program, Start((corner,))) else []
+    def generalised(self, rule: Rule, corner: NonTerminal) -> tuple[Term, list[Term]]:
+        """The corner with any growing arguments left open, if that is safe, and the goals that fill them in.
 
-    def owes_a_token(self, rule: Rule, corner: NonTerminal) -> bool:
-        """Whether descending can stop once there are fewer tokens left than rules waiting to read one."""
-        if self._pushes_back or self._plan.moved_words:
+        In `e(N) --> e(s(N)), [x]` no call repeats an earlier one, but `e(Open)` does.
+        """
+        arguments, equations = list(args_of(corner.term)), []
+        if (growing := _growing(rule, corner)) and not impurity(self.plan.program, Start((corner,))):
+            for index in growing:
+                equations.append(equation(opened := Var("$Open"), arguments[index]))
+                arguments[index] = opened
+        return call(key_of(corner.term)[0], *arguments), equations
+
+    def can_curtail(self, rule: Rule, corner: NonTerminal) -> bool:
+        """Whether a token must follow the corner, so that the tokens left bound the depth of the descent."""
+        if self._pushes_back or self.plan.moved_words:
             return False
         # Cutting a descent short could undo a commitment; but one that grows has to be stopped somehow.
         cycle = self._cycle[key_of(rule.head)]
@@ -119,32 +154,76 @@ class LeftRecursion:
         for index, element in enumerate(body):
             if corner in elements((element,)) and not isinstance(element, Not):
                 inner = branches(element) if isinstance(element, Choice | Conditional) else ()
-                return _reads(body[index + 1 :], self._readers) or any(
+                return _reads(body[index + 1 :], self._non_nullable) or any(
                     self._reads_after(branch, corner) for branch in inner
                 )
         return False
 
     @cached_property
-    def _readers(self) -> set[Key]:
-        """The nonterminals that are sure to read a token."""
-        plan = self._plan
-        readers = {key for key in self._rules if key not in plan.gaps and not plan.changeable(key)}
+    def _non_nullable(self) -> set[Key]:
+        """The nonterminals that are sure to read a token. Unlike `nullable`, this trusts only plain rules."""
+        plan = self.plan
+        non_nullable = {key for key in self._rules if key not in plan.gaps and not plan.changeable(key)}
         while doubtful := {
             key
-            for key in readers
+            for key in non_nullable
             if not all(
-                isinstance(each, Rule) and _reads(each.body, readers) for each in plan.definitions[key]
+                isinstance(each, Rule) and _reads(each.body, non_nullable) for each in plan.definitions[key]
             )
         }:
-            readers -= doubtful
-        return readers
+            non_nullable -= doubtful
+        return non_nullable
 
 
-def _reads(body: Body, readers: set[Key]) -> bool:
+class LeftRule:
+    """A rule of a left-recursive nonterminal. `context` is the argument that says how far it has got."""
+
+    def __init__(self, left: LeftRecursion, rule: Rule, variant: Variant) -> None:
+        self._left = left
+        self._rule = rule
+        self._variant = variant
+        self._key = key_of(rule.head)
+        self.context = Var("$Context")
+        self.corners = left.corners(self._key, rule.body)
+        self._meta_calls = left.meta_calls(self._key, rule.body)
+
+    def corner(self, corner: NonTerminal, before: Point, after: Point, output: Term) -> list[Term]:
+        """The goals in place of the call that would loop."""
+        category, equations = self._left.generalised(self._rule, corner)
+        rules = self._left.rules_term(category, self._variant, before, after)
+        needed = int(self._left.can_curtail(self._rule, corner))
+        goal = runtime("left", "corner", rules, needed, before.tokens, after.tokens, output, self.context)
+        return [goal, *equations]
+
+    def guard(self, body: Body) -> list[Term]:
+        """While a seed is being grown, an alternative that could not contain it is not tried."""
+        relevant = body is self._rule.body or self.corners or self._meta_calls
+        if relevant and self._left.only_seeds(self._key, body):
+            return [runtime("left", "seeding", self.context)]
+        return []
+
+    def around_meta_call(self, step: Element | list[Term], goals: list[Term]) -> list[Term]:
+        """A meta-call cannot be given the context as an argument, so a global variable holds it meanwhile."""
+        if step not in self._meta_calls:
+            return goals
+        plan, variant, outer = self._left.plan, self._variant, Var("$Outer")
+        cycle = (key for key in self._left.cycle(self._key) if plan.has_rules(key, variant))
+        caller = call("caller", self.context, make_list(plan.inner_name(key, variant) for key in cycle))
+        return [
+            runtime("left", "swap_caller", outer, caller),
+            *goals,
+            runtime("left", "swap_caller", Var(), outer),
+        ]
+
+
+def _reads(body: Body, non_nullable: set[Key]) -> bool:
     return any(
         isinstance(element, Terminal)
-        or (isinstance(element, NonTerminal) and key_of(element.term) in readers)
-        or (isinstance(element, Choice | Conditional) and all(_reads(b, readers) for b in branches(element)))
+        or (isinstance(element, NonTerminal) and key_of(element.term) in non_nullable)
+        or (
+            isinstance(element, Choice | Conditional)
+            and all(_reads(b, non_nullable) for b in branches(element))
+        )
         for element in body
     )
 

@@ -6,10 +6,12 @@ from itertools import count
 from pathlib import Path
 
 from pydcg.compiler.emit import call
-from pydcg.compiler.translate import Compiler
+from pydcg.compiler.predicates import Compiler
+from pydcg.compiler.side_effects import declared_module
+from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Directive
 from pydcg.installation import PROLOG_FOLDER
-from pydcg.notations.dcg.writer import follow_directive, with_full_stop
+from pydcg.notations.dcg.writer import follow_directive, readable_names, with_full_stop
 from pydcg.terms.model import Compound, Key, Term, Var, is_compound, key_of, operands, subterms
 from pydcg.terms.syntax import ARGUMENT_PRIORITY, MAX_PRIORITY, Syntax
 from pydcg.terms.writer import Names, write_atom, write_source
@@ -20,8 +22,8 @@ _DECLARATIONS = ("dynamic", "discontiguous", "multifile", "table")
 _BRANCHING = {(";", 2), ("->", 2), ("*->", 2)}
 
 
-def write_listing(compiler: Compiler) -> str:
-    program = compiler.program
+def listing(program: Program) -> str:
+    compiler = Compiler(program, declared_module(program))
     terms = [term for term, _ in compiler.standard()]
     header = [term for term in terms[:1] if _is_directive(term, "module")]
     terms = [
@@ -120,22 +122,22 @@ class _Layout:
 
 
 def _variable_names(clause: Term) -> Names:
-    """The user's names where they are unique. The compiler's own, which start with `$`, give way to them."""
-    uses = Counter(part for part in subterms(clause) if isinstance(part, Var))
-    names: Names = {variable: "_" for variable, number in uses.items() if number == 1}
-    namesakes: dict[str, list[Var]] = {}
-    for variable in uses:
-        if variable not in names:
-            namesakes.setdefault(variable.name, []).append(variable)
-    taken: set[str] = set()
-    for name, variables in sorted(namesakes.items(), key=lambda pair: pair[0].startswith("$")):
-        stem = name.lstrip("$_")
-        stem = stem if stem.isidentifier() and stem[0].isupper() else "V"
+    """Readable names, with `_` for every singleton. The compiler's lists, `$S` and the like, are numbered."""
+    occurrences = [part for part in subterms(clause) if isinstance(part, Var)]
+    uses = Counter(occurrences)
+    names = readable_names([each for each in occurrences if uses[each] > 1 and not each.name.startswith("$")])
+    chains: dict[str, list[Var]] = {}
+    for variable, number in uses.items():
+        if number == 1:
+            names[variable] = "_"
+        elif variable not in names:
+            chains.setdefault(variable.name.removeprefix("$"), []).append(variable)
+    for stem, variables in chains.items():
+        taken = set(names.values())
         while stem in taken:
             stem += "s"
         numbered = (candidate for number in count() if (candidate := f"{stem}{number}") not in taken)
         # As in S0, S1, S: the head's second is the last of a chain.
-        last = variables.pop(1 if name.startswith("$") and len(variables) > 1 else 0)
+        last = variables.pop(1 if len(variables) > 1 else 0)
         names |= {last: stem} | dict(zip(variables, numbered, strict=False))
-        taken.update(names.values())
     return names

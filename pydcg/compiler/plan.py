@@ -4,11 +4,12 @@ from copy import copy
 from enum import Enum
 from functools import cached_property
 
+from pydcg.compiler.emit import Point, call
 from pydcg.compiler.events import FIRST_LABEL
 from pydcg.grammar.program import Program
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rules import Choice, Clause, Directive, Extraposed, NonTerminal, Rule, Terminal, elements
-from pydcg.terms.model import Compound, Key, Term, Var, compound, key_of
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of
 from pydcg.terms.unify import rename, unify
 
 _PROTECTED_NAMES = {
@@ -73,6 +74,10 @@ class Plan:
 
     def changeable(self, key: Key) -> bool:
         return self.program.opaque or self.dynamic(key)
+
+    def follows_changes(self, key: Key) -> bool:
+        """Whether a nonterminal turns into a leaf once its clauses are no longer just its rules."""
+        return self.changeable(key) and not self.threaded
 
     def may_be_moved(self, word: Term) -> bool:
         return any(unify(word, moved, {}) for moved in self.moved_words)
@@ -139,6 +144,11 @@ class Plan:
         if variant is Variant.PLAIN:
             return f"{key[0]}{self.separator}left"
         return f"{key[0]}{self.suffix(variant)}_rules"
+
+    def inner_goal(self, category: Term, variant: Variant, before: Point, after: Point) -> Term:
+        """A call to a left-recursive nonterminal's rules, less the arguments that pydcg_left adds."""
+        fillers = (before.fillers, after.fillers) if self.threaded else ()
+        return call(self.inner_name(key_of(category), variant), *args_of(category), *fillers)
 
     def dialect(self, variant: Variant) -> Term:
         """What prolog/pydcg_calls.pl must know to translate a body at run time."""

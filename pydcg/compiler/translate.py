@@ -1,166 +1,409 @@
-"""A program as Prolog clauses: the standard translation, and beside it those that build trees."""
+r"""Grammar rules as Prolog clauses.
 
-from collections.abc import Iterator
-from functools import cached_property
-from typing import TypeAlias
+A nonterminal becomes a predicate with two more arguments: the tokens before it, and those that it
+leaves (Pereira and Warren 1980). Each part of a body starts where the last one ended.
 
-from pydcg.compiler.clauses import CERTAIN_CORNER, ClauseTranslator, clause
-from pydcg.compiler.emit import call, conjunction, rewritten
-from pydcg.compiler.left_recursion import LeftRecursion
+    s --> np, vp.              ⇒  s(S0, S) :- np(S0, S1), vp(S1, S).
+    np --> [the], noun.           np([the|S0], S) :- noun(S0, S).
+
+In an extraposition grammar it has two more again: the filler list before and after (Pereira 1981).
+A rule puts what follows `...` on the list, and a gap, which reads nothing, takes it off.
+
+    wh ... np --> [who].       ⇒  wh__xg([who|S], S, F0, F) :- F = [any-np|F0].
+                                  np__xg(S, S, [_-np|F], F).
+
+That is the standard translation. For trees each rule is translated a second time, with two last
+arguments for a difference list of events (events.py): "open s", those of np, those of vp, "close".
+
+`Translator.rule` makes a clause, `sequence` threads the lists through a body, and `_step` has one
+case per construct. predicates.py puts the clauses together, and left_recursion.py changes the
+calls that would loop. tests/compiler/test_translate.py checks every example in this file.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple, TypeAlias
+
+from pydcg.compiler import events
+from pydcg.compiler.emit import Point, call, clause, conjunction, equation, new_point, rewritten, runtime
+from pydcg.compiler.left_recursion import LeftRecursion, LeftRule
 from pydcg.compiler.plan import Plan, Variant, defined_key
-from pydcg.compiler.side_effects import declared_module
-from pydcg.grammar.program import Program
-from pydcg.grammar.rules import Clause, Directive, Item, Rule
-from pydcg.notations.dcg.usage import unsupplied
-from pydcg.notations.dcg.writer import body_term
-from pydcg.terms.model import Compound, Key, Term, Var, args_of, key_of, operands, unqualified
-from pydcg.terms.syntax import FLAG_VALUES, Syntax
-from pydcg.terms.unify import unify
+from pydcg.grammar.extraposition import NEXT, extraposed_pair, filler_pair
+from pydcg.grammar.rules import (
+    Body,
+    Call,
+    Choice,
+    Clause,
+    Conditional,
+    Cut,
+    Element,
+    Goal,
+    NonTerminal,
+    Not,
+    Rule,
+    Terminal,
+)
+from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, chain, compound, key_of, make_list
 
-REWRITTEN = "$pydcg_rewritten"
-_HOOK = ("term_expansion", 2)
-
-Line: TypeAlias = tuple[Term, Item | None]
-"""A clause or directive, and the item that it was made from."""
-
-
-def listing(program: Program) -> str:
-    """The standard translation as a file that loads in plain SWI-Prolog."""
-    from pydcg.compiler.listing import write_listing
-
-    return write_listing(Compiler(program, declared_module(program)))
+Step: TypeAlias = Element | list[Term]
+"""An element, or a run of words that can only come from the input."""
 
 
-class Compiler:
-    def __init__(self, program: Program, module: str, sandboxed: bool = False) -> None:
-        self.program = program
-        self.plan = Plan(program, module, sandboxed)
-        self.left = LeftRecursion(self.plan)
+class Code(NamedTuple):
+    """Goals, and the list of events that they stand for."""
 
-    def translator(self, variant: Variant) -> ClauseTranslator:
-        return ClauseTranslator(self.plan, self.left, variant)
+    goals: list[Term]
+    events: Term
 
-    def missing(self) -> list[Key]:
-        """The predicates for nonterminals that are called but, as far as can be told, never defined."""
-        predicates = ((name, arity + 2) for name, arity in unsupplied(self.program))
-        return [predicate for predicate in predicates if predicate not in self.program.imported]
 
-    def clause_counts(self) -> list[Term]:
-        """`Head-Count` for each predicate whose clauses may come to differ from its rules."""
-        return [
-            call("-", self.plan.standard_head(key), 1 if key in self.left else len(items))
-            for key, items in self.plan.definitions.items()
-            if self.plan.changeable(key)
+class Translator:
+    """Translates for one variant, and `within` one rule if that is left-recursive.
+
+    A construct runs from the point `before` to the point `after`. Its events go in front of `rest`, the
+    events that follow it: they are only ever output, so each list is built from its end.
+    """
+
+    def __init__(
+        self, plan: Plan, left: LeftRecursion, variant: Variant, within: LeftRule | None = None
+    ) -> None:
+        self.plan = plan
+        self.left = left
+        self.variant = variant
+        self.within = within
+        self.builds_trees = variant is not Variant.PLAIN
+
+    # Rules
+
+    def rule(self, rule: Rule) -> Term:
+        """The words that a rule starts with go in its head, where Prolog can index them.
+
+        det --> [the].             ⇒  det([the|S], S).
+        """
+        within = self.within
+        if not within and key_of(rule.head) in self.left:
+            within = LeftRule(self.left, rule, self.variant)
+            return Translator(self.plan, self.left, self.variant, within).rule(rule)
+        size = next((i for i, each in enumerate(rule.body) if not self._is_input_word(each)), len(rule.body))
+        words = [each.term for each in rule.body[:size] if isinstance(each, Terminal)]
+        inside = new_point()
+        if size == len(rule.body) and not (
+            self.builds_trees or self.plan.threaded or within or rule.pushback
+        ):
+            # A short way for the entries of a lexicon, of which there may be very many.
+            name = self.plan.standard_name(key_of(rule.head))
+            return call(name, *args_of(rule.head), make_list(words, inside.tokens), inside.tokens)
+        end = new_point() if rule.body[size:] else inside
+        after, closing, last_goals = self._ending(rule, end)
+        rest = Var("E")
+        goals, first = self.sequence(rule.body[size:], inside, end, self._emit(closing, rest))
+        if self.builds_trees:
+            opening = [events.GAP_RULE] * rule.gap + [self.plan.opening(rule.head)]
+            opening += [] if rule.probability is None else [call("probability", rule.probability)]
+            first = make_list([*opening, *[events.WORD] * size], first)
+        before = Point(make_list(words, inside.tokens), inside.fillers)
+        head = self._head(rule.head, before, after, first, rest)
+        guards = [*(within.guard(rule.body) if within else ()), *(self._may_read(inside) if words else ())]
+        return clause(head, [*guards, *goals, *last_goals])
+
+    def _ending(self, rule: Rule, end: Point) -> tuple[Point, list[Term], list[Term]]:
+        """Where a rule ends once it has extraposed or pushed back, and the events and goals for that.
+
+        a ... b --> c.             ⇒  a__xg(S0, S, F0, F) :- c(S0, S), F1 = F0, F = [any-b|F1].
+
+        a, [x] --> b.              ⇒  a(S0, S) :- b(S0, S1), S = [x|S1].
+        """
+        if rule.extraposed:
+            after = Point(end.tokens, Var("$F"))
+            pushed = make_list(map(extraposed_pair, rule.extraposed), end.fillers)
+            closing: list[Term] = [events.PUSH for _ in rule.extraposed]
+            return after, [*closing, events.CLOSE], [equation(after.fillers, pushed)]
+        if rule.pushback:
+            after = Point(Var("$S"), end.fillers)
+            goals, _ = Translator(self.plan, self.left, Variant.PLAIN).sequence(
+                rule.pushback, after, end, NIL
+            )
+            return after, [call("pushback", after.tokens, end.tokens), events.CLOSE], goals
+        return end, [events.CLOSE], []
+
+    def gap(self, category: Term) -> Term:
+        """The fact that takes a category off the filler list.
+
+        a ... b(X) --> [X].        ⇒  b__xg(A, S, S, [_-b(A)|F], F).
+        """
+        after, rest = new_point(), Var("E")
+        before = Point(after.tokens, make_list([filler_pair(Var(), category)], after.fillers))
+        return self._head(category, before, after, self._emit([call("gap", category)], rest), rest)
+
+    def plain_clause(self, item: Clause) -> Term:
+        """A clause among a nonterminal's rules makes a leaf."""
+        *arguments, tokens, remainder = args_of(item.head)
+        category, fillers, rest = compound(defined_key(item)[0], arguments), Var("$F"), Var("E")
+        before, after = Point(tokens, fillers), Point(remainder, fillers)
+        goals, first = self._as_leaf(category, self.goal(item.body), before, remainder, rest)
+        return clause(self._head(category, before, after, first, rest), goals)
+
+    def _head(self, category: Term, before: Point, after: Point, start: Term, rest: Term) -> Term:
+        key = key_of(category)
+        if key in self.left:
+            inner = self.plan.inner_goal(category, self.variant, before, after)
+            output, context = self.output(start, rest), self.within.context if self.within else Var()
+            return call(key_of(inner)[0], *args_of(inner), before.tokens, after.tokens, output, context)
+        name = self.plan.inner_name if self.has_inner_rules(key) else self.plan.name
+        return call(name(key, self.variant), *args_of(category), *self.threads(before, after, start, rest))
+
+    def has_inner_rules(self, key: Key) -> bool:
+        """Whether the nonterminal's predicate must do more than run the rules, so that they stand apart."""
+        if not self.plan.has_rules(key, self.variant):
+            return False
+        return key in self.left or (
+            self.builds_trees and (self.plan.tabled(key) or self.plan.follows_changes(key))
+        )
+
+    def threads(self, before: Point, after: Point, start: Term, rest: Term) -> list[Term]:
+        """The arguments that a nonterminal's predicate has beside its own."""
+        fillers = [before.fillers, after.fillers] if self.plan.threaded else []
+        return [before.tokens, after.tokens, *fillers, *([start, rest] if self.builds_trees else [])]
+
+    def output(self, start: Term, rest: Term) -> Term:
+        """The events as the one argument that a left-recursive nonterminal has for them."""
+        return call("-", start, rest) if self.builds_trees else Var()
+
+    # Bodies
+
+    def sequence(self, body: Body, before: Point, after: Point, rest: Term) -> Code:
+        """Like SWI-Prolog's, this translation does not look at `after` until any cut has been passed.
+
+        a --> b, !.                ⇒  a(S0, S) :- b(S0, S1), !, S = S1.
+        """
+        steps = self._steps(body)
+        points = self._points(steps, before, after)
+        parts = [self._join(points[-1], after)]
+        for index in reversed(range(len(steps))):
+            goals, rest = self._step(steps[index], points[index], points[index + 1], rest)
+            parts.append(self.within.around_meta_call(steps[index], goals) if self.within else goals)
+        return Code([goal for part in reversed(parts) for goal in part], rest)
+
+    def _steps(self, body: Body) -> list[Step]:
+        steps: list[Step] = []
+        for plain, group in groupby(body, self._is_input_word):
+            run = list(group)
+            steps += [[each.term for each in run if isinstance(each, Terminal)]] if plain else run
+        return steps
+
+    def _points(self, steps: list[Step], before: Point, after: Point) -> list[Point]:
+        """The point before each step, and after the last. What a step cannot change keeps its variable."""
+        points = [before]
+        for index, step in enumerate(steps, 1):
+            end = after if index == len(steps) else new_point()
+            if isinstance(step, Goal | Cut | Not):
+                end = points[-1]
+            elif isinstance(step, list) or (isinstance(step, NonTerminal) and self._is_leaf(step.term)):
+                end = Point(end.tokens, points[-1].fillers)
+            points.append(end)
+        return points
+
+    def _join(self, end: Point, after: Point) -> list[Term]:
+        pairs = list(zip(after, end, strict=True))[: 1 + self.plan.threaded]
+        return [equation(*pair) for pair in pairs if pair[0] is not pair[1]]
+
+    def _step(self, step: Step, before: Point, after: Point, rest: Term) -> Code:
+        match step:
+            case list(words):
+                return self._words(words, before, after, rest)
+            case Terminal(word):
+                return self._movable_word(word, before, after, rest)
+            case NonTerminal(category) if self._is_phrase(category):
+                return self._meta_call(args_of(category)[0], before, after, rest)
+            case NonTerminal():
+                return self._nonterminal(step, before, after, rest)
+            case Goal(goal):
+                return Code([self.goal(goal)], rest)
+            case Cut():
+                return Code(["!"], rest)
+            case Not(body):
+                return self._negation(body, before, rest)
+            case Choice(branches):
+                return self._choice(branches, before, after, rest)
+            case Conditional():
+                return self._conditional(step, before, after, rest)
+            case Call(body):
+                return self._meta_call(body, before, after, rest)
+
+    # The constructs
+
+    def _words(self, words: list[Term], before: Point, after: Point, rest: Term) -> Code:
+        """Words are a unification.
+
+        a --> b, [x, y].           ⇒  a(S0, S) :- b(S0, S1), S1 = [x, y|S].
+        """
+        goals = [*self._may_read(before), equation(before.tokens, make_list(words, after.tokens))]
+        return Code(goals, self._emit([events.WORD] * len(words), rest))
+
+    def _movable_word(self, word: Term, before: Point, after: Point, rest: Term) -> Code:
+        """A word that some rule extraposes comes from the filler list or from the input.
+
+        a ... [x] --> [].          ⇒  b__xg(S0, S, F0, F) :-
+        b --> [x].                        ( F0 = [_-[x]|F], S = S0 ; S0 = [x|S], F = F0 ).
+        """
+        start, on_top = Var("E"), filler_pair(Var(), make_list([word]))
+        moved = [
+            equation(before.fillers, make_list([on_top], after.fillers)),
+            equation(after.tokens, before.tokens),
         ]
+        read = [
+            *self._may_read(before),
+            equation(before.tokens, make_list([word], after.tokens)),
+            equation(after.fillers, before.fillers),
+        ]
+        ways = [
+            self._with_events(Code(goals, self._emit([event], rest)), start)
+            for goals, event in ((moved, call("moved", word)), (read, events.WORD))
+        ]
+        return Code([chain(ways, ";")], start)
 
-    def standard(self) -> Iterator[Line]:
-        """The whole file in its own order, with each rule translated."""
-        plain = self.translator(Variant.PLAIN)
-        for item in self.program.items:
-            if isinstance(item, Directive):
-                yield from ((call(":-", goal), item) for goal in self._directive(item.goal, plain))
-            elif (key := defined_key(item)) not in self.plan.definitions:
-                yield _as_written(item, plain), item
-            elif self.plan.has_rules(key, Variant.PLAIN):
-                if item is self.plan.definitions[key][0]:
-                    yield from self._preamble(key, plain)
-                yield from ((term, item) for term in self._unless_expanded(item, plain.translate(item)))
-            else:
-                yield self._unthreaded(item, plain), item
-        yield from self._leaf_entries(plain)
-        yield from self._certain_corners(plain)
+    def _may_read(self, point: Point) -> list[Term]:
+        r"""The test that no extraposed symbol has to come next, as one does that followed a comma.
 
-    def _preamble(self, key: Key, plain: ClauseTranslator) -> Iterator[Line]:
-        if self.plan.threaded:
-            yield plain.without_fillers(key), None
-            if self.plan.tabled(key):
-                yield (
-                    call(":-", call("table", call("/", self.plan.name(key, plain.variant), key[1] + 4))),
-                    None,
-                )
-        yield from ((entry, None) for entry in plain.entries(key))
+        a, b ---> [x].             ⇒  a__xg([x|S], S, F0, F) :- F0 \= [next-_|_], F = [next-b|F0].
+        """
+        if not self.plan.blocks_input:
+            return []
+        return [call("\\=", point.fillers, make_list([filler_pair(NEXT, Var())], Var()))]
 
-    def _unless_expanded(self, item: Rule | Clause, translation: Term) -> list[Term]:
-        """A rule that the file's `term_expansion` turns out to rewrite is left for Prolog to translate."""
-        if not self._expanded or isinstance(item, Clause) or self.plan.threaded:
-            return [translation]
-        syntax = self.program.syntax
-        quoting = syntax if syntax.double_quotes == "string" else Syntax("atom")
-        left = call(",", item.head, body_term(item.pushback, quoting)) if item.pushback else item.head
-        rule = call("-->", left, body_term(item.body, quoting))
-        if not any(unify(pattern, rule, {}) for pattern in self._expanded):
-            return [translation]
-        test = call("if", call("term_expansion", rule, Var()))
-        note = call(REWRITTEN, self.plan.standard_head(key_of(item.head)))
-        return [call(":-", test), rule, note, call(":-", "else"), translation, call(":-", "endif")]
+    def _nonterminal(self, element: NonTerminal, before: Point, after: Point, rest: Term) -> Code:
+        """A nonterminal is a call, with the lists after its own arguments.
 
-    @cached_property
-    def _expanded(self) -> list[Term]:
-        """The terms that the file's `term_expansion/2` has clauses for."""
-        clauses = self.program.clauses
-        heads = (unqualified(each.head) for key in (_HOOK, (":", 2)) for each in clauses.get(key, ()))
-        return [args_of(head)[0] for head in heads if key_of(head) == _HOOK]
+        a(X) --> b(X, y).          ⇒  a(X, S0, S) :- b(X, y, S0, S).
+        """
+        category, start = element.term, Var("E")
+        naming: list[Term] = []
+        if self.plan.sandboxed and isinstance(rest, Compound):
+            # The sandbox follows the arguments of recursive calls, and would follow a growing list for ever.
+            naming = [equation(named := Var("E"), rest)]
+            rest = named
+        if self._is_leaf(category):
+            goals, first = self.leaf(category, before, after.tokens, rest)
+            name, arity = key_of(category)
+            if self.builds_trees and (name, arity + 2) in self.plan.program.imported:
+                goals.append("true")  # no last call, so that the rule is there to blame for a library's error
+        elif self.within and element in self.within.corners:
+            goals, first = self.within.corner(element, before, after, self.output(start, rest)), start
+        else:
+            name = self.plan.name(key_of(category), self.variant)
+            goals, first = [call(name, *args_of(category), *self.threads(before, after, start, rest))], start
+        if self.variant is Variant.TRACE:
+            places = [
+                call("-", at.tokens, at.fillers if self.plan.threaded else NIL) for at in (before, after)
+            ]
+            goals = [runtime("trace", "traced", self.plan.module, category, *places, conjunction(goals))]
+        return Code([*naming, *goals], self._emit([events.FILLER] if element.filler else [], first))
 
-    def _unthreaded(self, item: Rule | Clause, plain: ClauseTranslator) -> Term:
-        """In an extraposition grammar, a dynamic nonterminal is a leaf, and its rules are a DCG's."""
-        if isinstance(item, Clause):
-            return _as_written(item, plain)
-        return ClauseTranslator(self.plan.unthreaded, self.left, Variant.PLAIN).translate(item)
+    def leaf(self, category: Term, before: Point, tokens: Term, rest: Term) -> Code:
+        """A call to the standard predicate, whose node holds whatever tokens it reads."""
+        goal = call(self.plan.standard_name(key_of(category)), *args_of(category), before.tokens, tokens)
+        return self._as_leaf(category, goal, before, tokens, rest)
 
-    def _directive(self, goal: Term, plain: ClauseTranslator) -> Iterator[Term]:
-        """Flags for reading have done their work, and a script's `main` is for `swipl script.pl` alone."""
-        kept = [_for_engines(part) for part in operands(goal, ",") if not _is_spent(part)]
-        if kept and self.plan.renamed:
-            yield rewritten(plain.goal(conjunction(kept)), self._renamed_indicator)
-        elif kept:
-            yield conjunction(kept)
+    def _as_leaf(self, category: Term, goal: Term, before: Point, tokens: Term, rest: Term) -> Code:
+        unmoved = call("==", before.tokens, tokens)
+        tests = [call(";", call("->", test, "true"), unmoved) for test in self._may_read(before)]
+        event = call("leaf", self.plan.opening(category), before.tokens, tokens)
+        return Code([goal, *tests], self._emit([event], rest))
 
-    def _renamed_indicator(self, term: Compound) -> Term:
-        match term:
-            case Compound("//", (str(name), int(arity))):
-                return call("//", self.plan.standard_name((name, arity)), arity)
-        return term
+    def goal(self, goal: Term) -> Term:
+        """A goal stays as it is, and reads nothing.
 
-    def for_trees(self, variant: Variant) -> Iterator[Line]:
-        translator = self.translator(variant)
-        for key, items in self.plan.definitions.items():
-            if self.plan.has_rules(key, variant):
-                yield from ((entry, None) for entry in translator.entries(key))
-                yield from ((translator.translate(item), item) for item in items)
-        yield from self._leaf_entries(translator)
+        a(X) --> { X > 0 }, b.     ⇒  a(X, S0, S) :- X > 0, b(S0, S).
+        """
+        return rewritten(goal, self._redirect_phrase) if self.plan.renamed else goal
 
-    def _leaf_entries(self, translator: ClauseTranslator) -> Iterator[Line]:
-        for key in self.plan.gaps:
-            if not self.plan.has_rules(key, translator.variant):
-                yield from ((entry, None) for entry in translator.entries(key))
+    def _redirect_phrase(self, term: Compound) -> Term:
+        """Prolog's own `phrase` would take a nonterminal such as `length` for the built-in predicate."""
+        if term.name != "phrase" or len(term.args) not in (2, 3):
+            return term
+        plan, (body, tokens, rest) = self.plan, (*term.args, NIL)[:3]
+        if (
+            key_of(body) in plan.definitions
+            and key_of(body) not in plan.renamed
+            and not isinstance(body, Var)
+        ):
+            return term
+        points = call("at", tokens, NIL, Var()), call("at", rest, NIL, Var())
+        return runtime("calls", "call_body", body, plan.dialect(Variant.PLAIN), *points)
 
-    def _certain_corners(self, plain: ClauseTranslator) -> Iterator[Line]:
-        if self.left:
-            yield call(":-", call("dynamic", call("/", CERTAIN_CORNER, 2))), None
-            yield from ((fact, None) for fact in self.corner_facts(plain.variant))
+    def _negation(self, body: Body, before: Point, rest: Term) -> Code:
+        r"""A negation looks ahead, and leaves the tokens as they were.
 
-    def corner_facts(self, variant: Variant) -> Iterator[Term]:
-        translator = self.translator(variant)
-        for key in self.plan.definitions:
-            if key in self.left:
-                yield from translator.certain_corners(key)
+        a --> \+ b, c.             ⇒  a(S0, S) :- \+ b(S0, _), c(S0, S).
+        """
+        goals, _ = self.sequence(body, before, new_point(), NIL)
+        return Code([call("\\+", conjunction(goals))], rest)
+
+    def _choice(self, branches: Sequence[Body], before: Point, after: Point, rest: Term) -> Code:
+        """Every branch runs between the same two points.
+
+        a --> b ; c.               ⇒  a(S0, S) :- ( b(S0, S) ; c(S0, S) ).
+        """
+        start = Var("E")
+        goals = [_closed(self._branch(branch, before, after, start, rest)) for branch in branches]
+        return Code([chain(goals or ["fail"], ";")], start)
+
+    def _conditional(self, step: Conditional, before: Point, after: Point, rest: Term) -> Code:
+        """The `then` goes on from where the condition ended, and the `else` starts afresh.
+
+        a --> b -> c ; d.          ⇒  a(S0, S) :- ( b(S0, S1) -> c(S1, S) ; d(S0, S) ).
+        """
+        start = Var("E")
+        tests_only = all(isinstance(each, Goal | Not) for each in step.condition)
+        middle = before if tests_only else new_point()
+        then = self.sequence(step.then, middle, after, rest)
+        condition = self._with_events(self.sequence(step.condition, before, middle, then.events), start)
+        goal: Term = call("*->" if step.soft else "->", condition, conjunction(then.goals))
+        if step.otherwise is not None:
+            goal = call(";", goal, self._branch(step.otherwise, before, after, start, rest))
+        return Code([goal], start)
+
+    def _branch(self, body: Body, before: Point, after: Point, start: Term, rest: Term) -> Term:
+        goals, first = self.sequence(body, before, after, rest)
+        guard = self.within.guard(body) if self.within else []
+        return self._with_events(Code([*guard, *goals], first), start)
+
+    def _meta_call(self, body: Term, before: Point, after: Point, rest: Term) -> Code:
+        """A body known only at run time is left to Prolog, or to pydcg_calls if it needs our other lists.
+
+        a(G) --> call(G, x), G.    ⇒  a(G, S0, S) :- call(G, x, S0, S1), phrase(G, S1, S).
+        """
+        plan = self.plan
+        if self.builds_trees or plan.threaded or plan.renamed:
+            start = Var("E")
+            points = call("at", *before, start), call("at", *after, rest)
+            return Code([runtime("calls", "call_body", body, plan.dialect(self.variant), *points)], start)
+        if key_of(body)[0] == "call" and not isinstance(body, Var):
+            return Code([call("call", *args_of(body), before.tokens, after.tokens)], rest)
+        return Code([call("phrase", body, before.tokens, after.tokens)], rest)
+
+    # What the constructs share
+
+    def _is_input_word(self, element: Element) -> bool:
+        return type(element) is Terminal and not self.plan.may_be_moved(element.term)
+
+    def _is_leaf(self, category: Term) -> bool:
+        return not self._is_phrase(category) and not self.plan.has_predicate(key_of(category), self.variant)
+
+    def _is_phrase(self, category: Term) -> bool:
+        """`phrase(Body)` among nonterminals is Body, unless the grammar has its own `phrase//1`."""
+        return key_of(category) == ("phrase", 1) and ("phrase", 1) not in self.plan.definitions
+
+    def _emit(self, items: Sequence[Term], rest: Term) -> Term:
+        return make_list(items, rest) if self.builds_trees else rest
+
+    def _with_events(self, code: Code, start: Term) -> Term:
+        return conjunction([equation(start, code.events), *code.goals] if self.builds_trees else code.goals)
 
 
-def _as_written(item: Rule | Clause, plain: ClauseTranslator) -> Term:
-    assert isinstance(item, Clause)
-    body = plain.goal(item.body)
-    return clause(item.head, [body]) if item.neck == ":-" else call(item.neck, item.head, body)
+def _closed(branch: Term) -> Term:
+    """An `if -> then` must not take the next branch for its else."""
+    return call(",", branch, "true") if key_of(branch) in (("->", 2), ("*->", 2)) else branch
 
 
-def _for_engines(goal: Term) -> Term:
-    """Each query counts as a thread of its own, and must still see the clauses that the file has."""
-    return call("dynamic", *args_of(goal)) if key_of(goal) == ("thread_local", 1) else goal
-
-
-def _is_spent(goal: Term) -> bool:
-    match goal:
-        case Compound("set_prolog_flag", (flag, _)):
-            return key_of(flag)[0] in FLAG_VALUES
-        case Compound("initialization", (_, "main" | "program")):
-            return True
-    return False
+def listing(program: "object") -> str:  # SHIM
+    return str(__import__("pydcg.compiler.listing", fromlist=["listing"]).listing(program))  # SHIM

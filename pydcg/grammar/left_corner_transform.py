@@ -1,22 +1,29 @@
 """Removing left recursion with the left-corner transform (Rosenkrantz and Lewis 1970; Moore 2000).
 
-`a --> a, β ; α` becomes `a --> α, a_rest` and `a_rest --> β, a_rest ; []`. Nonterminals that
-recurse through one another get an `a_after_b` for each pair. The helpers carry the arguments of
-the phrase found so far and those of the phrase that is wanted, so every sentence keeps its
-number of parses and their bindings.
+A left-recursive rule begins with a phrase of its own kind, its left corner. The new rules read a
+phrase that is not recursive, and then extend it for as long as they can:
+
+    e --> e, [+, n].     ⇒  e --> [n], e_rest.
+    e --> [n].              e_rest --> [+, n], e_rest.
+                            e_rest --> [].
+
+Nonterminals that recurse through one another get an `a_after_b` for each pair. The helpers carry the
+arguments of the phrase found so far and those of the phrase that is wanted, so every sentence keeps
+its number of parses and their bindings. Hidden left recursion, as in `a --> x, a, [b]` with a nullable
+`x`, is first brought out by splitting `x` into `x_empty` and `x_nonempty`.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, count
 from typing import Literal, NamedTuple
 
 from pydcg.errors import Diagnostic
-from pydcg.grammar.analysis import called, cyclic, left_corners, leftmost, nullable
-from pydcg.grammar.empty_split import EmptySplitter, FreshNames, renamed
-from pydcg.grammar.graph import components
+from pydcg.grammar.analysis import called, cyclic, left_corners, leftmost, may_be_empty, nullable
+from pydcg.grammar.graph import cycles
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import impurity
-from pydcg.grammar.rules import Body, Choice, Cut, Element, Goal, Item, NonTerminal, Rule, elements
+from pydcg.grammar.rules import Body, Choice, Cut, Element, Goal, Item, NonTerminal, Rule, Terminal, elements
 from pydcg.terms.model import Key, Term, Var, args_of, compound, key_of, variables
 
 
@@ -32,11 +39,24 @@ class _Alternative(NamedTuple):
     rest: Body
 
 
+class _FreshNames:
+    """Names that no nonterminal or predicate of the program has."""
+
+    def __init__(self, program: Program) -> None:
+        self._taken = {name for name, _ in (*program.rules, *program.clauses, *program.imported)}
+
+    def make(self, stem: str) -> str:
+        candidates = chain([stem], (f"{stem}{number}" for number in count(2)))
+        name = next(name for name in candidates if name not in self._taken)
+        self._taken.add(name)
+        return name
+
+
 def remove_left_recursion(program: Program) -> Program:
     """An equivalent program. Recursion that cannot be removed safely stays, and is named in `warnings`."""
-    names = FreshNames(program)
+    names = _FreshNames(program)
     settled: set[Key] = set()
-    while group := next((each for each in _groups(program) if settled.isdisjoint(each)), None):
+    while group := next((each for each in _components(program) if settled.isdisjoint(each)), None):
         known = set(program.rules)
         try:
             program = _without_recursion(program, group, names)
@@ -53,16 +73,15 @@ def _remarked(program: Program, rule: Rule, remark: str, severity: Literal["warn
     return replace(program, warnings=(*program.warnings, diagnostic))
 
 
-def _groups(program: Program) -> Iterator[list[Key]]:
+def _components(program: Program) -> Iterator[list[Key]]:
     """The sets of nonterminals that are left corners of one another, each in the order of the file."""
     corners = derived(program, left_corners)
     order = {key: place for place, key in enumerate(program.rules)}
-    for group in components({key: sorted(below) for key, below in corners.items()}):
-        if len(group) > 1 or group[0] in corners.get(group[0], ()):
-            yield sorted(group, key=order.__getitem__)
+    for group in cycles({key: sorted(below) for key, below in corners.items()}):
+        yield sorted(group, key=order.__getitem__)
 
 
-def _without_recursion(program: Program, group: list[Key], names: FreshNames) -> Program:
+def _without_recursion(program: Program, group: list[Key], names: _FreshNames) -> Program:
     rules = [rule for key in group for rule in program.rules[key]]
     _refuse_cuts(rules)
     recursive = (rule for rule in rules if _may_recurse(rule.body, group, program))
@@ -71,8 +90,8 @@ def _without_recursion(program: Program, group: list[Key], names: FreshNames) ->
             raise _ObstacleError(looping, "it can derive itself without reading a word")
         doubt = "is rewritten, but loops if its arguments let it derive itself without reading a word"
         program = _remarked(program, looping, doubt, "note")
-    if hider := next((rule for rule in rules if _hides(rule.body, group, program)), None):
-        return _after_splitting(program, group, hider, names)
+    if hidden_in := next((rule for rule in rules if _hides(rule.body, group, program)), None):
+        return _after_splitting(program, group, hidden_in, names)
     return _left_corner_transform(program, group, names, frozenset())
 
 
@@ -97,15 +116,15 @@ def _may_recurse(body: Body, group: Sequence[Key], program: Program) -> bool:
     return any(key in group for key in called(tuple(leftmost(body, nullable(program)))))
 
 
-def _after_splitting(program: Program, group: list[Key], hider: Rule, names: FreshNames) -> Program:
+def _after_splitting(program: Program, group: list[Key], hidden_in: Rule, names: _FreshNames) -> Program:
     """Bring hidden left recursion into the open, then remove it."""
-    splitter = EmptySplitter(program, names)
+    splitter = _EmptySplitter(program, names)
     rules = splitter.rules(group)
     if splitter.unsplittable or _moves_fillers(program, splitter.split):
-        raise _ObstacleError(hider, "it hides behind a possibly empty phrase that is not plain rules")
-    before = {frozenset(each) for each in _groups(program)} - {frozenset(group)}
+        raise _ObstacleError(hidden_in, "it hides behind a possibly empty phrase that is not plain rules")
+    before = {frozenset(each) for each in _components(program)} - {frozenset(group)}
     program = _replaced(program, group, rules)
-    for exposed in [each for each in _groups(program) if frozenset(each) not in before]:
+    for exposed in [each for each in _components(program) if frozenset(each) not in before]:
         program = _left_corner_transform(program, exposed, names, splitter.empty_keys)
     return program
 
@@ -122,7 +141,7 @@ def _gap_keys(program: Program) -> set[Key]:
 
 
 def _left_corner_transform(
-    program: Program, group: list[Key], names: FreshNames, silent: frozenset[Key]
+    program: Program, group: list[Key], names: _FreshNames, empty_only: frozenset[Key]
 ) -> Program:
     program = _with_gaps_as_rules(program, group, names)
     alternatives: list[_Alternative] = []
@@ -132,13 +151,13 @@ def _left_corner_transform(
         if rule.extraposed or rule.pushback or rule.gap:
             helpers.append(_effect_rule(rule, names))
             body = (*body, NonTerminal(helpers[-1].head))
-        alternatives += _alternatives(rule, (), body, group, program, silent)
+        alternatives += _alternatives(rule, (), body, group, program, empty_only)
     if all(each.corner is not None for each in alternatives):
         raise _ObstacleError(alternatives[0].rule, "every rule is recursive, so it derives nothing")
     return _replaced(program, group, [*_LeftCorners(group, alternatives, names).rules(), *helpers])
 
 
-def _with_gaps_as_rules(program: Program, group: list[Key], names: FreshNames) -> Program:
+def _with_gaps_as_rules(program: Program, group: list[Key], names: _FreshNames) -> Program:
     """A gap is one more way to begin, so an extraposed `np` becomes `np_gap`, with `np --> np_gap`."""
     gaps = {key: names.make(f"{key[0]}_gap") for key in group if key in _gap_keys(program)}
     if not gaps:
@@ -147,7 +166,7 @@ def _with_gaps_as_rules(program: Program, group: list[Key], names: FreshNames) -
     for item in program.items:
         if isinstance(item, Rule) and item.extraposed:
             extraposed = (
-                replace(each, symbol=renamed(each.symbol, gaps[key_of(each.symbol.term)]))
+                replace(each, symbol=_renamed(each.symbol, gaps[key_of(each.symbol.term)]))
                 if isinstance(each.symbol, NonTerminal) and key_of(each.symbol.term) in gaps
                 else each
                 for each in item.extraposed
@@ -160,7 +179,7 @@ def _with_gaps_as_rules(program: Program, group: list[Key], names: FreshNames) -
     return replace(program, items=items)
 
 
-def _effect_rule(rule: Rule, names: FreshNames) -> Rule:
+def _effect_rule(rule: Rule, names: _FreshNames) -> Rule:
     """An empty rule that extraposes or pushes back for `rule`, whose own end is about to move."""
     pushed = [
         part.term
@@ -172,7 +191,7 @@ def _effect_rule(rule: Rule, names: FreshNames) -> Rule:
 
 
 def _alternatives(
-    rule: Rule, before: Body, body: Body, group: list[Key], program: Program, silent: frozenset[Key]
+    rule: Rule, before: Body, body: Body, group: list[Key], program: Program, empty_only: frozenset[Key]
 ) -> Iterator[_Alternative]:
     """`before` has been passed over. It reads nothing, so if it is pure it can follow the corner."""
     if not _may_recurse(body, group, program):
@@ -181,11 +200,11 @@ def _alternatives(
     first: Element = body[0]
     if isinstance(first, Choice):
         for branch in first.branches:
-            yield from _alternatives(rule, before, branch + body[1:], group, program, silent)
+            yield from _alternatives(rule, before, branch + body[1:], group, program, empty_only)
     elif isinstance(first, Goal) or (
-        isinstance(first, NonTerminal) and key_of(first.term) in silent.difference(group)
+        isinstance(first, NonTerminal) and key_of(first.term) in empty_only.difference(group)
     ):
-        yield from _alternatives(rule, (*before, first), body[1:], group, program, silent)
+        yield from _alternatives(rule, (*before, first), body[1:], group, program, empty_only)
     elif (
         not isinstance(first, NonTerminal)
         or key_of(first.term) not in group
@@ -199,7 +218,7 @@ def _alternatives(
 class _LeftCorners:
     """The new rules for one group. An argument that the recursion never changes is passed only once."""
 
-    def __init__(self, group: list[Key], alternatives: list[_Alternative], names: FreshNames) -> None:
+    def __init__(self, group: list[Key], alternatives: list[_Alternative], names: _FreshNames) -> None:
         self._group = group
         self._alternatives = alternatives
         self._names = {
@@ -254,8 +273,8 @@ def _like(rule: Rule, head: Term, body: Body) -> Rule:
     return Rule(head, body, rule.position, probability=rule.probability)
 
 
-def _fresh(name: str, count: int) -> list[Term]:
-    return [Var(name if count == 1 else f"{name}{number + 1}") for number in range(count)]
+def _fresh(name: str, arity: int) -> list[Term]:
+    return [Var(name if arity == 1 else f"{name}{number + 1}") for number in range(arity)]
 
 
 def _replaced(program: Program, group: list[Key], rules: list[Rule]) -> Program:
@@ -264,3 +283,100 @@ def _replaced(program: Program, group: list[Key], rules: list[Rule]) -> Program:
     first = old.index(True)
     later = [item for item, gone in zip(program.items[first:], old[first:], strict=True) if not gone]
     return replace(program, items=[*program.items[:first], *rules, *later])
+
+
+def _renamed(symbol: NonTerminal, name: str) -> NonTerminal:
+    return replace(symbol, term=compound(name, args_of(symbol.term)))
+
+
+class _EmptySplitter:
+    """Splits nullable nonterminals into an empty and a non-empty half.
+
+    `split` lists what had to be split. `unsplittable` says that some of it was not plain rules.
+    """
+
+    def __init__(self, program: Program, names: _FreshNames) -> None:
+        self.split: list[Key] = []
+        self.unsplittable = False
+        self._program = program
+        self._names = names
+        self._nullable = nullable(program)
+        self._halves: dict[Key, tuple[str, str]] = {}
+
+    @property
+    def empty_keys(self) -> frozenset[Key]:
+        return frozenset((empty, arity) for (_, arity), (empty, _) in self._halves.items())
+
+    def rules(self, keys: Sequence[Key]) -> list[Rule]:
+        """New rules for these nonterminals, whose first parts are sure to be empty or sure not to be."""
+        rules: list[Rule] = []
+        for key in keys:
+            if key in self._nullable:
+                whole = NonTerminal(compound(key[0], [Var(f"X{place + 1}") for place in range(key[1])]))
+                rules += [Rule(whole.term, (self._half(whole, empty),)) for empty in (False, True)]
+            else:
+                rules += self._variants(key, key[0], empty=False)
+        for key in self.split:  # grows as the variants name further halves
+            empty, nonempty = self._halves[key]
+            rules += [*self._variants(key, nonempty, empty=False), *self._variants(key, empty, empty=True)]
+        return _without_undefined(rules, {(name, key[1]) for key in self.split for name in self._halves[key]})
+
+    def _variants(self, key: Key, name: str, *, empty: bool) -> Iterator[Rule]:
+        for rule in self._program.rules[key]:
+            for body in self._empty(rule.body) if empty else self._nonempty(rule.body):
+                yield replace(rule, head=compound(name, args_of(rule.head)), body=body)
+
+    def _empty(self, body: Body) -> list[Body]:
+        """The body as it is when it reads nothing, if it can."""
+        if not may_be_empty(body, self._nullable):
+            return []
+        return [tuple(map(self._empty_element, body))]
+
+    def _empty_element(self, element: Element) -> Element:
+        if isinstance(element, NonTerminal):
+            return self._half(element, empty=True)
+        if isinstance(element, Choice):
+            return Choice(tuple(each for branch in element.branches for each in self._empty(branch)))
+        self.unsplittable |= not isinstance(element, Goal)
+        return element
+
+    def _nonempty(self, body: Body) -> Iterator[Body]:
+        """A body for each part that can be the first to read something."""
+        before: Body = ()
+        for place, element in enumerate(body):
+            rest = body[place + 1 :]
+            if isinstance(element, Choice):
+                yield from (
+                    before + each for branch in element.branches for each in self._nonempty(branch + rest)
+                )
+                return
+            if isinstance(element, Terminal) or not may_be_empty((element,), self._nullable):
+                yield (*before, element, *rest)
+                return
+            if isinstance(element, NonTerminal):
+                yield (*before, self._half(element, empty=False), *rest)
+            before = (*before, self._empty_element(element))
+
+    def _half(self, symbol: NonTerminal, empty: bool) -> NonTerminal:
+        key = key_of(symbol.term)
+        if key not in self._program.rules:
+            self.unsplittable = True
+            return symbol
+        if key not in self._halves:
+            self._halves[key] = self._names.make(f"{key[0]}_empty"), self._names.make(f"{key[0]}_nonempty")
+            self.split.append(key)
+        return _renamed(symbol, self._halves[key][not empty])
+
+
+def _without_undefined(rules: list[Rule], halves: set[Key]) -> list[Rule]:
+    """What is always empty has no other half, so the rules that call for that half go."""
+    while True:
+        undefined = halves - {key_of(rule.head) for rule in rules}
+        kept = [
+            rule
+            for rule in rules
+            if not any(isinstance(part, NonTerminal) and key_of(part.term) in undefined for part in rule.body)
+        ]
+        if len(kept) == len(rules):
+            return rules
+        rules = kept

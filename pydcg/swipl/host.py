@@ -1,7 +1,7 @@
-"""The worker process: a script that hands its pipes to `pydcg_worker:serve/2` through pyswip.
+"""The worker process: a script that hands its pipes to `pydcg_worker:serve/3` through pyswip.
 
 It is run by path, and imports nothing of pydcg, so that it starts quickly. Its arguments are the
-parent's process id, the folder that holds pyswip, and the Prolog file to load.
+parent's process id, the folder that holds pyswip, the Prolog file to load, and the codes for Prolog.
 """
 
 import os
@@ -23,14 +23,14 @@ def take_pipes() -> tuple[int, int]:
     return requests, replies
 
 
-def run_prolog(entry: str, requests: int, replies: int) -> None:
+def run_prolog(entry: str, codes: str, requests: int, replies: int) -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGUSR1])
     try:
         from pyswip import Prolog
 
         os.environ["PYDCG_WORKER"] = entry  # spares quoting the path
         list(Prolog.query("getenv('PYDCG_WORKER', File), use_module(File)"))
-        list(Prolog.query(f"pydcg_worker:serve({requests}, {replies})"))
+        list(Prolog.query(f"pydcg_worker:serve({requests}, {replies}, {codes})"))
     except BaseException as error:
         sys.stderr.writelines(traceback.format_exception_only(error))
         sys.stderr.flush()
@@ -39,11 +39,11 @@ def run_prolog(entry: str, requests: int, replies: int) -> None:
 
 
 def main() -> None:
-    parent, packages, entry = sys.argv[1:]
+    parent, packages, entry, codes = sys.argv[1:]
     sys.path.append(packages)
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])  # "stop" is for Prolog's thread alone
     threading.stack_size(C_STACK_BYTES)
-    threading.Thread(target=run_prolog, args=(entry, *take_pipes()), daemon=True).start()
+    threading.Thread(target=run_prolog, args=(entry, codes, *take_pipes()), daemon=True).start()
     # A busy Prolog never notices that its pipe has closed, so this thread watches the parent.
     while os.getppid() == int(parent):
         time.sleep(SECONDS_PER_PARENT_CHECK)

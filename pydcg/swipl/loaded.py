@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from pydcg.compiler.emit import call, runtime
 from pydcg.compiler.plan import Variant
+from pydcg.compiler.predicates import Compiler, Line
 from pydcg.compiler.side_effects import declared_module, needs_own_process, runs_goals_when_loaded
-from pydcg.compiler.translate import Compiler, Line
 from pydcg.grammar.program import Program, derived
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.notations.dcg.directives import members

@@ -22,11 +22,11 @@ from pathlib import Path
 from pydcg.grammar.rules import Item
 from pydcg.limits import Budget
 from pydcg.swipl.errors import Fault, Origins
-from pydcg.swipl.worker import SHARED, Worker
+from pydcg.swipl.process import SHARED, Worker
+from pydcg.swipl.wire import DONE, ERROR, MORE, STOPPED
 from pydcg.terms.literals import quote
 from pydcg.terms.writer import write_atom
 
-MORE, DONE, STOPPED, ERROR = "mdse"
 MAX_BATCH = 512
 
 _numbers = itertools.count(1)

@@ -1,8 +1,8 @@
-"""One SWI-Prolog process, and the limits that are enforced on it from outside.
+"""SWI-Prolog's processes, the limits that are enforced on them from outside, and their replacement.
 
 A request is a Prolog term. A reply is any number of answer lines, a status line and a blank
 line; prolog/pydcg_worker.pl is the other end. A query that must stop is first asked to, by a
-signal, which keeps the process and its state. If it does not oblige, the process is killed.
+signal, which keeps the process and its state. If it does not stop, the process is killed.
 """
 
 import codecs
@@ -12,19 +12,25 @@ import select
 import signal
 import subprocess
 import sys
+import threading
 import time
 import weakref
-from contextlib import suppress
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
 from pydcg.errors import PrologError
 from pydcg.installation import PROLOG_FOLDER, install_advice, prolog_problem
 from pydcg.limits import MEGABYTE, Budget
+from pydcg.swipl.wire import CODES, STOPPED
+from pydcg.terms.writer import write_atom
 
+MAX_PROCESSES = 16
 SECONDS_PER_CHECK = 0.025
 SECONDS_TO_START = 60
-SECONDS_TO_OBLIGE = 0.25
+SECONDS_TO_STOP = 0.25
 SECONDS_OF_LOOKAHEAD = 0.2
 END_OF_REPLY = b"\n\n"
 CHUNK = 1 << 16
@@ -86,7 +92,7 @@ class Process:
             self._stop()
             raise
         if not self._replied:  # killed while looking ahead: the whole lines are still good
-            self._reply[self._reply.rfind(b"\n") + 1 :] = b"s" + END_OF_REPLY
+            self._reply[self._reply.rfind(b"\n") + 1 :] = STOPPED.encode() + END_OF_REPLY
         return self._reply[: -len(END_OF_REPLY)].decode("utf-8", "surrogatepass").split("\n")
 
     @property
@@ -152,7 +158,7 @@ class Process:
 
     def _stop(self) -> None:
         """End the request in progress."""
-        deadline = time.monotonic() + SECONDS_TO_OBLIGE
+        deadline = time.monotonic() + SECONDS_TO_STOP
         try:
             with suppress(PrologError, OSError):
                 while self.alive and not self._replied and time.monotonic() < deadline:
@@ -180,10 +186,11 @@ def _launch() -> "subprocess.Popen[bytes]":
         raise PrologError("pyswip is not installed; install it with `pip install pyswip`")
     host, packages = Path(__file__).with_name("host.py"), Path(pyswip.origin).parent.parent
     entry = PROLOG_FOLDER / "pydcg_worker.pl"
+    codes = ",".join(f"{name}-{code}" for name, code in CODES.items())
     locale = "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8"
     try:
         return subprocess.Popen(
-            [sys.executable, "-I", "-S", host, str(os.getpid()), packages, entry],
+            [sys.executable, "-I", "-S", host, str(os.getpid()), packages, entry, f"[{codes}]"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -215,3 +222,109 @@ def _resident_bytes(pid: int) -> int:
             return int(Path(f"/proc/{pid}/statm").read_bytes().split()[1]) * mmap.PAGESIZE
         return int(subprocess.run(["ps", "-o", "rss=", "-p", str(pid)], capture_output=True).stdout) * 1024
     return 0
+
+
+class Worker:
+    """A place where Prolog runs: one process at a time, replaced when it dies, serving one thread at a time.
+
+    `generation` changes whenever what was loaded has been lost.
+    """
+
+    def __init__(self) -> None:
+        self.generation = 0
+        self._process: Process | None = None
+        self._lock = threading.RLock()
+        self._garbage: deque[str] = deque()
+        self._last_used = 0.0
+        _WORKERS.append(weakref.ref(self, _WORKERS.remove))
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid if self._process and self._process.alive else None
+
+    def start(self) -> None:
+        """Launch the process, if there is none, without waiting for anything."""
+        if self._lock.acquire(blocking=False):
+            try:
+                self._running()
+            finally:
+                self._lock.release()
+
+    def _running(self) -> Process:
+        if not self._process or not self._process.alive:
+            self.stop()
+            _make_room()
+            self._process = Process()
+            self._last_used = time.monotonic()
+        return self._process
+
+    def stop(self) -> None:
+        with self._lock:
+            if self._process:
+                self._process.kill()
+            self._forget()
+
+    def _forget(self) -> None:
+        self._process = None
+        self._garbage.clear()
+        self.generation += 1
+
+    @contextmanager
+    def turn(self, budget: Budget) -> Iterator[None]:
+        """Have a running process to oneself. The wait for it is not charged to the budget."""
+        with budget:
+            asked = time.monotonic()
+            with self._lock:
+                self._running().wait_until_ready()
+                self._last_used = time.monotonic()
+                budget.refund(self._last_used - asked)
+                if budget.remaining <= 0:
+                    raise budget.out_of_time()
+                yield
+
+    def request(self, action: str, budget: Budget, *, looks_ahead: bool = False) -> list[str]:
+        """During a turn, have `pydcg_worker:perform/3` do an action, and return the lines of the reply."""
+        assert self._process
+        garbage = ",".join(self._garbage.popleft() for _ in range(len(self._garbage)))
+        text = f"request({action},[{garbage}],{write_atom(_working_directory())}).\n"
+        return self._process.exchange(text, budget, looks_ahead=looks_ahead)
+
+    def discard(self, garbage: str) -> None:
+        """Have a cursor or module freed with the next request. Safe to call from a finalizer."""
+        if self._process:
+            self._garbage.append(garbage)
+
+
+def _working_directory() -> str:
+    with suppress(OSError, UnicodeError):
+        return os.getcwdb().decode()  # noqa: PTH109 (Path is ten times slower)
+    return "."
+
+
+def _workers() -> list[Worker]:
+    return [worker for reference in _WORKERS.copy() if (worker := reference())]
+
+
+def _make_room() -> None:
+    """Stop the idle processes that have gone unused for longest."""
+    running = sorted((w for w in _workers() if w._process and w is not SHARED), key=lambda w: -w._last_used)
+    for worker in running[MAX_PROCESSES - 1 :]:
+        if worker._lock.acquire(blocking=False):
+            worker.stop()
+            worker._lock.release()
+
+
+def _after_fork() -> None:
+    for worker in _workers():
+        worker._lock = threading.RLock()
+        if worker._process:
+            worker._process.disown()
+        worker._forget()
+
+
+_WORKERS: list[weakref.ref[Worker]] = []
+SHARED = Worker()
+"""The worker for every grammar that keeps to its own module."""
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -6,10 +6,18 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, cast
 
+from pydcg.compiler import events
 from pydcg.terms.literals import unquote
 from pydcg.terms.model import NIL, Compound, String, Term, Var
 from pydcg.terms.precedence import BLOCK, DICT
 from pydcg.terms.writer import Names, write_atom, write_canonical
+
+MORE, DONE, STOPPED, ERROR = "mdse"
+"""The letters that begin a reply's status line."""
+PORT = "t"
+"""The letter that begins an answer which reports a port of a traced call."""
+CODES = {"more": MORE, "done": DONE, "stopped": STOPPED, "error": ERROR, "port": PORT, **events.CODES}
+"""Every code that Prolog writes and Python reads. The worker gets them as `pydcg_terms:code/2`."""
 
 FIRST_SURROGATE = 0xD800
 _OWN_SYNTAX = (BLOCK, DICT)

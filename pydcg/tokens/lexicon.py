@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from pydcg.grammar.analysis import calls
-from pydcg.grammar.higher_order import passed_bodies
+from pydcg.grammar.analysis import calls, passed_bodies
 from pydcg.grammar.library import DCG_LIBRARIES
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations

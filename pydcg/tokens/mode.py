@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from pydcg.grammar.higher_order import elements_reached, passed_bodies
+from pydcg.grammar.analysis import elements_reached, passed_bodies
 from pydcg.grammar.library import BASICS
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rules import Call, Element, NonTerminal, Terminal

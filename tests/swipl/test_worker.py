@@ -14,7 +14,7 @@ import pydcg
 from pydcg.errors import MemoryLimitError, PrologError, TimeLimitError
 from pydcg.limits import Budget
 from pydcg.swipl.module import Cursor, Module
-from pydcg.swipl.worker import SHARED
+from pydcg.swipl.process import SHARED
 from tests.support.prolog import depth_first, trees, worker_of
 
 RUNAWAY = """

@@ -3,24 +3,22 @@
 import math
 from functools import cached_property
 
-from pydcg.compiler.bodies import Point
-from pydcg.compiler.emit import call, conjunction
+from pydcg.compiler.emit import Point, call, conjunction
 from pydcg.compiler.plan import Variant
 from pydcg.compiler.side_effects import goals_in, has_side_effects
 from pydcg.grammar.program import Start, derived
 from pydcg.limits import bulk_allocation
-from pydcg.parsers.prolog.ports import read_event
+from pydcg.parsers.prolog.answers import read_parse, read_port
 from pydcg.parsers.prolog.switches import PROBE_FROM
-from pydcg.parsers.prolog.trees import read_parse
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.swipl.loaded import LoadedProgram, loaded
 from pydcg.swipl.module import Cursor
-from pydcg.swipl.wire import write_tokens
+from pydcg.swipl.wire import PORT, write_tokens
 from pydcg.terms.model import NIL, Var, make_list
 from pydcg.terms.writer import write_canonical
 
-TRACE_EVENT, CYCLE, FOUND = "t", "cycle", "found"
+CYCLE, FOUND = "cycle", "found"
 CYCLE_NOTE = "a cycle gives infinitely many derivations; only those that do not go round it are listed"
 
 
@@ -88,8 +86,8 @@ class DepthFirstParses(Parses):
         while (answer := self._cursor.next(task.budget)) is not None:
             if answer == CYCLE:
                 self._count = self._cyclic()
-            elif task.trace and answer.startswith(TRACE_EVENT):
-                task.trace(read_event(answer[1:], task))
+            elif task.trace and answer.startswith(PORT):
+                task.trace(read_port(answer[1:], task))
             else:
                 steps, _, answer = answer.partition(" ")
                 self.steps = max(self.steps, int(steps))

@@ -4,7 +4,7 @@ from pydcg.grammar.flatten import as_pure
 from pydcg.grammar.productions import PureGrammar
 from pydcg.parsers.prolog.switches import DEPTH_FIRST_FROM, INFERENCES_PER_TOKEN
 from pydcg.results.parses import Parses, Task
-from pydcg.swipl.worker import SHARED
+from pydcg.swipl.process import SHARED
 
 
 def parse(task: Task) -> Parses:

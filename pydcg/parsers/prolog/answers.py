@@ -1,4 +1,4 @@
-"""From the events of a depth-first derivation to a parse."""
+"""Reading the depth-first parser's answers: a derivation's events as a parse, a port as a trace event."""
 
 import json
 import math
@@ -21,9 +21,11 @@ from pydcg.compiler.events import (
 from pydcg.results.builder import TreeBuilder
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Task
+from pydcg.results.trace import Event, show_category
 from pydcg.results.tree import Tree
 from pydcg.swipl.wire import read_terms
-from pydcg.terms.model import Compound, Term, split_list
+from pydcg.terms.model import Compound, Term, args_of, split_list
+from pydcg.terms.writer import Names
 
 _BUILDER_EVENTS = frozenset(range(GAP, FIRST_LABEL))
 
@@ -104,3 +106,16 @@ def _build(builder: TreeBuilder, events: list[int], terms: list[Term], labels: S
             filler |= event == FILLER
             gap |= event == GAP_RULE
     return factors
+
+
+def read_port(text: str, task: Task) -> Event:
+    """The trace event for what `pydcg_trace:traced/5` reports."""
+    (port, depth, left, category, fillers), _ = read_terms(text)
+    assert isinstance(depth, int) and isinstance(left, int)
+    program = task.program
+    names: Names = {}
+    fields = {"goal": show_category(program, category, names)}
+    if program.extraposition:
+        symbols = (show_category(program, args_of(pair)[1], names) for pair in split_list(fillers)[0])
+        fields["fillers"] = f"[{', '.join(symbols)}]"
+    return Event(str(port), max(0, len(task.tokens) - left), fields, depth)
