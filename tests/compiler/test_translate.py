@@ -3,6 +3,9 @@
 import pytest
 
 import pydcg
+from pydcg.compiler import left_recursion, translate
+from pydcg.compiler.listing import listing
+from tests.support.examples import clauses, examples
 from tests.support.prolog import depth_first, trees, values
 
 RELATIVES = """
@@ -17,6 +20,20 @@ marker ... trace --> [that].
 open ... close --> [].
 noun --> [cat] ; [dog].
 """
+
+
+@pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
+@pytest.mark.parametrize(("rules", "shown"), examples(translate) + examples(left_recursion))
+def test_the_compilers_examples_are_what_it_prints(rules, shown):
+    assert clauses(shown)
+    assert set(clauses(shown)) <= set(clauses(listing(pydcg.loads(rules).program)))
+
+
+@pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
+def test_the_compiler_opens_with_a_dcg_rule_and_an_extraposition_rule():
+    (dcg, _), (xg, _) = examples(translate)[: translate.__doc__.count("⇒")]
+    assert not pydcg.loads(dcg).program.extraposition
+    assert pydcg.loads(xg).program.extraposition
 
 
 def test_nodes_have_arguments_and_spans():

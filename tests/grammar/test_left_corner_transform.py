@@ -3,9 +3,11 @@ from collections import Counter
 import pytest
 
 import pydcg
+from pydcg.grammar import left_corner_transform
 from pydcg.grammar.left_corner_transform import remove_left_recursion
 from pydcg.notations.dcg.writer import write_program
 from pydcg.terms.writer import writeq
+from tests.support.examples import clauses, examples
 from tests.support.random_grammars import brute_force, random_grammar, sentences
 from tests.support.recursion import left_recursive
 
@@ -106,3 +108,8 @@ def test_random_grammars_keep_their_answers():
                 assert Counter(answers) == Counter(expected.answers), (seed, tokens)
                 compared += bool(answers)
     assert compared > 30
+
+
+def test_the_worked_example_is_what_the_transform_gives():
+    ((rules, shown),) = examples(left_corner_transform)
+    assert clauses(write_program(remove_left_recursion(pydcg.loads(rules).program))) == clauses(shown)

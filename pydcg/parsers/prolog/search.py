@@ -1,4 +1,7 @@
-"""The `prolog` parser: a packed forest for a pure grammar, Prolog's own search for any other."""
+"""The `prolog` parser: a packed forest for a pure grammar, Prolog's own search for any other.
+
+switches.py has the table of what decides between them, and why.
+"""
 
 from pydcg.grammar.flatten import as_pure
 from pydcg.grammar.productions import PureGrammar
@@ -25,7 +28,7 @@ def parse(task: Task) -> Parses:
 
 
 def _deterministic(task: Task) -> Parses | None:
-    """Long input often needs next to no search, and then a forest would only cost time."""
+    """The depth-first parses, if the input is long and they turn out to need next to no search."""
     if len(task.tokens) < DEPTH_FIRST_FROM:
         return None
     from pydcg.parsers.prolog.depth_first import DepthFirstParses
