@@ -1,18 +1,21 @@
 """A stream of sentences, parsed in order and in constant memory, here or on an executor."""
 
 import math
+import os
 import pickle
+import signal
+import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from itertools import islice
 from threading import Lock
+from typing import Any, TypeVar
 
-from pydcg.api.pool import Pool
 from pydcg.api.request import Request, Sentence, Settings
 from pydcg.api.result import Findings, Result
 from pydcg.errors import Error, LimitError, UsageError
@@ -24,6 +27,8 @@ CHUNK_SECONDS = 0.05
 LARGEST_CHUNK = 500
 CHUNKS_PER_WORKER = 8
 PROGRAMS_KEPT = 4
+T = TypeVar("T")
+PARENT_CHECK_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ def parse_many(
     if executor is None and jobs == 1:
         yield from (_examine(program, sentence, job) for sentence in sentences)
         return
-    with Pool(jobs, executor) as pool:
+    with _Pool(jobs, executor) as pool:
         for sentence, findings in _Dispatcher(program, job, pool).findings(sentences):
             yield Result(Request(program, sentence, job.settings), findings)
 
@@ -91,7 +96,7 @@ def examine_chunk(digest: str, pickled: bytes | None, job: Job, sentences: list[
 class _Dispatcher:
     """Keeps a bounded number of chunks under way, and hands their findings back in order."""
 
-    def __init__(self, program: Program, job: Job, pool: Pool) -> None:
+    def __init__(self, program: Program, job: Job, pool: "_Pool") -> None:
         self._job = job
         self._pool = pool
         self._pickled = pickle.dumps(program)
@@ -146,3 +151,53 @@ class _Dispatcher:
             return Findings(error=Error("the process that was parsing this sentence died"))
         assert reply
         return reply[0][0]
+
+
+class _Pool:
+    """The caller's executor, or our own processes, replaced if they break."""
+
+    def __init__(self, jobs: int, executor: Executor | None) -> None:
+        self.workers = jobs if executor is None or jobs > 1 else os.cpu_count() or 1
+        self._own = executor is None
+        self._executor: Any = executor or self._start()
+        self._futures: set[Future[Any]] = set()
+
+    def _start(self) -> Any:
+        # Unlike multiprocessing, loky neither forks nor runs the user's script again in each worker.
+        from loky import ProcessPoolExecutor
+
+        return ProcessPoolExecutor(self.workers, initializer=_serve, initargs=(os.getpid(),))
+
+    def submit(self, function: Callable[..., T], *args: object) -> Future[T]:
+        try:
+            future: Future[T] = self._executor.submit(function, *args)
+        except BrokenExecutor as error:
+            if not self._own:
+                raise UsageError(f"the executor can take no more work: {error}") from error
+            self._executor = self._start()
+            future = self._executor.submit(function, *args)
+        self._futures.add(future)
+        future.add_done_callback(self._futures.discard)
+        return future
+
+    def __enter__(self) -> "_Pool":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._own:
+            self._executor.shutdown(wait=True, kill_workers=bool(self._futures))
+        else:
+            for future in list(self._futures):
+                future.cancel()
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+
+
+def _follow(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(PARENT_CHECK_SECONDS)
+    os._exit(1)

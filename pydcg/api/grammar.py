@@ -11,14 +11,15 @@ from pydcg.api.result import Result
 from pydcg.errors import Diagnostic, GrammarWarning, UsageError
 from pydcg.grammar.program import Program
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Budget
-from pydcg.results.next_words import NextWords
 from pydcg.results.parses import Options
-from pydcg.results.preferences import preference_names
+from pydcg.results.ranking import preference_names
 from pydcg.results.trace import Tracer
 from pydcg.terms.model import Term
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from pydcg.tools.generation.complete import NextWords
 
 
 class ParserOptions(TypedDict, total=False):
@@ -45,7 +46,7 @@ class Grammar:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        """Likely slips that were found while loading."""
+        """Likely mistakes that were found while loading."""
         return self._program.warnings
 
     def parse(
@@ -140,13 +141,13 @@ class Grammar:
         from itertools import islice
         from random import Random
 
-        from pydcg.tools.generation.generate import Generator
+        from pydcg.tools.generation.generate import SentenceGenerator
 
         for name, value in (("limit", limit), ("max_length", max_length), ("seed", seed)):
             if value is not None and (not isinstance(value, int) or value < 0):
                 raise UsageError(f"{name} is a whole number from 0 up, not {value!r}")
         settings = self._settings(start, None, tokens, timeout, memory, sandbox, (), {})
-        generator = Generator(Request(self._program, "", settings).task(), tokens, max_length)
+        generator = SentenceGenerator(Request(self._program, "", settings).task(), tokens, max_length)
         return islice(
             generator.sentences(Random(seed) if random or seed is not None else None), limit or None
         )
@@ -159,7 +160,7 @@ class Grammar:
         tokens: str = "auto",
         timeout: float | None = DEFAULT_TIMEOUT,
         memory: int | None = DEFAULT_MEMORY,
-    ) -> NextWords:
+    ) -> "NextWords":
         """The words that come after `prefix` in some sentence, sorted.
 
         For a procedural grammar, or one too large to settle every word, the list's `exact` is false: it
@@ -172,7 +173,7 @@ class Grammar:
 
     def to_prolog(self) -> str:
         """The grammar as clauses that load in plain SWI-Prolog."""
-        from pydcg.compiler.translate import listing
+        from pydcg.compiler.listing import listing
 
         self._needs_rules("be compiled to Prolog")
         return listing(self._program)

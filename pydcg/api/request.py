@@ -12,7 +12,7 @@ from pydcg.notations import read_start
 from pydcg.parsers import MACHINE_PARSERS, find_parser
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Options, Parses, Task
-from pydcg.results.preferences import SortedParses
+from pydcg.results.ranking import SortedParses
 from pydcg.results.trace import Tracer
 from pydcg.terms.model import Term
 from pydcg.tokens.tokenize import Tokens, tokenize

@@ -7,18 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 from pydcg.api.request import Request
 from pydcg.errors import Error
+from pydcg.results.explanation import Explanation
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.results.trace import Event, Tracer
 from pydcg.terms.model import Term
 from pydcg.tokens.tokenize import Tokens, plain_tokens, unknown_words
-
-if TYPE_CHECKING:
-    from pydcg.results.explanation import Explanation
 
 PARSES_KEPT = 100
 
@@ -34,7 +32,7 @@ class Findings:
     notes: tuple[str, ...] = ()
     trace: list[Event] = field(default_factory=list)
     error: Error | None = None
-    explanation: "Explanation | None" = None
+    explanation: Explanation | None = None
 
 
 class Result:
@@ -123,9 +121,9 @@ class Result:
         """The words that the grammar lacks, each with the nearest that it has."""
         return {} if self else unknown_words(self._request.program, self._tokens())
 
-    def explain(self) -> "Explanation":
+    def explain(self) -> Explanation:
         """Why the sentence was rejected."""
-        from pydcg.tools.explain import explain
+        from pydcg.tools.explain.diagnosis import explain
 
         if self._findings.error:
             raise self._findings.error

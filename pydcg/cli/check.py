@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-from pydcg.cli.options import GrammarArgument, StartOption
+from pydcg.cli.options import GrammarArgument, StartOption, from_argument
 from pydcg.cli.output import Status
-from pydcg.cli.sentences import from_argument
 from pydcg.notations import load, read_start
 from pydcg.render.text import plural, printable
 from pydcg.tools.check import check

@@ -5,22 +5,23 @@ from contextlib import suppress
 from dataclasses import replace
 from enum import StrEnum
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from pydcg.api.grammar import Grammar
 from pydcg.cli.options import (
     MemoryOption,
     Parsing,
     SandboxOption,
     StartOption,
     TimeoutOption,
-    Tokens,
+    TokenMode,
     TokensOption,
+    from_argument,
     load_grammar,
 )
 from pydcg.cli.output import Status, report, status_of
-from pydcg.cli.sentences import from_argument
 from pydcg.errors import Error, UnsupportedGrammarError, UsageError
 from pydcg.limits import DEFAULT_MEMORY
 from pydcg.notations import locate
@@ -28,9 +29,6 @@ from pydcg.parsers import RULE_PARSERS, find_parser
 from pydcg.render import comparison
 from pydcg.tools.compare import DETERMINISTIC, Verdicts, dissenters, run_parser, size
 from pydcg.tools.suite import read_suite, suite_beside
-
-if TYPE_CHECKING:
-    from pydcg import Grammar
 
 PATIENCE = 10.0
 """Less than `query` allows, since the searching parsers are expected to run out of time."""
@@ -55,7 +53,7 @@ def command(
     ] = None,
     form: Annotated[Format, typer.Option("--format", "-f", help="A table, or lines of JSON.")] = Format.TABLE,
     start: StartOption = None,
-    tokens: TokensOption = Tokens.AUTO,
+    tokens: TokensOption = TokenMode.AUTO,
     timeout: TimeoutOption = PATIENCE,
     memory: MemoryOption = DEFAULT_MEMORY,
     sandbox: SandboxOption = False,
@@ -108,7 +106,7 @@ def _names_grammar(text: str) -> bool:
     return False
 
 
-def _from_suite(path: str | None, grammars: list["Grammar"]) -> list[tuple[str, bool]]:
+def _from_suite(path: str | None, grammars: list[Grammar]) -> list[tuple[str, bool]]:
     if path is None and len(grammars) > 1:
         raise UsageError("name the sentences on which to compare the grammars, with --suite FILE")
     suite = read_suite(path or suite_beside(grammars[0].program.source.path))
@@ -118,7 +116,7 @@ def _from_suite(path: str | None, grammars: list["Grammar"]) -> list[tuple[str, 
 
 
 def _compare_parsers(
-    grammar: "Grammar", parsers: list[str], sentences: list[tuple[str, bool]], parsing: Parsing, form: Format
+    grammar: Grammar, parsers: list[str], sentences: list[tuple[str, bool]], parsing: Parsing, form: Format
 ) -> Status:
     machine = grammar.program.machine
     parsers = parsers or ([machine.parser] if machine else list(RULE_PARSERS))
@@ -143,7 +141,7 @@ def _compare_parsers(
 
 
 def _compare_grammars(
-    grammars: dict[str, "Grammar"], sentences: list[tuple[str, bool]], parsing: Parsing, form: Format
+    grammars: dict[str, Grammar], sentences: list[tuple[str, bool]], parsing: Parsing, form: Format
 ) -> Status:
     columns = {name: list(_judge(grammar, sentences, parsing)) for name, grammar in grammars.items()}
     verdicts = [
@@ -157,7 +155,7 @@ def _compare_grammars(
 
 
 def _judge(
-    grammar: "Grammar", sentences: Sequence[tuple[str, bool]], parsing: Parsing
+    grammar: Grammar, sentences: Sequence[tuple[str, bool]], parsing: Parsing
 ) -> Iterator[bool | Error]:
     own = replace(parsing, parser=None) if grammar.program.machine else parsing
     keywords = own.settled(grammar).keywords()

@@ -1,4 +1,4 @@
-"""Writing answers in the chosen format: results to stdout, reasons and remarks to stderr."""
+"""Writing parses and a goal's solutions in the chosen format: results to stdout, remarks to stderr."""
 
 import math
 import shutil
@@ -7,10 +7,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from importlib import import_module
+from itertools import islice
 
+from pydcg.api.grammar import Grammar
+from pydcg.cli.options import Parsing
 from pydcg.cli.output import Status, report, status_of, wants_colour
+from pydcg.errors import Error, UsageError
 from pydcg.render.answer import Answer
-from pydcg.render.text import printable, shorten
+from pydcg.render.text import printable, shorten, trace_lines
+from pydcg.terms.model import Var
+from pydcg.terms.writer import writeq
 
 QUOTED_LENGTH = 200
 
@@ -70,8 +76,7 @@ class Display:
         sys.stdout.writelines([count_line(answer)] if self.count else parses_line(answer))
 
     def _write_text(self, answer: Answer) -> None:
-        from pydcg.render.plain import bracket_lines, tree_lines
-        from pydcg.render.terminal import Window
+        from pydcg.render.terminal import Screen, bracket_lines, tree_lines
 
         if self.count:
             count = answer.count()
@@ -81,8 +86,8 @@ class Display:
         else:
             if self.headings:
                 print(f"> {printable(answer.sentence)}")
-            window = Window(shutil.get_terminal_size((100, 24)).columns, wants_colour(sys.stdout))
-            sys.stdout.writelines(f"{line}\n" for line in tree_lines(answer, window))
+            screen = Screen(shutil.get_terminal_size((100, 24)).columns, wants_colour(sys.stdout))
+            sys.stdout.writelines(f"{line}\n" for line in tree_lines(answer, screen))
 
     def _remark(self, answer: Answer) -> None:
         if self.format == Format.JSON:
@@ -92,8 +97,6 @@ class Display:
         drawn = self.format == Format.TREE and not self.count
         tell = print if drawn else report
         if answer.trace and (self.format != Format.HTML or self.count):
-            from pydcg.render.trace import trace_lines
-
             tell("\n".join(["", *trace_lines(answer.trace)]))
         if answer.more and self.limit:
             tell(f"{answer.summary} --limit N shows more, and --count counts them.")
@@ -107,3 +110,51 @@ class Display:
 
 def _about(answer: Answer, message: str) -> str:
     return f'"{shorten(printable(answer.sentence), QUOTED_LENGTH)}": {message}'
+
+
+def run_goal(grammar: Grammar, goal: str, parsing: Parsing, display: Display) -> Status:
+    """Write the solutions of any Prolog goal."""
+    if display.format in DOCUMENTS:
+        raise UsageError(f"--goal gives bindings, not trees, so it has no {display.format} format")
+    solutions = _solutions(grammar, goal, parsing)
+    if display.format == Format.JSON:
+        return _write_json(goal, solutions, display)
+    if display.count:
+        count = sum(1 for _ in solutions)
+        print(count)
+        return Status.OK if count else Status.FAILED
+    status = Status.FAILED
+    for bindings in islice(solutions, display.limit or None):
+        status = Status.OK
+        print(printable(", ".join(f"{name} = {value}" for name, value in bindings.items())) or "true")
+    if status == Status.FAILED:
+        print("false")
+    elif next(solutions, None) is not None:
+        print(f"There are more solutions than the {display.limit} shown: use --limit N.")
+    return status
+
+
+def _solutions(grammar: Grammar, goal: str, parsing: Parsing) -> Iterator[dict[str, str]]:
+    for bindings in grammar.query(goal, parsing.timeout, memory=parsing.memory, sandbox=parsing.sandbox):
+        names: dict[Var, str] = {}
+        yield {name: writeq(value, grammar.program.syntax, names=names) for name, value in bindings.items()}
+
+
+def _write_json(goal: str, solutions: Iterator[dict[str, str]], display: Display) -> Status:
+    from pydcg.render.json_lines import dumps
+
+    line: dict[str, object] = {"goal": goal}
+    found: list[dict[str, dict[str, str]]] = []
+    try:
+        if display.count:
+            line["count"] = sum(1 for _ in solutions)
+        else:
+            line |= {"solutions": found, "more": False}
+            found.extend({"bindings": each} for each in islice(solutions, display.limit or None))
+            line["more"] = next(solutions, None) is not None
+        status = Status.OK if found or line.get("count") else Status.FAILED
+    except Error as error:
+        report(error)
+        line["error"], status = str(error), status_of(error)
+    print(dumps(line))
+    return status

@@ -10,12 +10,12 @@ from pydcg.cli.options import (
     SandboxOption,
     StartOption,
     TimeoutOption,
-    Tokens,
+    TokenMode,
     TokensOption,
+    from_argument,
     load_grammar,
 )
 from pydcg.cli.output import Status, report
-from pydcg.cli.sentences import from_argument
 from pydcg.errors import UsageError
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
 from pydcg.render.text import printable
@@ -49,7 +49,7 @@ def command(
         str | None,
         typer.Option("--complete", metavar="PREFIX", help="List the words that can follow PREFIX."),
     ] = None,
-    tokens: TokensOption = Tokens.AUTO,
+    tokens: TokensOption = TokenMode.AUTO,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
     memory: MemoryOption = DEFAULT_MEMORY,
     sandbox: SandboxOption = False,

@@ -4,6 +4,7 @@ A command lets any `pydcg.Error` rise: `main` prints it and chooses the exit sta
 """
 
 import inspect
+import os
 import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
@@ -13,19 +14,19 @@ from typing import Annotated, Any
 
 import typer
 
-import pydcg
+from pydcg.api.grammar import Grammar, load
 from pydcg.api.request import choose_parser
 from pydcg.cli.output import report
-from pydcg.cli.sentences import from_argument
 from pydcg.errors import GrammarWarning, PrologError
 from pydcg.installation import install_advice, prolog_problem
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
 from pydcg.notations import read_start
+from pydcg.notations.text import decode
 from pydcg.parsers import RULE_PARSERS
-from pydcg.results.preferences import preference_names
+from pydcg.results.ranking import preference_names
 
 
-class Tokens(StrEnum):
+class TokenMode(StrEnum):
     AUTO = "auto"
     SPACE = "space"
     CHARS = "chars"
@@ -37,7 +38,7 @@ class Strategy(StrEnum):
     BREADTH = "breadth"
 
 
-class Table(StrEnum):
+class TableKind(StrEnum):
     LALR = "lalr"
     LR0 = "lr0"
 
@@ -66,7 +67,7 @@ ParserOption = Annotated[
         help=f"One of {', '.join(RULE_PARSERS)}. Default: prolog, or chart without SWI-Prolog.",
     ),
 ]
-TokensOption = Annotated[Tokens, typer.Option(help="How a sentence is split into tokens.")]
+TokensOption = Annotated[TokenMode, typer.Option(help="How a sentence is split into tokens.")]
 TimeoutOption = Annotated[
     float, typer.Option(min=0, metavar="SECONDS", help="Time allowed per sentence, 0 for no limit.")
 ]
@@ -85,7 +86,7 @@ class Parsing:
 
     start: StartOption = None
     parser: ParserOption = None
-    tokens: TokensOption = Tokens.AUTO
+    tokens: TokensOption = TokenMode.AUTO
     timeout: TimeoutOption = DEFAULT_TIMEOUT
     memory: MemoryOption = DEFAULT_MEMORY
     sandbox: SandboxOption = False
@@ -102,7 +103,7 @@ class Parsing:
     fragments: Annotated[
         bool, typer.Option("--fragments", help="Let shift-reduce accept a phrase of any category.")
     ] = False
-    table: Annotated[Table, typer.Option(help="The table that lr and glr follow.")] = Table.LALR
+    table: Annotated[TableKind, typer.Option(help="The table that lr and glr follow.")] = TableKind.LALR
     exhaustive: Annotated[
         bool,
         typer.Option(
@@ -116,7 +117,7 @@ class Parsing:
         }
         return plain | {"start": self.start and from_argument(self.start), "prefer": self.prefer or ()}
 
-    def settled(self, grammar: "pydcg.Grammar") -> "Parsing":
+    def settled(self, grammar: Grammar) -> "Parsing":
         """These options, checked before any sentence is read. Without SWI-Prolog they name the chart."""
         keywords = self.keywords()
         read_start(grammar.program, keywords["start"])
@@ -149,10 +150,17 @@ def with_parsing(command: Callable[..., None]) -> Callable[..., None]:
     return collect
 
 
-def load_grammar(name: str) -> "pydcg.Grammar":
+def from_argument(text: str) -> str:
+    """Python keeps bytes that the locale cannot decode as surrogates: decode them as a file's would be."""
+    if not any("\udc80" <= char <= "\udcff" for char in text):
+        return text
+    return decode(os.fsencode(text), "<argument>")[0].text
+
+
+def load_grammar(name: str) -> Grammar:
     """Load a grammar, with its warnings on stderr."""
     with warnings.catch_warnings(action="ignore", category=GrammarWarning):
-        grammar = pydcg.load(name)
+        grammar = load(name)
     for warning in grammar.warnings:
         report(warning)
     return grammar

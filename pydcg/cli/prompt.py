@@ -8,18 +8,17 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
-from pydcg.cli.batch import answers
-from pydcg.cli.display import Display, Format
-from pydcg.cli.goal import run_goal
+from pydcg.api.grammar import Grammar
+from pydcg.cli.display import Display, Format, run_goal
 from pydcg.cli.options import Parsing, load_grammar
 from pydcg.cli.output import report
+from pydcg.cli.sentences import answers
 from pydcg.errors import Error, UsageError
 from pydcg.limits import Budget
 from pydcg.notations import read_start
@@ -29,9 +28,6 @@ from pydcg.results.parses import Task
 from pydcg.tokens.lexicon import lexicon_of
 from pydcg.tokens.tokenize import tokenize
 from pydcg.tools.generation.complete import complete
-
-if TYPE_CHECKING:
-    from pydcg import Grammar
 
 TEXT_FORMATS = (Format.TREE, Format.BRACKETS, Format.JSON)
 SWITCH = ("on", "off")
@@ -57,7 +53,7 @@ HELP = [
 class Prompt:
     """Reads sentences and commands until the end of input. No error in a line ends it."""
 
-    def __init__(self, grammar: "Grammar", parsing: Parsing, display: Display, trace: bool) -> None:
+    def __init__(self, grammar: Grammar, parsing: Parsing, display: Display, trace: bool) -> None:
         self.grammar = grammar
         self.parsing = parsing
         self.display = display

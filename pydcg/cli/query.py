@@ -7,11 +7,10 @@ from typing import Annotated
 
 import typer
 
-from pydcg.cli.batch import answers
-from pydcg.cli.display import Display, Format
-from pydcg.cli.options import GrammarArgument, JobsOption, Parsing, load_grammar, with_parsing
+from pydcg.cli.display import Display, Format, run_goal
+from pydcg.cli.options import GrammarArgument, JobsOption, Parsing, from_argument, load_grammar, with_parsing
 from pydcg.cli.output import Status, report
-from pydcg.cli.sentences import from_argument, from_file
+from pydcg.cli.sentences import answers, from_file
 from pydcg.errors import UsageError
 
 
@@ -61,8 +60,6 @@ def command(
         format, limit, count, deep, args, explain, headings=len(sentences or ()) != 1 or bool(file)
     )
     if goal is not None:
-        from pydcg.cli.goal import run_goal
-
         raise typer.Exit(run_goal(grammar, from_argument(goal), parsing, display))
     parsing = parsing.settled(grammar)
     if not sentences and not file and sys.stdin and sys.stdin.isatty():

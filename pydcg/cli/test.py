@@ -1,20 +1,29 @@
-"""`pydcg test`: run suites and minimal pairs."""
+"""`pydcg test`: run suites and minimal pairs, and report the rules that they leave unused."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Iterable, Iterator
+from typing import Annotated
 
 import typer
 
-from pydcg.cli.batch import answers
+from pydcg.api.grammar import Grammar
 from pydcg.cli.options import GrammarArgument, JobsOption, Parsing, load_grammar, with_parsing
 from pydcg.cli.output import Status, report, status_of
+from pydcg.cli.sentences import answers
 from pydcg.errors import Error, UsageError
+from pydcg.grammar.program import Program
+from pydcg.grammar.rewriting import rewrite_body
+from pydcg.limits import Budget
+from pydcg.notations import read_start
+from pydcg.notations.dcg.writer import write_body
 from pydcg.render.answer import Answer
-from pydcg.render.text import plural, printable
+from pydcg.render.text import plural, printable, shorten
+from pydcg.results.parses import Options, Task
+from pydcg.terms.model import key_of
+from pydcg.tokens.tokenize import tokenize
+from pydcg.tools.coverage import Coverage, Unused
 from pydcg.tools.suite import Case, Suite, read_suite, suite_beside
 
-if TYPE_CHECKING:
-    from pydcg import Grammar
+WIDEST = 100
 
 
 @with_parsing
@@ -60,13 +69,11 @@ def command(
     if len(suites) > 1:
         print(f"total: {_score(passed, suites)}")
     if coverage:
-        from pydcg.cli.coverage import print_coverage
-
-        print_coverage(grammar.program, (case for suite in suites for case in suite.cases), parsing, quiet)
+        _print_coverage(grammar.program, (case for suite in suites for case in suite.cases), parsing, quiet)
     raise typer.Exit(status)
 
 
-def _run(grammar: "Grammar", suite: Suite, parsing: Parsing, jobs: int, quiet: bool) -> Iterator[Status]:
+def _run(grammar: Grammar, suite: Suite, parsing: Parsing, jobs: int, quiet: bool) -> Iterator[Status]:
     """The status of each line of the suite."""
     for warning in suite.warnings:
         report(warning)
@@ -107,3 +114,33 @@ def _score(passed: int, suites: list[Suite]) -> str:
     if all(len(entry) == 2 for entry in entries):
         return f"{passed} of {plural(len(entries), 'pair')} right, accuracy {passed / len(entries):.1%}"
     return f"{passed} passed, {len(entries) - passed} failed"
+
+
+def _print_coverage(program: Program, cases: Iterable[Case], parsing: Parsing, quiet: bool) -> None:
+    start = read_start(program, parsing.keywords()["start"])
+    coverage = Coverage(program, start)
+    for case in (case for case in cases if case.good):
+        try:
+            tokens = tokenize(program, start, case.sentence, str(parsing.tokens))
+            budget = Budget(parsing.timeout, parsing.memory)
+            coverage.add(Task(program, start, *tokens, budget, Options(sandbox=parsing.sandbox)))
+        except Error as error:
+            report(f"{case.position.source.path}:{case.position.line}: left out of the coverage: {error}")
+    unused = list(coverage.unused())
+    for each in () if quiet else unused:
+        assert each.rule.position
+        place = f"{each.rule.position.source.path}:{each.rule.position.line}"
+        print(printable(f"{place}: {shorten(_described(program, each), WIDEST)}"))
+    used = coverage.rules - sum(not each.alternatives for each in unused)
+    partly = sum(len(each.alternatives) for each in unused)
+    remark = f", but for {plural(partly, 'alternative')}" if partly else ""
+    print(f"coverage: {used} of {plural(coverage.rules, 'rule')} used{remark}")
+
+
+def _described(program: Program, unused: Unused) -> str:
+    if unused.alternatives:
+        bodies = (rewrite_body(body, lambda term, _: program.decode(term)) for body in unused.alternatives)
+        texts = (" ".join(write_body(body, program.syntax).split()) for body in bodies)
+        return f"unused in {key_of(unused.rule.head)[0]}: {' ; '.join(texts)}"
+    assert unused.rule.position
+    return f"unused: {unused.rule.position.line_text[unused.rule.position.column - 1 :].strip()}"

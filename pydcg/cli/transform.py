@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from pydcg import notations
 from pydcg.cli.options import GrammarArgument, load_grammar
 from pydcg.cli.output import report
 from pydcg.errors import UsageError
@@ -90,6 +89,6 @@ def _as_read(program: Program) -> Program:
     """The program with its features still named."""
     if program.codec is None:
         return program
-    if notations.reader_of(program.source) == notations.NLTK:
+    if program.source.notation.family == "nltk":
         raise UsageError("an NLTK feature grammar passes its gaps with its own / categories; try --to dcg")
     return dcg.read(program.source)

@@ -3,15 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from pydcg.errors import Error, LimitError
 from pydcg.render.diagram import Figure, figures
 from pydcg.results.parse import Parse
+from pydcg.results.parses import Parsed
 from pydcg.results.trace import Event
-
-if TYPE_CHECKING:
-    from pydcg import Result
 
 SAMPLE_OF_INFINITY = 100
 """How many parses stand for "all" when there are infinitely many."""
@@ -26,7 +23,7 @@ class Answer:
     """
 
     sentence: str
-    result: "Result | None"
+    result: Parsed | None
     error: Error | None = None
     limit: int = 10
     deep: bool = False
@@ -89,7 +86,7 @@ class Answer:
                 return
             yield drawing
 
-    def _enough(self, result: "Result") -> bool:
+    def _enough(self, result: Parsed) -> bool:
         if self.limit:
             return self.found == self.limit
         endless = self.found == SAMPLE_OF_INFINITY and result.count() == math.inf

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from pydcg.errors import Error
+from pydcg.errors import Error, LimitError
 from pydcg.render.json_lines import dumps
 from pydcg.render.text import plural, printable, table
 from pydcg.tools.compare import DETERMINISTIC, Run, Verdicts, dissenters, reason, score
@@ -16,15 +16,16 @@ def runs_table(sentence: str, runs: Sequence[Run]) -> str:
     rows = [["parser", "parses", "steps", "time", ""]]
     for run in runs:
         if run.error:
-            rows.append([run.parser, "-", "-", "-", _obstacle(run.status, reason(run.error))])
+            rows.append([run.parser, "-", "-", "-", _obstacle(run.status, run.error)])
         else:
             remark = _difference(run) if run.parser in differing else ""
             rows.append([run.parser, str(_count(run)), str(run.steps or "-"), _time(run.seconds), remark])
     return "\n".join([printable(sentence), *(f"  {line}" for line in table(rows)), ""])
 
 
-def _obstacle(status: str, why: str) -> str:
-    return why if why.startswith(status) else f"{status}: {why}"
+def _obstacle(status: str, error: Error) -> str:
+    """A limit says for itself that it stopped the parser."""
+    return reason(error) if isinstance(error, LimitError) else f"{status}: {reason(error)}"
 
 
 def _difference(run: Run) -> str:

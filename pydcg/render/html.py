@@ -6,11 +6,9 @@ from html import escape
 from importlib.resources import files
 
 from pydcg.render.answer import Answer
-from pydcg.render.diagram import Figure, Node
-from pydcg.render.labels import word_label
+from pydcg.render.diagram import Figure, Node, word_label
 from pydcg.render.svg import pictures, stack
-from pydcg.render.text import printable
-from pydcg.render.trace import trace_rows
+from pydcg.render.text import printable, trace_rows
 from pydcg.results.trace import Event
 from pydcg.results.tree import Tree
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from pydcg.render.answer import Answer
-from pydcg.render.labels import Labels
+from pydcg.render.diagram import Labels
 from pydcg.results.parse import Parse
 from pydcg.results.tree import Tree
 

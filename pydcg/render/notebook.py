@@ -4,16 +4,13 @@ A tree too large to draw gives None, which makes Jupyter fall back on its text.
 """
 
 from html import escape
-from typing import TYPE_CHECKING
 
 from pydcg.render.answer import Answer
 from pydcg.render.diagram import figures
 from pydcg.render.svg import pictures, stack
 from pydcg.results.parse import Parse
+from pydcg.results.parses import Parsed
 from pydcg.results.tree import Tree
-
-if TYPE_CHECKING:
-    from pydcg import Result
 
 PARSES_SHOWN = 5
 
@@ -27,7 +24,7 @@ def parse_svg(parse: Parse) -> str | None:
     return None if figure.diagram.undrawable() else stack(pictures(figure))
 
 
-def result_html(result: "Result") -> str:
+def result_html(result: Parsed) -> str:
     """The first few parses, or why there is none. It has no script, so an untrusted notebook shows it too."""
     answer = Answer(result.sentence, result, result.error, limit=PARSES_SHOWN)
     lines = [f"<p><b>{escape(answer.sentence)}</b></p>"]

@@ -1,10 +1,11 @@
-"""Trees for the terminal: drawn downwards if they fit the window, and as an outline if not."""
+"""Trees for the terminal: drawn downwards if they fit the screen, as an outline if not, or in brackets."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pydcg.render.diagram import Diagram, Node
+from pydcg.render.answer import Answer
+from pydcg.render.diagram import Diagram, Node, figures
 from pydcg.render.text import width, wrap
 
 UP, DOWN, LEFT, RIGHT = 1, 2, 4, 8
@@ -16,7 +17,7 @@ BOLD, CYAN, MAGENTA = "1", "36", "1;35"
 
 
 @dataclass(frozen=True)
-class Window:
+class Screen:
     columns: int = 100
     colour: bool = False
 
@@ -25,14 +26,14 @@ class Window:
         return f"\x1b[{style}m{text}\x1b[0m" if self.colour else text
 
 
-def draw(diagram: Diagram, window: Window) -> Iterator[str]:
+def draw(diagram: Diagram, screen: Screen) -> Iterator[str]:
     """The lines of the picture."""
     widths: dict[Node, int] = {}
     for node in reversed(diagram.nodes):
         widths[node] = max(width(node.caption), _row_width(node, widths), 1)
-        if widths[node] > window.columns:
-            return _outline(diagram, window)
-    return _Drawing(diagram, widths, window).lines()
+        if widths[node] > screen.columns:
+            return _outline(diagram, screen)
+    return _Drawing(diagram, widths, screen).lines()
 
 
 def _row_width(node: Node, widths: dict[Node, int]) -> int:
@@ -42,8 +43,8 @@ def _row_width(node: Node, widths: dict[Node, int]) -> int:
 class _Drawing:
     """Each subtree has a box of columns to itself. Words lie on the last row, and arrows run below them."""
 
-    def __init__(self, diagram: Diagram, widths: dict[Node, int], window: Window) -> None:
-        self._window = window
+    def __init__(self, diagram: Diagram, widths: dict[Node, int], screen: Screen) -> None:
+        self._screen = screen
         self._strokes: defaultdict[int, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
         self._texts: defaultdict[int, dict[int, tuple[str, int]]] = defaultdict(dict)
         self._bottom = 2 * diagram.height
@@ -59,7 +60,7 @@ class _Drawing:
         axis = self._axes[node] = (below[0] + below[-1]) // 2 if below else left + (size - 1) // 2
         row = 2 * node.depth if below else self._bottom
         column = min(max(axis - (size - 1) // 2, left), left + box - size)
-        self._texts[row][column] = (self._window.paint(node.caption, node), size)
+        self._texts[row][column] = (self._screen.paint(node.caption, node), size)
         if node.parent:
             self._line(axis, 2 * node.depth - 1, row)
         if below:
@@ -105,9 +106,9 @@ def _left_edges(diagram: Diagram, widths: dict[Node, int]) -> dict[Node, int]:
     return lefts
 
 
-def _outline(diagram: Diagram, window: Window) -> Iterator[str]:
-    """One node a line. Past half the window the indent starts again, with the depth in the margin."""
-    levels = max(window.columns // 4, 2)
+def _outline(diagram: Diagram, screen: Screen) -> Iterator[str]:
+    """One node a line. Past half the screen the indent starts again, with the depth in the margin."""
+    levels = max(screen.columns // 4, 2)
     fillers = diagram.movements()
     rails: list[str] = []
     for node in diagram.nodes:
@@ -119,13 +120,13 @@ def _outline(diagram: Diagram, window: Window) -> Iterator[str]:
         margin = (f"+{skipped} " if skipped else "") + "".join(rails[skipped:])
         branch, rail = ("", "") if node.parent is None else ("└ ", "  ") if last else ("├ ", "│ ")
         rails.append(rail)
-        room = max(window.columns - len(margin + branch), 2)
-        for line in _entry(node, fillers.get(node), room, window):
+        room = max(screen.columns - len(margin + branch), 2)
+        for line in _entry(node, fillers.get(node), room, screen):
             yield margin + branch + line
             branch = rail
 
 
-def _entry(node: Node, filler: Node | None, room: int, window: Window) -> list[str]:
+def _entry(node: Node, filler: Node | None, room: int, screen: Screen) -> list[str]:
     """A node's caption, with its only word and, for a gap, the first word of its filler."""
     rest = []
     if len(node.children) == 1 and not node.children[0].children:
@@ -135,4 +136,17 @@ def _entry(node: Node, filler: Node | None, room: int, window: Window) -> list[s
     whole = " ".join([node.caption, *rest])
     if width(whole) > room:
         return wrap(whole, room)
-    return [" ".join([window.paint(node.caption, node), *rest])]
+    return [" ".join([screen.paint(node.caption, node), *rest])]
+
+
+def tree_lines(answer: Answer, screen: Screen) -> Iterator[str]:
+    for parse in answer.parses():
+        if answer.found > 1:
+            yield from ("", f"Parse {answer.found}")
+        for figure in figures(parse, answer.deep, answer.args):
+            yield from draw(figure.diagram, screen)
+            yield from figure.captions
+
+
+def bracket_lines(answer: Answer) -> Iterator[str]:
+    return (str(parse.deep_structure() if answer.deep else parse.tree) for parse in answer.parses())

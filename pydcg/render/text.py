@@ -1,9 +1,13 @@
-"""Users' text made safe to show, and measured in terminal cells."""
+"""Users' text made safe to show, measured in terminal cells and set in tables, a trace's among them."""
 
 import unicodedata
+from collections.abc import Sequence
+
+from pydcg.results.trace import Event
 
 JOINERS = "\u200c\u200d"
 WIDEST_COLUMN = 100
+DEEPEST_INDENT = 20
 
 
 def printable(text: str) -> str:
@@ -56,3 +60,22 @@ def wrap(text: str, cells: int) -> list[str]:
             start, used = end, sum(map(width, text[end:index]))
         used += width(char)
     return [*lines, text[start:]]
+
+
+def trace_rows(events: Sequence[Event]) -> list[list[str]]:
+    """A heading and a row for each event. "at" is the number of tokens read so far."""
+    names = list(dict.fromkeys(name for event in events for name in event.fields))
+    rows = [
+        [str(step), str(event.position), _action(event), *(event.fields.get(name, "") for name in names)]
+        for step, event in enumerate(events, start=1)
+    ]
+    return [["step", "at", "action", *names], *rows]
+
+
+def trace_lines(events: Sequence[Event]) -> list[str]:
+    return table(trace_rows(events))
+
+
+def _action(event: Event) -> str:
+    depth = f"({event.depth}) " if event.depth > DEEPEST_INDENT else ""
+    return "· " * min(event.depth, DEEPEST_INDENT) + depth + event.action

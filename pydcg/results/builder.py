@@ -64,7 +64,7 @@ class TreeBuilder:
         self._fillers: list[_Filler] = []
         self._extraposed: list[_Filler] = []  # the filler list of an extraposition grammar
         self._in_scope: list[_Filler] = []  # filler daughters, until their mothers close
-        self._homeless: list[tuple[int, _Filler]] = []  # fillers of hidden nodes, by depth
+        self._unattached: list[tuple[int, _Filler]] = []  # fillers of hidden nodes, by depth
         self._taken: dict[int, _Filler] = {}  # the filler of each gap, by the gap's id
 
     def open(self, category: Term, *, filler: bool = False, gap: bool = False) -> None:
@@ -122,7 +122,7 @@ class TreeBuilder:
         if node:
             self._frames[-1].children.append(node)
             del self._in_scope[frame.scope :]
-            self._house(node, len(self._frames))
+            self._attach(node, len(self._frames))
             if frame.gap and self._in_scope:
                 self._in_scope[-1].gaps.append(node)
         if pushes:
@@ -155,12 +155,13 @@ class TreeBuilder:
         filler = _Filler(node)
         self._fillers.append(filler)
         if node is None:
-            self._homeless.append((len(self._frames), filler))
+            self._unattached.append((len(self._frames), filler))
         return filler
 
-    def _house(self, node: Tree, depth: int) -> None:
-        while self._homeless and self._homeless[-1][0] > depth:
-            self._homeless.pop()[1].node = node
+    def _attach(self, node: Tree, depth: int) -> None:
+        """Attach to a visible node the fillers of the hidden nodes inside it."""
+        while self._unattached and self._unattached[-1][0] > depth:
+            self._unattached.pop()[1].node = node
 
     def tree(self) -> Tree:
         (frame,) = self._frames
@@ -170,7 +171,7 @@ class TreeBuilder:
             if isinstance(only, Tree)
             else Tree(ROOT_LABEL, (), tuple(frame.children), (0, self._position))
         )
-        self._house(root, -1)
+        self._attach(root, -1)
         linked = [(filler.node, filler.gaps) for filler in self._fillers if filler.node and filler.gaps]
         numbers: dict[int, int] = {}
         for node, gaps in linked:

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from pydcg.grammar.productions import PureGrammar
 from pydcg.limits import Budget
-from pydcg.results.counting import Counts
-from pydcg.results.forest import EMPTY, WORD, Derivation, Forest, Link, Solution, solution_child
+from pydcg.results.forest import EMPTY, WORD, Counts, Derivation, Forest, Link, Solution, solution_child
 from pydcg.terms.trampoline import Recursion, run
 
 PICKS_KEPT = 20_000

@@ -1,8 +1,12 @@
 """Shared packed parse forests (Billot and Lang 1989), binarised, as flat tables of integers."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from graphlib import CycleError
+from itertools import dropwhile
 from typing import NamedTuple, TypeAlias
 
+from pydcg.limits import Budget, bulk_allocation
 from pydcg.terms.model import Term
 
 EMPTY = -1
@@ -19,6 +23,10 @@ class Solution(NamedTuple):
 
 
 Link: TypeAlias = tuple[int, int]
+Vertex: TypeAlias = tuple[bool, int]
+"""Whether it is a node rather than a partial, and its number."""
+_Visit: TypeAlias = "Iterator[_Visit]"
+"""The work on one vertex. It yields the visits that must finish before it can go on."""
 
 
 @dataclass(eq=False)
@@ -52,3 +60,107 @@ class Derivation(NamedTuple):
 
     production: int
     children: "tuple[Derivation | Solution | None, ...]"
+
+
+def ways(forest: Forest, vertex: Vertex) -> Iterator[tuple[int, list[Vertex]]]:
+    """Each way to build a vertex: the number of words that it reads itself, and its parts."""
+    is_node, number = vertex
+    if is_node:
+        for _, partial in forest.nodes[number]:
+            yield 0, [] if partial == EMPTY else [(False, partial)]
+    else:
+        for before, child in forest.partials[number]:
+            yield int(child == WORD), [part for part in ((False, before), (True, child)) if part[1] >= 0]
+
+
+def _walk(first: _Visit, budget: Budget) -> None:
+    """Depth first, with a stack of its own, since a forest is as deep as its sentence is long."""
+    stack = [first]
+    with bulk_allocation():
+        while stack:
+            for visit in stack[-1]:
+                budget.tick()
+                stack.append(visit)
+                break
+            else:
+                stack.pop()
+
+
+def bottom_up(
+    forest: Forest, budget: Budget, *, cycles: bool = False, expand: Callable[[int], None] | None = None
+) -> list[Vertex]:
+    """Each vertex that the roots reach, once, after its parts.
+
+    A vertex that is a part of itself raises `CycleError`, whose second argument lists the vertices of the
+    cycle, unless `cycles` allows it. `expand` is given each partial before its links are read, and may add
+    to the forest.
+    """
+    order: list[Vertex] = []
+    path: dict[Vertex, None] = {}
+    partials, nodes = {EMPTY}, {WORD, *map(solution_child, range(len(forest.solutions)))}  # those done
+
+    def visit(is_node: bool, number: int) -> _Visit:
+        if (vertex := (is_node, number)) in path:
+            if cycles:
+                return
+            raise CycleError("the forest has a cycle", [*dropwhile(vertex.__ne__, path)])
+        path[vertex] = None
+        if expand and not is_node:
+            expand(number)
+        for first, second in forest.nodes[number] if is_node else forest.partials[number]:
+            if (partial := second if is_node else first) not in partials:
+                yield visit(False, partial)
+            if not is_node and second not in nodes:
+                yield visit(True, second)
+        (nodes if is_node else partials).add(number)
+        order.append(path.popitem()[0])
+
+    _walk((visit(True, root) for root in forest.roots if root not in nodes), budget)
+    return order
+
+
+class Counts(NamedTuple):
+    """How many derivations each reachable node and partial has.
+
+    Both lists end in ones, which `EMPTY`, `WORD` and the solutions' negative numbers index.
+    """
+
+    nodes: list[int]
+    partials: list[int]
+
+
+def count_derivations(forest: Forest, budget: Budget) -> Counts | None:
+    """The counts, or None if the roots reach a cycle and so have infinitely many derivations.
+
+    It adds up as it walks, since a second pass over the links, in `bottom_up` order, costs a quarter more.
+    """
+    nodes = [0] * len(forest.nodes) + [1] * (len(forest.solutions) + 1)
+    partials = [0] * len(forest.partials) + [1]
+    opened = set()
+
+    def count_partial(number: int) -> _Visit:
+        total = 0
+        for before, child in forest.partials[number]:
+            if not partials[before]:
+                yield count_partial(before)
+            if not nodes[child]:
+                yield count_node(child)
+            total += partials[before] * nodes[child]
+        partials[number] = total
+
+    def count_node(number: int) -> _Visit:
+        if number in opened:
+            raise CycleError
+        opened.add(number)
+        total = 0
+        for _, partial in forest.nodes[number]:
+            if not partials[partial]:
+                yield count_partial(partial)
+            total += partials[partial]
+        nodes[number] = total
+
+    try:
+        _walk((count_node(root) for root in forest.roots if not nodes[root]), budget)
+    except CycleError:
+        return None
+    return Counts(nodes, partials)

@@ -6,9 +6,8 @@ from functools import cached_property
 
 from pydcg.grammar.productions import PureGrammar
 from pydcg.limits import bulk_allocation
-from pydcg.results.counting import Counts, count_derivations
 from pydcg.results.enumeration import DepthFirstOrder
-from pydcg.results.forest import Forest
+from pydcg.results.forest import Counts, Forest, count_derivations
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, StreamedParses, Task
 from pydcg.results.ranking import cheapest_first

@@ -1,12 +1,13 @@
-"""One parse of a sentence."""
+"""One parse of a sentence, and its deep structure: the tree with movement undone."""
 
 from dataclasses import dataclass, field
 
-from pydcg.results.deep_structure import deep_structure
-from pydcg.results.tree import Tree
+from pydcg.results.tree import Tree, drawing
 from pydcg.terms.convert import variants
 from pydcg.terms.model import Term
 from pydcg.terms.syntax import Syntax
+
+TRACE = "trace"
 
 
 @dataclass(eq=False)
@@ -38,6 +39,65 @@ class Parse:
         return [*self.bindings.values(), *self.constraints]
 
     def _repr_svg_(self) -> str | None:
-        from pydcg.render.notebook import parse_svg
+        picture: str | None = drawing().parse_svg(self)
+        return picture
 
-        return parse_svg(self)
+
+def deep_structure(tree: Tree) -> Tree:
+    """The tree with each gap holding its filler's material, and spans counted over the new word order.
+
+    A filler that has no words (an empty relative marker) or that surrounds its gap stays where it is.
+    A comma that set a filler off is dropped. Gaps that share a filler each get a copy.
+    Where a gap is itself the filler of another, the phrase goes to the end of the chain.
+    """
+    fillers = _movable_fillers(tree)
+    position = 0
+    frames: list[tuple[Tree, int, list[Tree | Term]]] = [(tree, 0, [])]
+    pending: list[Tree | Term | None] = [tree]
+    while pending:
+        node = pending.pop()
+        if node is None:
+            original, start, children = frames.pop()
+            if children or not original.children:  # a phrase that held only a filler leaves with it
+                frames[-1][2].append(Tree(original.label, original.args, tuple(children), (start, position)))
+        elif not isinstance(node, Tree):
+            frames[-1][2].append(node)
+            position += 1
+        elif node.filler not in fillers:
+            node = _restored(node, fillers)
+            frames.append((node, position, []))
+            pending += (None, *node.children[::-1])
+        elif pending and pending[-1] == ",":
+            pending.pop()
+    (root,) = frames[0][2]
+    assert isinstance(root, Tree)
+    return root
+
+
+def _movable_fillers(tree: Tree) -> dict[int | None, Tree]:
+    def surrounds_its_gap(filler: Tree) -> bool:
+        return any(node.gap == filler.filler for node in filler.subtrees())
+
+    fillers: dict[int | None, Tree] = {}
+    for node in tree.subtrees():
+        if node.filler is not None and not surrounds_its_gap(node):
+            origin = fillers.get(node.gap, node)
+            if origin.span[0] < origin.span[1]:
+                fillers[node.filler] = origin
+    return fillers
+
+
+def _restored(node: Tree, fillers: dict[int | None, Tree]) -> Tree:
+    """A gap filled with its filler's children. A trace only holds a place, and gives way to the filler."""
+    if node.gap not in fillers:
+        return node
+    filler = fillers[node.gap]
+    if node.label.endswith(TRACE):
+        return filler
+    if (
+        len(filler.children) == 1
+        and isinstance(only := filler.children[0], Tree)
+        and only.label == node.label
+    ):
+        filler = _restored(only, fillers)
+    return Tree(node.label, node.args, filler.children, node.span)

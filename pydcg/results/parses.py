@@ -1,16 +1,35 @@
 """What a parser is given and what it returns."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
+from pydcg.errors import Error
 from pydcg.grammar.program import Program, Start
 from pydcg.limits import Budget
+from pydcg.results.explanation import Explanation
 from pydcg.results.parse import Parse
 from pydcg.results.trace import Tracer
 from pydcg.terms.model import Term
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """A point where Lexicat could shift `next_word`, or first reduce `left` with `current`.
+
+    `position` is the index of `next_word` among the tokens. `left` and `current` are the words of
+    the two phrases, and `reductions` the categories that joining them would make. The callback
+    returns True to block the shift, as a prosodic boundary does.
+    """
+
+    position: int
+    left: tuple[Term, ...]
+    current: tuple[Term, ...]
+    next_word: Term
+    reductions: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -69,33 +88,59 @@ class Parses(ABC):
 
 
 class StreamedParses(Parses):
-    """The parses that a search yields one after another."""
+    """The parses that a search yields one after another, searched for only as far as they are wanted.
 
-    def __init__(self, search: Iterator[Parse]) -> None:
+    In place of a parse the search may yield a function that builds it, so that counting builds no trees.
+    """
+
+    def __init__(self, search: Iterator[Parse | Callable[[], Parse]]) -> None:
         self._search = search
-        self._found: list[Parse] = []
+        self._found: list[Parse | Callable[[], Parse]] = []
         self._failure: BaseException | None = None
 
     def count(self) -> int | float:
-        while self._advance():
-            pass
+        self._search_for(math.inf)
         return len(self._found)
 
-    def get(self, index: int) -> Parse | None:
-        while len(self._found) <= index:
-            if not self._advance():
-                return None
-        return self._found[index]
+    def exists(self) -> bool:
+        return self._search_for(1)
 
-    def _advance(self) -> bool:
-        # A generator that has raised looks finished, which would pass for "no more parses".
-        if self._failure:
-            raise self._failure
-        try:
-            parse = next(self._search, None)
-        except BaseException as failure:
-            self._failure = failure
-            raise
-        if parse is not None:
-            self._found.append(parse)
-        return parse is not None
+    def get(self, index: int) -> Parse | None:
+        if not self._search_for(index + 1):
+            return None
+        found = self._found[index]
+        return found if isinstance(found, Parse) else found()
+
+    def _search_for(self, wanted: float) -> bool:
+        while len(self._found) < wanted:
+            # A generator that has raised looks finished, which would pass for "no more parses".
+            if self._failure:
+                raise self._failure
+            try:
+                found = next(self._search, None)
+            except BaseException as failure:
+                self._failure = failure
+                raise
+            if found is None:
+                return False
+            self._found.append(found)
+        return True
+
+
+class Parsed(Protocol):
+    """`pydcg.Result`, as the layers below `api` see it."""
+
+    @property
+    def sentence(self) -> str: ...
+    @property
+    def tokens(self) -> list[Term]: ...
+    @property
+    def steps(self) -> int: ...
+    @property
+    def notes(self) -> Sequence[str]: ...
+    @property
+    def error(self) -> Error | None: ...
+    def explain(self) -> Explanation: ...
+    def count(self) -> int | float: ...
+    def __iter__(self) -> Iterator[Parse]: ...
+    def __bool__(self) -> bool: ...

@@ -1,22 +1,123 @@
-"""The derivations of a forest, cheapest first, cycles allowed.
+"""Parses best first: preferences as costs that add up over a tree, and the cheapest derivations of a forest.
 
-Knuth's (1977) generalisation of Dijkstra's algorithm finds each vertex's best cost. With those
-as an exact heuristic, A* search over unfinished derivations walks straight to each next best.
+Minimal attachment is from Frazier and Fodor (1978), right association from Kimball (1973) and
+lexical preference from Ford, Bresnan and Kaplan (1982).
+
+Knuth's (1977) generalisation of Dijkstra's algorithm finds each vertex's best cost, cycles allowed. With
+those as an exact heuristic, A* search over unfinished derivations walks straight to each next best.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from graphlib import CycleError
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from pydcg.grammar.productions import PureGrammar
+from pydcg.errors import UsageError
+from pydcg.grammar.graph import shortest_yields
+from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.results.builder import is_hidden
-from pydcg.results.forest import EMPTY, WORD, Derivation, Forest, Solution, solution_child
-from pydcg.results.parses import Task
-from pydcg.results.preferences import Costs
+from pydcg.results.forest import (
+    EMPTY,
+    WORD,
+    Derivation,
+    Forest,
+    Solution,
+    Vertex,
+    bottom_up,
+    solution_child,
+    ways,
+)
+from pydcg.results.parse import Parse
+from pydcg.results.parses import Parses, Task
+from pydcg.results.tree import Tree
+
+PREFERENCES = ("minimal-attachment", "right-association", "lexical")
+# Each criterion has its own digit in one big integer, so that a later one only breaks ties.
+DIGIT_BITS = 80
+SURPRISAL_SCALE = 1 << 40
+IMPOSSIBLE = 1e6
 
 
-class _Vertex(NamedTuple):
+def preference_names(prefer: str | Sequence[str]) -> tuple[str, ...]:
+    """The names in order of priority. Each string may hold several, separated by commas."""
+    names = ",".join([prefer] if isinstance(prefer, str) else prefer).replace(",", " ").split()
+    for name in names:
+        if name not in PREFERENCES:
+            raise UsageError(f"there is no preference called {name!r}; choose from {', '.join(PREFERENCES)}")
+    return tuple(dict.fromkeys(names))
+
+
+class Costs:
+    """What each node and each attachment costs. After the preferences come probability, then size."""
+
+    def __init__(self, task: Task) -> None:
+        criteria = (*task.options.prefer, "probability", "size")
+        self._unit = {name: 1 << DIGIT_BITS * place for place, name in enumerate(reversed(criteria))}
+        self._tokens = task.tokens
+        self._preferred = task.program.preferences
+
+    def production(self, production: Production, visible: bool) -> int:
+        probability = production.rule.probability if production.rule else None
+        return (
+            self._unit["size"]
+            + visible * self._unit.get("minimal-attachment", 0)
+            + self._surprisal(probability)
+        )
+
+    def _surprisal(self, probability: float | None) -> int:
+        if probability is None:
+            return 0
+        surprisal = max(0.0, -math.log(probability)) if probability > 0 else IMPOSSIBLE
+        return round(surprisal * SURPRISAL_SCALE) * self._unit["probability"]
+
+    def attachment(self, mother: int, daughter: int) -> int:
+        """The cost of attaching a phrase that starts at token `daughter` to one that starts at `mother`."""
+        if daughter == mother:
+            return 0
+        cost = (daughter - mother) * self._unit.get("right-association", 0)
+        if "lexical" in self._unit and (self._tokens[mother], self._tokens[daughter]) not in self._preferred:
+            cost += self._unit["lexical"]
+        return cost
+
+    def parse(self, parse: Parse) -> int:
+        cost = self._surprisal(parse.probability)
+        for node in parse.tree.subtrees():
+            cost += self._unit.get("minimal-attachment", 0)
+            position = node.span[0]
+            for child in node.children:
+                end = child.span[1] if isinstance(child, Tree) else min(position + 1, node.span[1])
+                if end > position:
+                    cost += self.attachment(node.span[0], position)
+                position = end
+        return cost
+
+
+class SortedParses(Parses):
+    """The parses of a parser that builds no forest, all found and then put best first."""
+
+    def __init__(self, task: Task, parses: Parses) -> None:
+        self._parses = parses
+        self._costs = Costs(task)
+        self._sorted: list[Parse] | None = None
+        self.exists()
+
+    def exists(self) -> bool:
+        found = self._parses.exists()
+        self.steps, self.notes = self._parses.steps, self._parses.notes
+        return found
+
+    def count(self) -> int | float:
+        return self._parses.count()
+
+    def get(self, index: int) -> Parse | None:
+        if self._sorted is None:
+            self._sorted = sorted(self._parses, key=self._costs.parse)
+        return self._sorted[index] if index < len(self._sorted) else None
+
+
+class _Placed(NamedTuple):
     """A node or partial in its place. `anchor` is where the visible constituent around it starts."""
 
     is_node: bool
@@ -30,15 +131,15 @@ class _Edge(NamedTuple):
 
     cost: int
     label: int
-    tails: tuple[_Vertex, ...]
+    tails: tuple[_Placed, ...]
 
 
-Chain: TypeAlias = "tuple[_Vertex, Chain] | None"
+Chain: TypeAlias = "tuple[_Placed, Chain] | None"
 Choices: TypeAlias = "tuple[bool, int, Choices] | None"
 
 
 def cheapest_first(grammar: PureGrammar, task: Task, forest: Forest) -> Iterator[Derivation]:
-    roots = [_Vertex(True, root, 0, 0) for root in forest.roots]
+    roots = [_Placed(True, root, 0, 0) for root in forest.roots]
     edges = _Hypergraph(grammar, task, forest).reached_from(roots)
     best = _best_costs(edges, task)
     age = count(0, -1)  # among equals the newest goes first, so that one derivation is finished at a time
@@ -64,11 +165,11 @@ class _Hypergraph:
     def __init__(self, grammar: PureGrammar, task: Task, forest: Forest) -> None:
         self._grammar, self._task, self._forest = grammar, task, forest
         self._costs = Costs(task)
-        self._node_lengths, self._partial_lengths = _lengths(forest, task)
+        self._lengths = _lengths(forest, task)
         self._visible: dict[int, bool] = {}
 
-    def reached_from(self, roots: list[_Vertex]) -> dict[_Vertex, list[_Edge]]:
-        edges: dict[_Vertex, list[_Edge]] = {}
+    def reached_from(self, roots: list[_Placed]) -> dict[_Placed, list[_Edge]]:
+        edges: dict[_Placed, list[_Edge]] = {}
         pending = list(roots)
         while pending:
             self._task.budget.tick()
@@ -77,24 +178,24 @@ class _Hypergraph:
                 pending += (tail for edge in edges[vertex] for tail in edge.tails if tail not in edges)
         return edges
 
-    def _node_edges(self, node: _Vertex) -> Iterator[_Edge]:
+    def _node_edges(self, node: _Placed) -> Iterator[_Edge]:
         for production, partial in sorted(self._forest.nodes[node.number]):
-            tails = () if partial == EMPTY else (_Vertex(False, partial, node.start, node.anchor),)
+            tails = () if partial == EMPTY else (_Placed(False, partial, node.start, node.anchor),)
             cost = self._costs.production(
                 self._grammar.productions[production], self._is_visible(node.number)
             )
             yield _Edge(cost, production, tails)
 
-    def _link_edges(self, partial: _Vertex) -> Iterator[_Edge]:
+    def _link_edges(self, partial: _Placed) -> Iterator[_Edge]:
         links = self._forest.partials[partial.number]
-        for before, child in sorted(links, key=lambda link: self._partial_lengths[link[0]]):
-            start = partial.start + self._partial_lengths[before]
-            tails: tuple[_Vertex, ...] = () if before == EMPTY else (partial._replace(number=before),)
+        for before, child in sorted(links, key=lambda link: self._lengths[False, link[0]]):
+            start = partial.start + self._lengths[False, before]
+            tails: tuple[_Placed, ...] = () if before == EMPTY else (partial._replace(number=before),)
             attached = child == WORD
             if child >= 0:
                 visible = self._is_visible(child)
-                attached = visible and self._node_lengths[child] > 0
-                tails = (*tails, _Vertex(True, child, start, start if visible else partial.anchor))
+                attached = visible and self._lengths[True, child] > 0
+                tails = (*tails, _Placed(True, child, start, start if visible else partial.anchor))
             yield _Edge(self._costs.attachment(partial.anchor, start) if attached else 0, child, tails)
 
     def _is_visible(self, node: int) -> bool:
@@ -104,56 +205,26 @@ class _Hypergraph:
         return self._visible[node]
 
 
-def _lengths(forest: Forest, task: Task) -> tuple[dict[int, int], dict[int, int]]:
-    """The number of tokens under each node and each partial."""
-    nodes: dict[int, int] = {}
-    partials = {EMPTY: 0}
-    node_users: dict[int, list[tuple[int, int]]] = {}
-    partial_users: dict[int, list[tuple[int, int]]] = {}
-    owners: dict[int, list[int]] = {}
-    for partial, links in enumerate(forest.partials):
-        task.budget.tick()
-        for before, child in links:
-            partial_users.setdefault(before, []).append((partial, child))
-            node_users.setdefault(child, []).append((partial, before))
-    for node, links in enumerate(forest.nodes):
-        for _, partial in links:
-            owners.setdefault(partial, []).append(node)
-    measured = [EMPTY]
-    for partial in measured:
-        task.budget.tick()
-        ready = [(user, partial, child) for user, child in partial_users.get(partial, ())]
-        for node in owners.get(partial, ()):
-            if node not in nodes:
-                nodes[node] = partials[partial]
-                ready += ((user, before, node) for user, before in node_users.get(node, ()))
-        for user, before, child in ready:
-            if user not in partials and before in partials and (child < 0 or child in nodes):
-                partials[user] = partials[before] + nodes.get(child, child == WORD)
-                measured.append(user)
-    return nodes, partials
+def _lengths(forest: Forest, task: Task) -> dict[Vertex, int]:
+    """The number of tokens under each vertex. Every way to build it has the same, so any finite one tells."""
+    lengths = {(False, EMPTY): 0}
+    try:
+        for vertex in bottom_up(forest, task.budget):
+            words, parts = next(ways(forest, vertex))
+            lengths[vertex] = words + sum(map(lengths.__getitem__, parts))
+    except CycleError:
+        vertices = bottom_up(forest, task.budget, cycles=True)
+        lengths |= shortest_yields((vertex, *way) for vertex in vertices for way in ways(forest, vertex))
+    return lengths
 
 
-def _best_costs(edges: dict[_Vertex, list[_Edge]], task: Task) -> dict[_Vertex, int]:
-    users: dict[_Vertex, list[tuple[_Vertex, _Edge]]] = {}
-    agenda: list[tuple[int, _Vertex]] = []
-    for vertex, ways in edges.items():
-        for edge in ways:
-            for tail in edge.tails:
-                users.setdefault(tail, []).append((vertex, edge))
-            if not edge.tails:
-                heappush(agenda, (edge.cost, vertex))
-    best: dict[_Vertex, int] = {}
-    while agenda:
-        task.budget.tick()
-        cost, vertex = heappop(agenda)
-        if vertex in best:
-            continue
-        best[vertex] = cost
-        for user, edge in users.get(vertex, ()):
-            if user not in best and all(tail in best for tail in edge.tails):
-                heappush(agenda, (edge.cost + sum(best[tail] for tail in edge.tails), user))
-    return best
+def _best_costs(edges: dict[_Placed, list[_Edge]], task: Task) -> dict[_Placed, int]:
+    def rules() -> Iterator[tuple[_Placed, int, tuple[_Placed, ...]]]:
+        for vertex, incoming in edges.items():
+            task.budget.tick()
+            yield from ((vertex, edge.cost, edge.tails) for edge in incoming)
+
+    return shortest_yields(rules())
 
 
 def _derivation(grammar: PureGrammar, forest: Forest, choices: Choices) -> Derivation:

@@ -1,6 +1,8 @@
 """Parse trees. Nothing here recurses, so trees may be of any depth."""
 
 from collections.abc import Iterator
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from pydcg.errors import UsageError
@@ -96,30 +98,34 @@ class Tree:
         """Equal in everything but the identity of unbound variables."""
         if not isinstance(other, Tree):
             return NotImplemented
-        return self._outline() == other._outline() and variants(self._terms(), other._terms())
+        return self._shape() == other._shape() and variants(self._terms(), other._terms())
 
     def __hash__(self) -> int:
-        return hash(self._outline())
+        return hash(self._shape())
 
-    def _outline(self) -> tuple[Any, ...]:
+    def _shape(self) -> tuple[Any, ...]:
         return tuple(
             (n.label, len(n.children), n.span, n.gap, n.filler) if isinstance(n, Tree) else None
             for n in self._preorder()
         )
 
     def _terms(self) -> Compound:
-        """What the outline leaves out, as one term: each node's arguments, and the words."""
+        """What the shape leaves out, as one term: each node's arguments, and the words."""
         return Compound(
             "", tuple(Compound("", n._args) if isinstance(n, Tree) else n for n in self._preorder())
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._outline(), self._terms())
+        return _rebuild, (self._shape(), self._terms())
 
     def _repr_svg_(self) -> str | None:
-        from pydcg.render.notebook import tree_svg
+        picture: str | None = drawing().tree_svg(self)
+        return picture
 
-        return tree_svg(self)
+
+def drawing() -> ModuleType:
+    """The one module of `render` that results use. It imports them, so it is found by name."""
+    return import_module("pydcg.render.notebook")
 
 
 def _penn(text: str) -> str:
@@ -128,9 +134,9 @@ def _penn(text: str) -> str:
     return "".join(char if char.isprintable() and char != " " else "_" for char in escaped)
 
 
-def _rebuild(outline: tuple[Any, ...], terms: Compound) -> Tree:
+def _rebuild(shape: tuple[Any, ...], terms: Compound) -> Tree:
     built: list[Any] = []
-    for node, term in zip(reversed(outline), reversed(terms.args), strict=True):
+    for node, term in zip(reversed(shape), reversed(terms.args), strict=True):
         if node is None:
             built.append(term)
         else:

@@ -5,12 +5,12 @@ A warning is a likely mistake. A note says something about the grammar that is w
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 
-from pydcg.errors import Diagnostic
+from pydcg.errors import Diagnostic, LimitError
 from pydcg.grammar.analysis import (
     branches,
     called,
-    calls,
     cyclic,
     left_corners,
     leftmost,
@@ -18,21 +18,28 @@ from pydcg.grammar.analysis import (
     reachable,
 )
 from pydcg.grammar.flatten import as_pure
-from pydcg.grammar.graph import closure, components
+from pydcg.grammar.graph import closure, cycles, on_cycles, shortest_yields
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.purity import declarations, impurity
 from pydcg.grammar.rules import Body, Call, Choice, Conditional, Goal, NonTerminal, Rule, Terminal, elements
+from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.grammar.tables.restriction import passed_arguments
+from pydcg.limits import Budget
 from pydcg.notations.dcg.imports import is_system_predicate
 from pydcg.source import Position
 from pydcg.terms.model import Compound, Key, Term, Var, key_of, operands, subterms
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.unify import rename, unify
 from pydcg.terms.writer import write_atom, writeq
-from pydcg.tools.generation.cycles import proven_cycles
+from pydcg.tools.deduction.engine import Deduction, Edge, edges_under
+from pydcg.tools.deduction.transitions import Transitions
+from pydcg.tools.deduction.vocabulary import vocabulary_of
 
 MOST_NAMES = 6
 NO_SINGLETON_CHECK = Compound("style_check", (Compound("-", ("singleton",)),))
+CYCLE_EFFORT = 20_000
+CYCLE_SECONDS = 10
 
 
 def check(program: Program, start: Start) -> list[Diagnostic]:
@@ -62,7 +69,7 @@ def _warning(position: Position | None, message: str, hint: str = "") -> Diagnos
 
 def _name(program: Program, key: Key) -> str:
     """The arity of a category with named features is not one that the user wrote."""
-    if program.source.path.lower().endswith("cfg"):
+    if program.source.notation.family == "nltk":
         return key[0]
     return write_atom(key[0]) + ("" if program.codec else f"//{key[1]}")
 
@@ -118,14 +125,9 @@ def _unproductive(program: Program) -> Iterator[Diagnostic]:
         *program.clauses,
         *(key for key, (kind, _) in declarations(program).items() if kind != "table"),
     }
-    barren = {key for key in program.rules if key not in gaps and (key[0], key[1] + 2) not in elsewhere}
-    for component in components(calls(program)):
-        while fertile := {
-            key
-            for key in component
-            if key in barren and any(_ends(r.body, barren) for r in program.rules[key])
-        }:
-            barren -= fertile
+    defined = {key for key in program.rules if key not in gaps and (key[0], key[1] + 2) not in elsewhere}
+    needs = (need for key in defined for r in program.rules[key] for need in _needs(key, r.body, defined))
+    barren = defined.difference(shortest_yields(needs))
     for key in barren:
         needed = (each for rule in program.rules[key] for each in called(rule.body) if each in barren)
         names = _listed(program, dict.fromkeys(needed), "or")
@@ -133,13 +135,17 @@ def _unproductive(program: Program) -> Iterator[Diagnostic]:
         yield _warning(program.rules[key][0].position, message)
 
 
-def _ends(body: Body, barren: Collection[Key]) -> bool:
-    return all(
-        any(_ends(branch, barren) for branch in branches(element))
-        if isinstance(element, Choice | Conditional)
-        else not isinstance(element, NonTerminal) or key_of(element.term) not in barren
-        for element in body
-    )
+def _needs(head: object, body: Body, defined: Collection[Key]) -> Iterator[tuple[object, int, list[object]]]:
+    """The body as rules for `shortest_yields`, with a new symbol for each choice. Words do not count."""
+    parts: list[object] = []
+    for element in body:
+        if isinstance(element, Choice | Conditional):
+            parts.append(choice := object())
+            for branch in branches(element):
+                yield from _needs(choice, branch, defined)
+        elif isinstance(element, NonTerminal) and key_of(element.term) in defined:
+            parts.append(key_of(element.term))
+    yield head, 0, parts
 
 
 def _listed(program: Program, keys: Collection[Key], conjunction: str) -> str:
@@ -164,7 +170,7 @@ def _goal_arities(program: Program) -> Iterator[Diagnostic]:
 
 def _singletons(program: Program) -> Iterator[Diagnostic]:
     """The text is read again, since expanding features and templates copies and drops variables."""
-    if program.source.path.lower().endswith("cfg") or any(
+    if program.source.notation.family == "nltk" or any(
         d.goal == NO_SINGLETON_CHECK for d in program.directives
     ):
         return
@@ -202,9 +208,7 @@ def _unused_fillers(program: Program, start: Start, reached: set[Key]) -> Iterat
 def _recursion(program: Program, start: Start) -> Iterator[Diagnostic]:
     corners, (certain, possible) = left_corners(program), _cycles(program, start)
     places = {key: place for place, key in enumerate(program.rules)}
-    for group in components(corners):
-        if not group[1:] and group[0] not in corners.get(group[0], ()):
-            continue
+    for group in cycles(corners):
         group.sort(key=places.__getitem__)
         message = f"{_listed(program, group, 'and')} {'are' if group[1:] else 'is'} left-recursive"
         yield Diagnostic(_leading_back(program, group)[0].position, message, severity="note")
@@ -227,7 +231,7 @@ def _cycles(program: Program, start: Start) -> tuple[set[Key], set[Key]]:
         return set(), set()
     grammar = as_pure(program, start)
     if isinstance(grammar, PureGrammar):
-        return proven_cycles(grammar), suspects.difference(reachable(program, start.body))
+        return _proven_cycles(grammar), suspects.difference(reachable(program, start.body))
     return set(), suspects
 
 
@@ -240,6 +244,31 @@ def _leading_back(program: Program, group: list[Key]) -> list[Rule]:
 def _procedural(program: Program, start: Start) -> Iterator[Diagnostic]:
     if fault := impurity(program, start):
         hint = "Only --parser prolog runs it, and counting its parses means listing them."
-        if fault.message.endswith("declared table"):
+        if ("table", fault.position) in declarations(program).values():
             hint = "pydcg needs no table for left recursion. Remove the directive, and every tree is shown."
         yield Diagnostic(fault.position, f"{fault.message}, so the grammar is procedural", hint, "note")
+
+
+def _proven_cycles(grammar: PureGrammar) -> set[Key]:
+    """The nonterminals that give some sentence infinitely many parses, arguments and gaps taken into account.
+
+    Only the shorter sentences may be looked at.
+    """
+    with suppress(LimitError, RunawayError), Budget(CYCLE_SECONDS) as budget:
+        vocabulary = vocabulary_of(grammar, budget)
+        chart = Deduction(Transitions(vocabulary, passed_arguments), (), budget, open_ended=True)
+        chart.run(float("inf"), CYCLE_EFFORT)
+        graph = {edge: _sole_parts(edge) for edge in edges_under(chart.roots)}
+        numbers = {remark for edge in on_cycles(graph) for *_, remark in edge.links if type(remark) is int}
+        return {key_of(grammar.category(vocabulary.grammar.productions[n].head)) for n in numbers}
+    return set()
+
+
+def _sole_parts(edge: Edge) -> list[Edge]:
+    """The parts that may cover all of an edge's words, since the other part of their link may be empty."""
+    return [
+        part
+        for before, child, _ in edge.links
+        for part, other in ((before, child), (child, before))
+        if isinstance(part, Edge) and (other is None or (isinstance(other, Edge) and not other.cost))
+    ]

@@ -2,32 +2,18 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from pydcg.errors import Error, GrammarError, LimitError, UnsupportedGrammarError, UsageError
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Body, Choice, Goal, Rule, Terminal, elements
-from pydcg.notations import DCG, reader_of
 from pydcg.notations.dcg import reader as dcg
-from pydcg.results.parse import Parse
+from pydcg.results.parses import Parsed
 
 DETERMINISTIC = frozenset({"lr"})
 """The parsers that keep one parse by design, and so are expected to differ."""
 MOST_TREES_COMPARED = 100
-
-
-class Parsed(Protocol):
-    """What a comparison needs from a parser's result."""
-
-    @property
-    def steps(self) -> int: ...
-    @property
-    def notes(self) -> Sequence[str]: ...
-    def count(self) -> int | float: ...
-    def __iter__(self) -> Iterator[Parse]: ...
-    def __bool__(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -112,7 +98,7 @@ def size(program: Program) -> tuple[int, str]:
     """The number of rules or arcs that the author wrote, lexical entries apart, and their unit."""
     if program.machine:
         return program.machine.size, {"atn": "arc", "lexicat": "category"}.get(program.machine.parser, "rule")
-    if reader_of(program.source) == DCG:
+    if program.source.notation.family == "prolog":
         program = dcg.read(program.source)  # loading expands features and gaps into further rules
     rules = (item for item in program.items if isinstance(item, Rule))
     phrasal = (rule.extraposed or not _lexical(body) for rule in rules for body in _alternatives(rule.body))

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from itertools import count, islice
 
 from pydcg.grammar.flatten import as_pure
-from pydcg.grammar.graph import closure
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rules import Body, Choice, Conditional, Element, NonTerminal, Rule
+from pydcg.limits import Budget
 from pydcg.parsers import find_parser
-from pydcg.results.forest import EMPTY, Forest
+from pydcg.results.forest import Forest, bottom_up
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Task
 from pydcg.source import Position
@@ -82,7 +82,9 @@ class Coverage:
             parses = find_parser("chart" if self._pure else "prolog")(task)
             grammar = as_pure(self._program, self._start)
             if isinstance(grammar, PureGrammar) and isinstance(parses, PackedParses):
-                used = [grammar.productions[number] for number in _productions_in(parses.forest())]
+                used = [
+                    grammar.productions[number] for number in _productions_in(parses.forest(), task.budget)
+                ]
                 self._used.update((each.rule.position, 0) for each in used if each.rule)
                 names: Iterable[str] = (key_of(each.head)[0] for each in used)
             else:
@@ -105,18 +107,7 @@ class Coverage:
                 yield Unused(rule, missed[position])
 
 
-def _productions_in(forest: Forest) -> set[int]:
+def _productions_in(forest: Forest, budget: Budget) -> set[int]:
     """Those of the nodes that the roots reach."""
-
-    def below(vertex: tuple[bool, int]) -> Iterator[tuple[bool, int]]:
-        is_node, number = vertex
-        if is_node:
-            yield from ((False, partial) for _, partial in forest.nodes[number])
-        elif number != EMPTY:
-            for before, child in forest.partials[number]:
-                yield False, before
-                if child >= 0:
-                    yield True, child
-
-    reached = closure(((True, root) for root in forest.roots), below)
-    return {production for is_node, number in reached if is_node for production, _ in forest.nodes[number]}
+    nodes = (number for is_node, number in bottom_up(forest, budget, cycles=True) if is_node)
+    return {production for node in nodes for production, _ in forest.nodes[node]}

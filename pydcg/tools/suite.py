@@ -5,25 +5,17 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 from pydcg.errors import Diagnostic, GrammarError, UsageError
 from pydcg.installation import GRAMMAR_FOLDER
 from pydcg.notations.text import read_source
+from pydcg.results.parses import Parsed
 from pydcg.source import Position, Source
 
 SUFFIX = ".suite"
 # "10:30 is late" is a sentence, not a count.
 COUNTED = re.compile(r"([0-9]+|infinite)\s*:(?![0-9])\s*(.*)")
 SPREADSHEET_CELL = re.compile(r'"((?:[^"]|"")*)"')
-
-
-class Parsed(Protocol):
-    """What a case needs from a parser's result."""
-
-    def count(self) -> int | float: ...
-
-    def __bool__(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -99,7 +91,7 @@ def _entries(source: Source) -> Iterator[tuple[Case, ...]]:
 def _columns(text: str, position: Position) -> Iterator[Case]:
     for index, column in enumerate(re.finditer(r"\S[^\t]*", text)):
         place = Position(position.source, position.offset + column.start())
-        cell = column[0].strip()
-        if "\t" in text and (quoted := SPREADSHEET_CELL.fullmatch(cell)):
-            cell = quoted[1].replace('""', '"')
-        yield Case(cell.removeprefix("*").strip(), place, good=not index)
+        compound = column[0].strip()
+        if "\t" in text and (quoted := SPREADSHEET_CELL.fullmatch(compound)):
+            compound = quoted[1].replace('""', '"')
+        yield Case(compound.removeprefix("*").strip(), place, good=not index)

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 import pydcg
 from pydcg.render.diagram import figures
-from pydcg.render.terminal import Window, draw
+from pydcg.render.terminal import Screen, draw
 from pydcg.results.parse import Parse
 from pydcg.results.tree import Tree
 
@@ -16,7 +16,7 @@ def tree(label, *children, **links):
 
 
 def lines(tree, columns=100, colour=False):
-    return list(draw(figures(Parse(tree))[0].diagram, Window(columns, colour)))
+    return list(draw(figures(Parse(tree))[0].diagram, Screen(columns, colour)))
 
 
 def picture(text):

@@ -44,7 +44,7 @@ def test_minimal_attachment_orders_every_parse_by_its_size():
 
 @pytest.mark.parametrize("prefer", ORDERS)
 def test_ranking_a_forest_agrees_with_scoring_its_trees(prefer):
-    from pydcg.results.preferences import Costs
+    from pydcg.results.ranking import Costs
 
     result = pydcg.loads(GRAMMAR).parse("men kept men in men on men in men", parser="chart", prefer=prefer)
     costs = list(map(Costs(result._request.task()).parse, result))

@@ -15,9 +15,9 @@ from pydcg.terms.features.avm import MINUS
 from pydcg.terms.hash_consing import decode
 from pydcg.terms.model import Term, Var
 from pydcg.terms.unify import unify
-from pydcg.tools.generation.deduction import Deduction, Edge, Table
-from pydcg.tools.generation.transitions import Passed, borrowed
-from pydcg.tools.generation.vocabulary import Vocabulary, spelling
+from pydcg.tools.deduction.engine import Deduction, Edge, Table
+from pydcg.tools.deduction.transitions import Passed, borrowed
+from pydcg.tools.deduction.vocabulary import Vocabulary, spelling
 
 GAP_FEATURES = ("gap", "slash")
 MOST_CONSTITUENTS = 6

@@ -1,6 +1,5 @@
 """What a grammar allows where there is no finished sentence to parse.
 
-`vocabulary` folds up a grammar's lexicon, `outline` stands in for a procedural grammar,
-`deduction` runs either over words that may be left open, and `sentences` spells out what it finds.
-`sampling` draws sentences at random, `meaning` bounds their length, and `cycles` finds endless ambiguity.
+`generate` lists sentences, which `sentences` reads off a deduction's chart or `sampling` draws at random.
+`complete` finds the words that can follow a prefix.
 """

@@ -5,25 +5,33 @@ goes on with it, or struck out once it is clear that none does.
 """
 
 import math
+from collections.abc import Iterable
 from itertools import count
 
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.parsers.chart.states import State
-from pydcg.results.next_words import NextWords
 from pydcg.results.parses import Task
 from pydcg.tokens.tokenize import token_mode
-from pydcg.tools.generation.approximation import is_outline, required_outline
-from pydcg.tools.generation.deduction import Deduction, edges_under, located_runaways
-from pydcg.tools.generation.transitions import Passed, borrowed
-from pydcg.tools.generation.vocabulary import Vocabulary, spelling, vocabulary_of
+from pydcg.tools.deduction.approximation import is_approximate, required_approximation
+from pydcg.tools.deduction.engine import Deduction, edges_under, located_runaways
+from pydcg.tools.deduction.transitions import Passed, borrowed
+from pydcg.tools.deduction.vocabulary import Vocabulary, spelling, vocabulary_of
 
 EFFORT = 40_000
 """The most links in a chart. Whether a DCG has a sentence at all is undecidable, so there must be a limit."""
 
 
+class NextWords(list[str]):
+    """A sorted list of words. Unless it is `exact`, it may include some with which no sentence goes on."""
+
+    def __init__(self, words: Iterable[str] = (), exact: bool = True) -> None:
+        super().__init__(words)
+        self.exact = exact
+
+
 def complete(task: Task, mode: str, confirm: bool = True) -> NextWords:
     """Without `confirm` it is quicker, and may include words that lead nowhere."""
-    grammar = required_outline(task.program, task.start)
+    grammar = required_approximation(task.program, task.start)
     mode = token_mode(task.program, task.start) if mode == "auto" else mode
     with task.budget:
         vocabulary = vocabulary_of(grammar, task.budget)
@@ -35,7 +43,7 @@ def complete(task: Task, mode: str, confirm: bool = True) -> NextWords:
     words = (word for n in (numbers if confirmed is None else confirmed) for word in vocabulary.classes[n])
     return NextWords(
         sorted({spelling(word, mode) for word in words if word not in vocabulary.made_up}),
-        exact=confirmed is not None and not is_outline(grammar, task.program),
+        exact=confirmed is not None and not is_approximate(grammar, task.program),
     )
 
 

@@ -1,42 +1,47 @@
 """The sentences of a grammar, shortest first or at random.
 
-A procedural grammar's sentences are proposed by its outline, and kept if Prolog parses them.
+A procedural grammar's sentences are proposed by its over-approximation, and kept if Prolog parses them.
 """
 
+import math
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, count, product
 from random import Random
 
 from pydcg.errors import GoalError, LimitError
-from pydcg.grammar.tables.restriction import passed_arguments
+from pydcg.grammar.productions import Production, Symbol
+from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget
 from pydcg.parsers import find_parser
 from pydcg.results.parses import Task
-from pydcg.terms.model import Term
+from pydcg.terms.model import Term, Var, args_of, variables
 from pydcg.tokens.tokenize import token_mode
-from pydcg.tools.generation.approximation import is_outline, required_outline
-from pydcg.tools.generation.deduction import Deduction, located_runaways
-from pydcg.tools.generation.meaning import longest_for_meaning
+from pydcg.tools.deduction.approximation import is_approximate, required_approximation
+from pydcg.tools.deduction.engine import Deduction, located_runaways
+from pydcg.tools.deduction.transitions import Transitions
+from pydcg.tools.deduction.vocabulary import Vocabulary, spelling, vocabulary_of
 from pydcg.tools.generation.sampling import Sampler
 from pydcg.tools.generation.sentences import Sentences
-from pydcg.tools.generation.transitions import Transitions
-from pydcg.tools.generation.vocabulary import Vocabulary, spelling, vocabulary_of
 
 RANDOM_SPREAD = 12
 """By how many words a random sentence may be longer than the shortest, unless a length is given."""
 RANDOM_TRIES = 100
+MEANING_EFFORT = 10_000
+MEANING_HORIZON = 256
 
 
-class Generator:
+class SentenceGenerator:
     """Generates from the task's start. `mode` is that of `--tokens`, and the budget is for each sentence."""
 
     def __init__(self, task: Task, mode: str, longest: int | None) -> None:
         self._task = task
         self._mode = token_mode(task.program, task.start) if mode == "auto" else mode
         self._longest = longest
-        self._grammar = required_outline(task.program, task.start)
+        self._grammar = required_approximation(task.program, task.start)
         self._seen: set[str] = set()
 
     def sentences(self, random: Random | None) -> Iterator[str]:
@@ -82,7 +87,7 @@ class Generator:
                 yield text
 
     def _allows(self, words: Sequence[Term]) -> bool:
-        if not is_outline(self._grammar, self._task.program):
+        if not is_approximate(self._grammar, self._task.program):
             return True
         try:
             return find_parser("prolog")(replace(self._task, tokens=words, words=words)).exists()
@@ -96,7 +101,7 @@ class Generator:
 def _shortest_first(vocabulary: Vocabulary, longest: int | None, budget: Budget) -> Iterator[Sequence[Term]]:
     chart = Deduction(Transitions(vocabulary, passed_arguments), (), budget, open_ended=True)
     horizon = -1
-    longest = longest_for_meaning(vocabulary, budget) if longest is None else longest
+    longest = _longest_for_meaning(vocabulary, budget) if longest is None else longest
     for length in count() if longest is None else range(longest + 1):
         if length > horizon:
             with located_runaways(vocabulary.grammar):
@@ -108,3 +113,35 @@ def _shortest_first(vocabulary: Vocabulary, longest: int | None, budget: Budget)
                 yield from product(*(vocabulary.classes[number] for number in numbers))
         elif chart.finished and not sentences.longer and length > max(sentences.lengths, default=-1):
             return
+
+
+def _longest_for_meaning(vocabulary: Vocabulary, budget: Budget) -> int | None:
+    """The most words in a sentence, if the start has arguments bound and a short search can tell.
+
+    In `s(S) --> np(X), vp(X, S)` the subject knows nothing of the meaning until the verb has been chosen, so
+    a search from the left tries ever longer subjects. Lengths do not depend on the order of daughters, so
+    here the best-informed goes first, as in semantic-head-driven generation (Shieber, van Noord, Pereira and
+    Moore 1990).
+    """
+    grammar = vocabulary.grammar
+    if all(isinstance(arg, Var) for symbol in grammar.productions[0].body for arg in args_of(symbol.term)):
+        return None
+    # The analysis of islands needs daughters in their own order, so filler lists become plain arguments.
+    productions = list(map(_informed_first, grammar.productions))
+    reordered = replace(grammar, productions=productions, threaded=frozenset())
+    transitions = Transitions(replace(vocabulary, grammar=reordered), passable_arguments)
+    with suppress(RunawayError):
+        chart = Deduction(transitions, (), budget, open_ended=True)
+        chart.run(math.inf, MEANING_EFFORT)
+        if chart.finished and not (sentences := Sentences(chart.roots, MEANING_HORIZON, budget)).longer:
+            return max(sentences.lengths, default=0)
+    return None
+
+
+def _informed_first(production: Production) -> Production:
+    known, left, body = set(variables(production.head)), list(production.body), list[Symbol]()
+    while left:
+        body.append(symbol := max(left, key=lambda each: len(known.intersection(variables(each.term)))))
+        left.remove(symbol)
+        known.update(variables(symbol.term))
+    return replace(production, body=tuple(body))

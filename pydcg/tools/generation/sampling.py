@@ -7,13 +7,14 @@ from random import Random
 from typing import TypeAlias
 
 from pydcg.grammar.backbone import GOAL, Skeleton, skeleton_of, word_key
+from pydcg.grammar.graph import shortest_yields
 from pydcg.grammar.resolution import solve
 from pydcg.grammar.tables.deepening import RunawayError
 from pydcg.limits import Budget
 from pydcg.parsers.chart.allowance import Allowance
 from pydcg.terms.model import Term, is_ground, key_of
 from pydcg.terms.unify import Bindings, rename, resolve, undo, unify
-from pydcg.tools.generation.vocabulary import Vocabulary
+from pydcg.tools.deduction.vocabulary import Vocabulary
 
 STEPS_PER_WORD = 25
 MOST_SOLUTIONS = 50
@@ -32,7 +33,7 @@ class Sampler:
         self._skeleton = skeleton_of(vocabulary.grammar)
         self._random = random
         self._budget = budget
-        self._fewest, self._needs = _fewest_words(self._skeleton, budget)
+        self._fewest, self._needs = _fewest_words(self._skeleton)
         self.shortest = self._fewest[0]
         self._words = [word for words in vocabulary.classes for word in words]
         self._members: dict[Hashable, list[Term]] = {}
@@ -115,15 +116,13 @@ def _say(terminal: Term, rest: Pending, spare: float, sentence: list[Term]) -> C
     sentence.pop()
 
 
-def _fewest_words(skeleton: Skeleton, budget: Budget) -> tuple[list[float], list[float]]:
+def _fewest_words(skeleton: Skeleton) -> tuple[list[float], list[float]]:
     """The fewest words that each nonterminal, and each production, can cover if arguments are ignored."""
-    fewest = [math.inf] * len(skeleton.keys)
-    while True:
-        budget.check()
-        needs = [
-            sum(fewest[each] if each >= 0 else each != GOAL for each in body) for body in skeleton.bodies
-        ]
-        fewer = [min((needs[n] for n in numbers), default=math.inf) for numbers in skeleton.alternatives]
-        if fewer == fewest:
-            return fewest, needs
-        fewest = fewer
+    shortest = shortest_yields(
+        (head, sum(each < GOAL for each in body), [each for each in body if each >= 0])
+        for head, numbers in enumerate(skeleton.alternatives)
+        for body in map(skeleton.bodies.__getitem__, numbers)
+    )
+    fewest = [shortest.get(head, math.inf) for head in range(len(skeleton.keys))]
+    needs = [sum(fewest[each] if each >= 0 else each != GOAL for each in body) for body in skeleton.bodies]
+    return fewest, needs

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from pydcg.limits import Budget
-from pydcg.tools.generation.deduction import Edge, edges_under
-from pydcg.tools.generation.transitions import Classes
+from pydcg.tools.deduction.engine import Edge, edges_under
+from pydcg.tools.deduction.transitions import Classes
 
 Symbol: TypeAlias = tuple[Edge | Classes | None, int] | int
 """An edge or a choice of classes over so many words (None for the whole sentence), or one class."""

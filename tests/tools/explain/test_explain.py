@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import pydcg
-from pydcg.tools import explain
+from pydcg.tools.explain import diagnosis
 from tests.support.cli import run
 
 
@@ -62,7 +62,7 @@ def test_a_constant_and_a_goal():
     ],
 )
 def test_movement_is_named_as_such(grammar, sentence, kind, monkeypatch):
-    monkeypatch.setattr(explain, "SHARE", 10)
+    monkeypatch.setattr(diagnosis, "SHARE", 10)
     assert why(grammar, sentence, parser="chart").causes[0].kind == kind
 
 
@@ -108,7 +108,7 @@ def test_a_long_sentence_gets_a_few_lines():
 
 
 def test_when_time_runs_out_it_says_what_it_has(monkeypatch):
-    monkeypatch.setattr(explain, "SHARE", 0.01)
+    monkeypatch.setattr(diagnosis, "SHARE", 0.01)
     found = why("s --> [] ; s, [a].", "a " * 30_000 + "b", parser="chart")
     assert found.cut_short and found.unknown_words == {"b": []}
     assert "cut short" in str(found) and "at least as far as word" in str(found)

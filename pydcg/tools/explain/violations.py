@@ -1,4 +1,4 @@
-"""Says what a slip was, in the names that the grammar's author used."""
+"""Says what a violation was, in the names that the grammar's author used."""
 
 from typing import NamedTuple
 
@@ -12,32 +12,32 @@ from pydcg.terms.features.avm import MINUS
 from pydcg.terms.hash_consing import decode
 from pydcg.terms.model import Compound, Term, args_of, key_of, variables
 from pydcg.terms.unify import unify
+from pydcg.tools.deduction.engine import Edge
+from pydcg.tools.deduction.transitions import Violation
 from pydcg.tools.explain.progress import GAP_FEATURES, quote
-from pydcg.tools.generation.deduction import Edge
-from pydcg.tools.generation.transitions import Slip
 
 LONGEST_VALUE = 60
 
 
-class Misstep(NamedTuple):
-    """A slip at symbol number `dot` of a production. `steps` are the edges that end after each symbol."""
+class LocatedViolation(NamedTuple):
+    """A violation at symbol number `dot` of a production. `steps` are the edges after each symbol."""
 
     task: Task
     production: Production
     steps: list[Edge]
     dot: int
-    slip: Slip
+    violation: Violation
 
 
-def describe(misstep: Misstep) -> tuple[CauseKind, str]:
-    task, production, steps, dot, slip = misstep
-    if slip.place is None:
-        return "goal", f"the goal {_written(task, *decode(slip.values))} fails"
-    wanted, found = decode(slip.values)
+def describe(located: LocatedViolation) -> tuple[CauseKind, str]:
+    task, production, steps, dot, violation = located
+    if violation.place is None:
+        return "goal", f"the goal {_written(task, *decode(violation.values))} fails"
+    wanted, found = decode(violation.values)
     category = production.body[dot].term
-    asked = args_of(category)[slip.place]
-    sisters = [at for at in range(dot) if slip.shared and asked in variables(production.body[at].term)]
-    path = _feature(task, category, slip.place)
+    asked = args_of(category)[violation.place]
+    sisters = [at for at in range(dot) if violation.shared and asked in variables(production.body[at].term)]
+    path = _feature(task, category, violation.place)
     for at in sisters if not path else ():
         sister = production.body[at].term
         path = path or (
@@ -45,9 +45,9 @@ def describe(misstep: Misstep) -> tuple[CauseKind, str]:
         )
     wanted, found = _innermost(task, wanted, found, path)
     ours, theirs = (_valued(task, path, value) for value in (wanted, found))
-    daughter = _daughter(misstep, dot)
+    daughter = _daughter(located, dot)
     if sisters:
-        clash = f"{_daughter(misstep, sisters[0])} has {ours} where {daughter} has {theirs}"
+        clash = f"{_daughter(located, sisters[0])} has {ours} where {daughter} has {theirs}"
     else:
         clash = f"{'the rule' if production.rule else 'the start'} wants {ours} where {daughter} has {theirs}"
     if len(path) == 1 and path[0] in GAP_FEATURES and MINUS in (wanted, found):
@@ -57,16 +57,16 @@ def describe(misstep: Misstep) -> tuple[CauseKind, str]:
     return "clash", f'{clash}, in "{quote(task, steps[0].table.origin, steps[-1].end)}"'
 
 
-def _daughter(misstep: Misstep, dot: int) -> str:
+def _daughter(located: LocatedViolation, dot: int) -> str:
     """The name of a symbol of the production or, for a choice, of what was chosen."""
-    symbol, child = misstep.production.body[dot], misstep.steps[dot].links[0][1]
+    symbol, child = located.production.body[dot], located.steps[dot].links[0][1]
     if not isinstance(symbol, NonTerminal):
         return key_of(symbol.term)[0] if isinstance(symbol.term, Compound) else "the word"
     if not (name := key_of(symbol.term)[0]).startswith("$"):
         return name
     assert isinstance(child, Edge)
     return (
-        f'"{quote(misstep.task, child.table.origin, child.end)}"'
+        f'"{quote(located.task, child.table.origin, child.end)}"'
         if child.table.origin < child.end
         else "a goal"
     )

@@ -1,7 +1,7 @@
-"""A pure grammar that allows all that a procedural one does, and may allow more. It runs no Prolog.
+"""Over-approximation: a pure grammar that allows all that a procedural one does, and maybe more.
 
 Cuts, negations and procedural goals are left out. A nonterminal that has no rules to read stands for any
-text, unless it is one of library(dcg/basics) whose characters are known.
+text, unless it is one of library(dcg/basics) whose characters are known. No Prolog is run.
 """
 
 import string
@@ -11,6 +11,7 @@ from dataclasses import replace
 from pydcg.errors import Diagnostic, UnsupportedGrammarError
 from pydcg.grammar.analysis import branches
 from pydcg.grammar.flatten import as_pure
+from pydcg.grammar.library import BASICS
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import declarations, impurity
@@ -38,37 +39,22 @@ SAMPLE_CHARACTERS = string.ascii_lowercase + string.digits + string.ascii_upperc
 
 WIDEST_RANGE = 128
 TYPES = {"digit": string.digits, "space": string.whitespace, "white": " \t"}
-# The first character and the later ones, in ASCII, and whether the nonterminal may read none.
-_NUMBER = string.digits + "+-"
-LIBRARY = {
-    ("blank", 0): (string.whitespace, "", False),
-    ("blanks", 0): (string.whitespace, string.whitespace, True),
-    ("white", 0): (" \t", "", False),
-    ("whites", 0): (" \t", " \t", True),
-    ("digit", 1): (string.digits, "", False),
-    ("digits", 1): (string.digits, string.digits, True),
-    ("integer", 1): (_NUMBER, string.digits, False),
-    ("float", 1): (_NUMBER, _NUMBER + ".eE", False),
-    ("number", 1): (_NUMBER, _NUMBER + ".eE", False),
-    ("xinteger", 1): (string.hexdigits, string.hexdigits, False),
-    ("eos", 0): ("", "", True),
-}
 
 
-def outline_of(program: Program, start: Start) -> PureGrammar | None:
+def over_approximation(program: Program, start: Start) -> PureGrammar | None:
     """The grammar itself if it is pure, or None if not even its rules can be known without running it."""
     grammar = as_pure(program, start)
-    return grammar if isinstance(grammar, PureGrammar) else derived(start, _outline, program)
+    return grammar if isinstance(grammar, PureGrammar) else derived(start, _approximate, program)
 
 
-def required_outline(program: Program, start: Start) -> PureGrammar:
+def required_approximation(program: Program, start: Start) -> PureGrammar:
     """The same, or an error that says why there is none."""
     if program.machine:
         message = (
             f"{program.source.path} is for the {program.machine.parser} parser, which only reads sentences"
         )
         raise UnsupportedGrammarError(Diagnostic(None, message))
-    if grammar := outline_of(program, start):
+    if grammar := over_approximation(program, start):
         return grammar
     fault = impurity(program, start)
     assert fault
@@ -77,26 +63,26 @@ def required_outline(program: Program, start: Start) -> PureGrammar:
     raise UnsupportedGrammarError(Diagnostic(fault.position, message, hint))
 
 
-def is_outline(grammar: PureGrammar, program: Program) -> bool:
+def is_approximate(grammar: PureGrammar, program: Program) -> bool:
     return grammar.program is not program
 
 
-def _outline(start: Start, program: Program) -> PureGrammar | None:
+def _approximate(start: Start, program: Program) -> PureGrammar | None:
     # Rules that are added as the file loads are out of sight, unless they are declared dynamic.
     if program.opaque and not any(kind == "dynamic" for kind, _ in declarations(program).values()):
         return None
-    outliner = _Outliner(program, token_mode(program, start))
-    rules = [replace(r, body=outliner.body(r.body)) for group in program.rules.values() for r in group]
-    start = Start(outliner.body(start.body), start.variables)
-    clauses = [item for item in program.items if isinstance(item, Clause) and not outliner.is_rule(item)]
-    outline = replace(
-        program, items=[*rules, *outliner.helpers(), *clauses], opaque=False, libraries=frozenset()
+    approximator = _Approximator(program, token_mode(program, start))
+    rules = [replace(r, body=approximator.body(r.body)) for group in program.rules.values() for r in group]
+    start = Start(approximator.body(start.body), start.variables)
+    clauses = [item for item in program.items if isinstance(item, Clause) and not approximator.is_rule(item)]
+    approximation = replace(
+        program, items=[*rules, *approximator.helpers(), *clauses], opaque=False, libraries=frozenset()
     )
-    grammar = as_pure(outline, start)
+    grammar = as_pure(approximation, start)
     return grammar if isinstance(grammar, PureGrammar) else None
 
 
-class _Outliner:
+class _Approximator:
     def __init__(self, program: Program, mode: str) -> None:
         self._program = program
         self._mode = mode
@@ -131,11 +117,12 @@ class _Outliner:
             return ANY_TEXT
         if key in program.rules or not (predicate in program.imported or program.opaque):
             return call
-        if key not in LIBRARY or "dcg/basics" not in program.libraries or self._mode == "words":
+        entry = BASICS.get(key) if "dcg/basics" in program.libraries else None
+        if not entry or not entry.characters or self._mode == "words":
             return ANY_TEXT
-        first, later, optional = LIBRARY[key]
+        first, later = entry.characters
         whole, rest = NonTerminal(f"${name}"), NonTerminal(f"${name} goes on")
-        for helper, characters, may_end in ((whole, first, optional), (rest, later, True)):
+        for helper, characters, may_end in ((whole, first, entry.nullable), (rest, later, True)):
             ways = [(self._character(each), rest) for each in characters]
             self._library[str(helper.term)] = (Choice((*ways, *[()] * may_end)),)
         return whole

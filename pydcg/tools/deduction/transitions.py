@@ -14,7 +14,7 @@ from pydcg.parsers.chart.automaton import Automaton, environment_of
 from pydcg.parsers.chart.states import Call, Category, Expectation, State, Step, Token
 from pydcg.terms.hash_consing import STATE, Values, unify
 from pydcg.terms.model import Term, variables
-from pydcg.tools.generation.vocabulary import Vocabulary
+from pydcg.tools.deduction.vocabulary import Vocabulary
 
 Classes = tuple[int, ...]
 """The numbers of some classes of words."""
@@ -22,8 +22,8 @@ Passed = Callable[[PureGrammar], list[tuple[int, ...]]]
 """Gives the argument places that calls pass down, for each nonterminal."""
 
 
-class Slip(NamedTuple):
-    """A constraint that was let go: an argument of a daughter or, with no `place`, a goal.
+class Violation(NamedTuple):
+    """A constraint that was relaxed: an argument of a daughter or, with no `place`, a goal.
 
     `values` has the goal, or what the rule asked for and what it got. `shared` says that it asked through a
     variable, not a constant.
@@ -43,12 +43,12 @@ def only_fillers(grammar: PureGrammar) -> list[tuple[int, ...]]:
 
 
 class Transitions(Automaton):
-    """It also knows the transitions that would be there if one constraint were let go."""
+    """It also knows the transitions that would be there if one constraint were relaxed."""
 
     def __init__(self, vocabulary: Vocabulary, passed: Passed) -> None:
         grammar = vocabulary.grammar
         super().__init__(grammar, exact=True, passed=passed(grammar))
-        self._slips: dict[tuple[Expectation, Category], list[tuple[State, Slip]]] = {}
+        self._violations: dict[tuple[Expectation, Category], list[tuple[State, Violation]]] = {}
         self._vocabulary = vocabulary
         self._readings: dict[int, list[tuple[Token, Classes]]] = {}
 
@@ -86,20 +86,20 @@ class Transitions(Automaton):
     def call_with(self, nonterminal: int, args: Sequence[Term]) -> Call:
         return self.call(nonterminal, self._store.encode(args, {}, STATE))
 
-    def slips(self, expectation: Expectation, category: Category) -> Sequence[tuple[State, Slip]]:
+    def violations(self, expectation: Expectation, category: Category) -> Sequence[tuple[State, Violation]]:
         """The states to which an answer would lead but for one of its arguments."""
         key = expectation, category
-        if key not in self._slips:
+        if key not in self._violations:
             known, codes = category.signature
-            self._slips[key] = [
-                slip
+            self._violations[key] = [
+                violation
                 for (wanted, wanted_codes), step in expectation.steps
                 if _one_byte(known & wanted & (codes ^ wanted_codes))
-                and (slip := self._slip(expectation.state, step, category))
+                and (violation := self._violation(expectation.state, step, category))
             ]
-        return self._slips[key]
+        return self._violations[key]
 
-    def _slip(self, state: State, step: Step, category: Category) -> tuple[State, Slip] | None:
+    def _violation(self, state: State, step: Step, category: Category) -> tuple[State, Violation] | None:
         before = environment_of(state, step.entry)
         if before is None:
             return None
@@ -116,19 +116,19 @@ class Transitions(Automaton):
         if key in self.grammar.threaded and place >= key[1] - 2:
             return None
         wanted = step.terms[clashes[0]]
-        values = self._store.freeze([wanted, category.args[clashes[0]]], environment, STATE)
+        values = self._store.instantiate([wanted, category.args[clashes[0]]], environment, STATE)
         environment.pop(wanted, None)  # the rest of the sentence may side with either value
-        return self._after(state, step, environment), Slip(values, place, type(wanted) is int)
+        return self._after(state, step, environment), Violation(values, place, type(wanted) is int)
 
-    def skips(self, state: State) -> Iterator[tuple[State, Slip]]:
+    def goal_violations(self, state: State) -> Iterator[tuple[State, Violation]]:
         """The states beyond the goals that come next, look-ups of words apart."""
         for step in self._steps_over(state.prefix, GOAL):
             body = self.grammar.productions[step.production].body
             words = variables(*(symbol.term for symbol in body if type(symbol) is Terminal))
             environment = environment_of(state, step.entry)
             if environment is not None and set(words).isdisjoint(variables(body[state.prefix.dot].term)):
-                goal = self._store.freeze(step.terms[:1], environment, STATE)
-                yield self._after(state, step, environment), Slip(goal)
+                goal = self._store.instantiate(step.terms[:1], environment, STATE)
+                yield self._after(state, step, environment), Violation(goal)
 
 
 def _one_byte(clashes: int) -> bool:

@@ -20,9 +20,9 @@ from pydcg.grammar.tables.deepening import RunawayError
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.parsers.chart.allowance import Allowance
 from pydcg.parsers.chart.states import Call, Category, Expectation, State, Token
-from pydcg.terms.hash_consing import UNUSED, Cell, Value
+from pydcg.terms.hash_consing import UNUSED, Consed, Value
 from pydcg.terms.model import Term
-from pydcg.tools.generation.transitions import Classes, Slip, Transitions
+from pydcg.tools.deduction.transitions import Classes, Transitions, Violation
 
 ANYTHING = Token((UNUSED,), (), -1)
 """As a lookahead, it rules nothing out."""
@@ -43,11 +43,11 @@ class Table:
     answers: "list[Edge]" = field(default_factory=list)
 
 
-Link: TypeAlias = "tuple[Edge | None, Edge | Classes | None, Slip | int | None]"
+Link: TypeAlias = "tuple[Edge | None, Edge | Classes | None, Violation | int | None]"
 """An earlier edge, what extends it, and a remark.
 
 A state is extended by a constituent, by the classes of an unknown word, or by None (a given word or a goal),
-and the remark is the slip that it took, if any. For a constituent the remark is its production.
+and the remark is the violation that it took, if any. For a constituent the remark is its production.
 """
 
 
@@ -62,12 +62,12 @@ class Edge:
     links: list[Link]
 
 
-class Leniency(NamedTuple):
-    """The most that a parse may cost, the prices of some productions, and that of a slip in a nonterminal."""
+class Penalties(NamedTuple):
+    """The most that a parse may cost, and the prices of some productions and of a nonterminal's violation."""
 
     ceiling: float = math.inf
     productions: Mapping[int, int] = {}
-    price: Callable[[int, Slip], int] | None = None
+    price: Callable[[int, Violation], int] | None = None
 
 
 class Deduction:
@@ -81,7 +81,7 @@ class Deduction:
         transitions: Transitions,
         words: Sequence[Term],
         budget: Budget,
-        leniency: Leniency | None = None,
+        penalties: Penalties | None = None,
         *,
         open_ended: bool = False,
         lookahead: bool = True,
@@ -91,7 +91,7 @@ class Deduction:
         self.size = 0
         self.budget = budget
         self._words = words
-        self._leniency = leniency or Leniency()
+        self._penalties = penalties or Penalties()
         self._open_ended = open_ended
         self._lookahead = lookahead
         self._last = len(words) + open_ended
@@ -154,7 +154,7 @@ class Deduction:
         if edge and edge.cost <= cost:
             if self._open_ended:
                 edge.links.append(link)
-        elif table.offset + cost <= self._leniency.ceiling:
+        elif table.offset + cost <= self._penalties.ceiling:
             # A dearer edge that is overtaken has not been used yet, and is skipped when its turn comes.
             edge = self._edges[found, table, end] = Edge(
                 found, table, end, cost, [link, *(edge.links if edge else ())]
@@ -178,7 +178,7 @@ class Deduction:
         ahead = token.mask if self._lookahead else -1
         if prefix.ends & ahead or (prefix.complete and ahead == -1):
             for production, category, _, _ in transitions.complete(state):
-                cost = edge.cost + self._leniency.productions.get(production, 0)
+                cost = edge.cost + self._penalties.productions.get(production, 0)
                 self._offer(category, edge.table, edge.end, cost, (edge, None, production))
         if not prefix.branches:
             return
@@ -205,24 +205,26 @@ class Deduction:
     def _prove(self, edge: Edge, state: State, token: Token) -> None:
         for _, target in self.transitions.prove(state, token, Allowance(MOST_SOLUTIONS, self.budget)):
             self._offer(target, edge.table, edge.end, edge.cost, (edge, None, None))
-        if price := self._leniency.price:
-            for target, slip in self.transitions.skips(state):
-                self._offer(target, edge.table, edge.end, edge.cost + price(GOAL, slip), (edge, None, slip))
+        if price := self._penalties.price:
+            for target, violation in self.transitions.goal_violations(state):
+                self._offer(
+                    target, edge.table, edge.end, edge.cost + price(GOAL, violation), (edge, None, violation)
+                )
 
     def _combine(self, expectation: Expectation, edge: Edge, answer: Edge) -> None:
-        category, cost, price = answer.found, edge.cost + answer.cost, self._leniency.price
+        category, cost, price = answer.found, edge.cost + answer.cost, self._penalties.price
         assert isinstance(category, Category)
         self.budget.tick()
         for target in self.transitions.move(expectation, category):
             self._offer(target, edge.table, answer.end, cost, (edge, answer, None))
         if price and category.args and not cost + edge.table.offset:
-            for target, slip in self.transitions.slips(expectation, category):
+            for target, violation in self.transitions.violations(expectation, category):
                 self._offer(
                     target,
                     edge.table,
                     answer.end,
-                    price(category.call.nonterminal, slip),
-                    (edge, answer, slip),
+                    price(category.call.nonterminal, violation),
+                    (edge, answer, violation),
                 )
 
 
@@ -240,13 +242,13 @@ def _keeps_growing(call: Call, position: int, offset: int, table: Table | None) 
 
 
 def _size(values: Sequence[Value]) -> int:
-    cells = {value for value in values if isinstance(value, Cell)}
-    pending = list(cells)
-    for cell in pending:
-        new = {arg for arg in cell.args if isinstance(arg, Cell)} - cells
-        cells |= new
+    compounds = {value for value in values if isinstance(value, Consed)}
+    pending = list(compounds)
+    for compound in pending:
+        new = {arg for arg in compound.args if isinstance(arg, Consed)} - compounds
+        compounds |= new
         pending += new
-    return len(cells)
+    return len(compounds)
 
 
 @contextmanager
