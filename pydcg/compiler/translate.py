@@ -403,7 +403,3 @@ class Translator:
 def _closed(branch: Term) -> Term:
     """An `if -> then` must not take the next branch for its else."""
     return call(",", branch, "true") if key_of(branch) in (("->", 2), ("*->", 2)) else branch
-
-
-def listing(program: "object") -> str:  # SHIM
-    return str(__import__("pydcg.compiler.listing", fromlist=["listing"]).listing(program))  # SHIM
