@@ -13,10 +13,9 @@ between are made at the end, if a parse uses them.
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from pydcg.grammar.graph import closure
 from pydcg.limits import Budget
 from pydcg.parsers.chart.states import Category
-from pydcg.results.forest import EMPTY, Forest
+from pydcg.results.forest import Forest, bottom_up
 
 Constituent: TypeAlias = tuple[Category, int]
 """A category and its origin."""
@@ -75,22 +74,13 @@ class LeoItems:
 
     def fill_in(self, budget: Budget) -> None:
         """Make the skipped constituents that the forest's roots reach."""
-        nodes, partials = self._forest.nodes, self._forest.partials
-
-        def below(partial: int) -> list[int]:
-            budget.tick()
-            if partial == EMPTY:
-                return []
-            if partial in self._skipped:
-                self._unfold(partial, *self._skipped[partial])
-            links = partials[partial]
-            inside = [last for _, child in links if child >= 0 for _, last in nodes[child]]
-            return inside + [before for before, _ in links]
-
         if self._skipped:
-            closure((partial for root in self._forest.roots for _, partial in nodes[root]), below)
+            bottom_up(self._forest, budget, cycles=True, expand=self._unfold)
 
-    def _unfold(self, top: int, item: LeoItem, node: int) -> None:
+    def _unfold(self, top: int) -> None:
+        if top not in self._skipped:
+            return
+        item, node = self._skipped[top]
         nodes, partials = self._forest.nodes, self._forest.partials
         while item.above:
             partials.append([(item.reduction.partial, node)])
