@@ -1,17 +1,23 @@
 """`pydcg show`: the tables that parsers make from a grammar."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
 from pydcg.cli.options import GrammarArgument, MemoryOption, StartOption, load_grammar
 from pydcg.errors import Diagnostic, UnsupportedGrammarError, UsageError
 from pydcg.grammar.flatten import as_pure
+from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.program import derived
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Budget
 from pydcg.notations import read_start
-from pydcg.parsers.textbook.printing import Oracle, left_corner_rows
+from pydcg.parsers.textbook.cfg import CFG, END, BareRule, members
+from pydcg.parsers.textbook.labels import Labels
+from pydcg.parsers.textbook.lr_tables import ANYTHING, LRState, LRTable
 from pydcg.render.text import plural, table
 
 
@@ -62,10 +68,97 @@ def command(
     if isinstance(grammar, Diagnostic):
         raise UnsupportedGrammarError(replace(grammar, hint="Only a pure grammar has these tables."))
     if what is What.LEFT_CORNERS:
-        print("\n".join(table(left_corner_rows(grammar))))
+        print("\n".join(table(_left_corner_rows(grammar))))
         return
     with Budget(timeout, memory) as budget:
         _print_oracle(Oracle(grammar, str(what), budget), conflicts)
+
+
+def _left_corner_rows(grammar: PureGrammar) -> list[list[str]]:
+    """Each phrase with the parts of speech and words that can begin it, and ε if it can be empty."""
+    cfg = derived(grammar, CFG)
+    labels = Labels(cfg)
+    rows = [["category", "left corners"]]
+    for phrase in cfg.rules_for:
+        if not labels.is_helper(cfg.terms[phrase]):
+            corners = sorted(map(labels.symbol, members(cfg.first([phrase]))))
+            rows.append([labels.symbol(phrase), ", ".join(corners + ["ε"] * cfg.nullable([phrase]))])
+    return rows
+
+
+class TableConflict(NamedTuple):
+    state: str
+    before: str
+    kind: str
+    outcome: str
+
+
+class Oracle:
+    """A whole LR table. Of two rules that are equally long, `lr` takes the one that is written first."""
+
+    def __init__(self, grammar: PureGrammar, kind: str, budget: Budget) -> None:
+        self._cfg = derived(grammar, CFG)
+        self._labels = Labels(self._cfg)
+        self._budget = budget
+        self._table = derived(self._cfg, LRTable, kind)
+        self._table.build(budget)
+        self.states = list(self._table.numbers)
+
+    def rows(self) -> list[list[str]]:
+        """A block for each state: the dotted rules that it stands for, beside its actions."""
+        rows = [["state", "items", "next", "action"]]
+        for state in self.states:
+            self._budget.check()
+            items = [self._labels.rule(rule, dot) for rule, dot in state.kernel]
+            actions = list(self._actions(state))
+            for line in range(max(len(items), len(actions))):
+                item = items[line] if line < len(items) else ""
+                action = actions[line] if line < len(actions) else ("", "")
+                rows.append(["" if line else self._table.label(state), item, *action])
+        return rows
+
+    def _actions(self, state: LRState) -> Iterator[tuple[str, str]]:
+        for symbol in sorted(state.moves, key=self._cfg.is_phrase):
+            verb = "go to" if self._cfg.is_phrase(symbol) else "shift"
+            yield self._labels.symbol(symbol), f"{verb} {self._table.label(state.gotos[symbol])}"
+        for rule in state.complete:
+            if lookaheads := self._table.lookaheads(state, rule):
+                before = "any" if lookaheads == ANYTHING else self._symbols(list(members(lookaheads)))
+                yield before, self._reduce(rule)
+
+    def _symbols(self, symbols: list[int]) -> str:
+        return ", ".join(map(self._labels.symbol, sorted(symbols, key=lambda symbol: symbol == END)))
+
+    def _reduce(self, rule: BareRule) -> str:
+        return "accept" if rule is self._cfg.rules[0] else f"reduce {self._labels.rule(rule)}"
+
+    def conflicts(self) -> list[TableConflict]:
+        cfg = self._cfg
+        used = {symbol for rule in cfg.rules for symbol in rule.body if not cfg.is_phrase(symbol)}
+        terminals, conflicts = [*sorted(used), END], []
+        for state in self.states:
+            self._budget.check()
+            groups: dict[tuple[bool, tuple[BareRule, ...]], list[int]] = defaultdict(list)
+            for symbol in terminals if len(state.complete) + bool(state.moves) > 1 else ():
+                shifts, rules = symbol in state.moves, self._table.reductions(state, 1 << symbol)
+                if shifts + len(rules) > 1:
+                    groups[shifts, tuple(rules)].append(symbol)
+            for (shifts, rivals), symbols in groups.items():
+                kind = "shift-reduce" if shifts else "reduce-reduce"
+                outcome = self._outcome(shifts, rivals)
+                conflicts.append(
+                    TableConflict(self._table.label(state), self._symbols(symbols), kind, outcome)
+                )
+        return conflicts
+
+    def _outcome(self, shifts: bool, rules: tuple[BareRule, ...]) -> str:
+        """What Shieber and Pereira's rules make of a conflict."""
+        start = self._cfg.rules[0]
+        ranked = sorted(rules, key=lambda rule: (rule is not start, -len(rule.body)))
+        actions = ["shift"] * shifts + [self._reduce(rule) for rule in ranked]
+        if shifts or ranked[0] is start or len(ranked[0].body) > len(ranked[1].body):
+            return f"{actions[0]}, not {' or '.join(actions[1:])}"
+        return f"left open: {' or '.join(actions)}"
 
 
 def _print_oracle(oracle: Oracle, only_conflicts: bool) -> None:

@@ -1,13 +1,14 @@
-"""The context-free skeleton of a pure grammar: its productions as integers, arguments left aside.
+"""The context-free backbone of a pure grammar: its productions as integers, arguments left aside.
 
 A nonterminal is a number from 0, `'$start'` being 0. Every goal is `GOAL`. Terminals lie below that.
+So `s(N) --> np(N), [ran], {past(N)}` may be the head 1 with the body (2, -2, -1).
 """
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from pydcg.grammar.graph import V, components
+from pydcg.grammar.graph import V, components, shortest_yields
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import Goal, NonTerminal
@@ -17,15 +18,15 @@ from pydcg.terms.unify import variant_key
 GOAL = -1
 
 
-class Pattern(NamedTuple):
+class OpenTerminal(NamedTuple):
     """A terminal with variables, and the look-up in its production, if any, that says what it may be."""
 
     term: Term
     guard: Term | None
 
 
-def skeleton_of(grammar: PureGrammar) -> "Skeleton":
-    return derived(grammar, Skeleton)
+def backbone_of(grammar: PureGrammar) -> "Backbone":
+    return derived(grammar, Backbone)
 
 
 def word_key(word: Term) -> Hashable:
@@ -55,14 +56,14 @@ def reaching_cycles(graph: Mapping[V, Collection[V]]) -> set[V]:
     return endless
 
 
-class Skeleton:
+class Backbone:
     """`heads` and `bodies` run parallel to the grammar's productions; `keys` names each nonterminal."""
 
     def __init__(self, grammar: PureGrammar) -> None:
         self.grammar = grammar
         self.keys: list[Key] = []
         self.words: dict[Hashable, int] = {}
-        self.patterns: dict[int, Pattern] = {}
+        self.patterns: dict[int, OpenTerminal] = {}
         self._nonterminals: dict[object, int] = {}
         self._variants: dict[Hashable, int] = {}
         self.heads = [self._nonterminal(production.head) for production in grammar.productions]
@@ -91,7 +92,7 @@ class Skeleton:
             return self.words.setdefault(word_key(term), fresh)
         guard = self._guard(term, production)
         number = self._variants.setdefault(variant_key(term, guard or "true"), fresh)
-        self.patterns.setdefault(number, Pattern(term, guard))
+        self.patterns.setdefault(number, OpenTerminal(term, guard))
         return number
 
     def _guard(self, terminal: Term, production: Production) -> Term | None:
@@ -124,18 +125,27 @@ class Skeleton:
     @cached_property
     def nullable(self) -> set[int]:
         """The symbols that may cover no input, `GOAL` among them."""
-        nullable = {GOAL}
-        pending = [number for number, body in enumerate(self.bodies) if nullable.issuperset(body)]
-        if not pending:
-            return nullable
-        users: dict[int, list[int]] = {}
-        for number, body in enumerate(self.bodies):
-            if body and min(body) >= GOAL:
-                for symbol in body:
-                    users.setdefault(symbol, []).append(number)
-        for number in pending:
-            head = self.heads[number]
-            if head not in nullable and nullable.issuperset(self.bodies[number]):
-                nullable.add(head)
-                pending += users.get(head, ())
-        return nullable
+        if not any(map({GOAL}.issuperset, self.bodies)):
+            return {GOAL}
+        wordless = (rule for rule in self.rules() if min(rule[1], default=GOAL) >= GOAL)
+        return {GOAL, *_shortest(wordless)}
+
+    @cached_property
+    def shortest(self) -> dict[int, int]:
+        """The fewest words that each nonterminal covers. One that is absent derives nothing."""
+        return _shortest(self.rules())
+
+    def rules(self) -> Iterator[tuple[int, tuple[int, ...]]]:
+        return zip(self.heads, self.bodies, strict=True)
+
+
+def _shortest(rules: Iterable[tuple[int, tuple[int, ...]]]) -> dict[int, int]:
+    return shortest_yields(
+        (head, sum(symbol < GOAL for symbol in body), [symbol for symbol in body if symbol >= 0])
+        for head, body in rules
+    )
+
+
+Skeleton = Backbone  # SHIM
+skeleton_of = backbone_of  # SHIM
+Pattern = OpenTerminal  # SHIM

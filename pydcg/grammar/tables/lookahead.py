@@ -1,14 +1,15 @@
-"""One token of lookahead: FIRST and FOLLOW (Knuth 1965) over a skeleton, as bit masks.
+"""One token of lookahead: left corners, FIRST and FOLLOW (Knuth 1965) over a backbone, as bit masks.
 
-Bit n stands for nonterminal n; the end of the input and the terminals come after. A token's mask
-holds every symbol that may begin with it, so a test is one `&`, and no table grows with the lexicon.
-Masks only ever err by allowing too much.
+    s --> np, vp.    np --> det, n.    det --> [the] ; [].
+
+The left corners of `np` are `det` and, since that may be empty, `n`. FIRST(s) is all that a chain
+of left corners leads down to. FOLLOW(n) holds FOLLOW(np), because `n` ends `np`, and that holds FIRST(vp).
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from pydcg.grammar.backbone import GOAL, Pattern, skeleton_of, word_key
+from pydcg.grammar.backbone import GOAL, Backbone, OpenTerminal, backbone_of, word_key
 from pydcg.grammar.graph import components
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
@@ -45,31 +46,16 @@ def spread(masks: list[int], graph: Mapping[int, Iterable[int]]) -> list[int]:
     return masks
 
 
-class Lookahead:
-    """`follow[n]` is the mask of what may come after nonterminal n; `end` marks the end of the input."""
+class Neighbours:
+    """Which symbols stand next to which. `parents` has the heads of which each symbol is a left corner."""
 
-    def __init__(self, grammar: PureGrammar) -> None:
-        self._grammar = grammar
-        self._skeleton = skeleton = skeleton_of(grammar)
-        self._size = size = len(skeleton.keys)
-        self.end = 1 << size
-        self._parents, followers = self._neighbours()
-        left_corner_of = {n: set(self._parents[n]) for n in range(size) if n in self._parents}
-        self._begins = spread([1 << n for n in range(size)], left_corner_of)
-        follow = [self.mask(symbol for symbol in after if symbol < size) for after in followers]
-        follow[0] = self.end
-        ends = {n: [symbol - size for symbol in after if symbol >= size] for n, after in enumerate(followers)}
-        self.follow = spread(follow, ends)
-
-    def _neighbours(self) -> tuple[dict[int, list[int]], list[set[int]]]:
-        """The heads that each symbol may begin, and what may come straight after each nonterminal.
-
-        Among the latter, `size + n` stands for the end of nonterminal n.
-        """
-        size, nullable = self._size, self._skeleton.nullable
-        parents: dict[int, list[int]] = {}
-        followers: list[set[int]] = [set() for _ in range(size)]
-        for head, body in zip(self._skeleton.heads, self._skeleton.bodies, strict=True):
+    def __init__(self, backbone: Backbone) -> None:
+        self._size = size = len(backbone.keys)
+        self.parents: dict[int, list[int]] = {}
+        self._followers: list[set[int]] = [set() for _ in range(size)]
+        """What may come straight after each nonterminal. `size + n` stands for the end of nonterminal n."""
+        nullable, parents, followers = backbone.nullable, self.parents, self._followers
+        for head, body in backbone.rules():
             after: tuple[int, ...] = (size + head,)
             for symbol in body[::-1]:
                 if symbol >= 0:
@@ -77,7 +63,50 @@ class Lookahead:
                 after = (symbol, *after) if symbol in nullable else (symbol,)
             for symbol in after:
                 parents.setdefault(symbol, []).append(head)
-        return parents, followers
+
+    def begins(self) -> list[int]:
+        """For each nonterminal, the mask of the nonterminals that may begin with it."""
+        left_corner_of = {n: set(self.parents[n]) for n in range(self._size) if n in self.parents}
+        return spread([1 << n for n in range(self._size)], left_corner_of)
+
+    def first(self, bits: Mapping[int, int]) -> list[int]:
+        """FIRST of each nonterminal. The symbols in `bits` count as the terminals, each at its bit."""
+        first = [0] * self._size
+        left_corners: dict[int, set[int]] = {}
+        for symbol, heads in self.parents.items():
+            for head in heads:
+                if symbol in bits:
+                    first[head] |= 1 << bits[symbol]
+                elif 0 <= symbol < self._size:
+                    left_corners.setdefault(head, set()).add(symbol)
+        return spread(first, left_corners)
+
+    def follow(self, mask: Callable[[Iterable[int]], int], end: int) -> list[int]:
+        """FOLLOW of each nonterminal. `mask` stands for any of some symbols, `end` for the input's end."""
+        size, followers = self._size, self._followers
+        follow = [mask(symbol for symbol in after if symbol < size) for after in followers]
+        follow[0] = end
+        ends = {n: [symbol - size for symbol in after if symbol >= size] for n, after in enumerate(followers)}
+        return spread(follow, ends)
+
+
+class Lookahead:
+    """The charts' filter. `follow[n]` is what may come after nonterminal n; `end` marks the end of the input.
+
+    Bit n stands for nonterminal n; the end of the input and the terminals come after. A token's mask
+    holds every symbol that may begin with it, so a test is one `&`, and no table grows with the lexicon.
+    Masks only ever err by allowing too much.
+    """
+
+    def __init__(self, grammar: PureGrammar) -> None:
+        self._grammar = grammar
+        self._backbone = backbone = backbone_of(grammar)
+        self._size = len(backbone.keys)
+        self.end = 1 << self._size
+        neighbours = Neighbours(backbone)
+        self._parents = neighbours.parents
+        self._begins = neighbours.begins()
+        self.follow = neighbours.follow(self.mask, self.end)
 
     def bit(self, symbol: int) -> int:
         return 1 << (symbol if symbol >= 0 else self._size + 1 + symbol % TERMINAL_BITS)
@@ -93,22 +122,22 @@ class Lookahead:
 
     def ahead(self, productions: Iterable[int], dot: int) -> int:
         """The mask of what may come next once the first `dot` symbols of any of the productions are found."""
-        skeleton = self._skeleton
+        backbone = self._backbone
         symbols, mask = set(), 0
         for production in productions:
-            for symbol in skeleton.bodies[production][dot:]:
+            for symbol in backbone.bodies[production][dot:]:
                 symbols.add(symbol)
-                if symbol not in skeleton.nullable:
+                if symbol not in backbone.nullable:
                     break
             else:
-                mask |= self.follow[skeleton.heads[production]]
+                mask |= self.follow[backbone.heads[production]]
         return mask | self.mask(symbols)
 
     def read(self, token: Term, budget: Budget) -> Reading:
         """Look a ground token up among the words and, through their guards, in the facts."""
-        skeleton = self._skeleton
-        terminals = [n for n, pattern in skeleton.patterns.items() if self._matches(pattern, token, budget)]
-        if word := skeleton.words.get(word_key(token)):
+        backbone = self._backbone
+        terminals = [n for n, pattern in backbone.patterns.items() if self._matches(pattern, token, budget)]
+        if word := backbone.words.get(word_key(token)):
             terminals.append(word)
         mask = self.mask(terminals)
         for terminal in terminals:
@@ -116,7 +145,7 @@ class Lookahead:
                 mask |= self._begins[head]
         return Reading(tuple(terminals), mask)
 
-    def _matches(self, pattern: Pattern, token: Term, budget: Budget) -> bool:
+    def _matches(self, pattern: OpenTerminal, token: Term, budget: Budget) -> bool:
         bindings: Bindings = {}
         if not unify(pattern.term, token, bindings):
             return False

@@ -1,5 +1,9 @@
 """Generalised LR parsing (Tomita 1986): every conflict is followed, on one graph-structured stack.
 
+A vertex (s, j) is the state s on top of some stacks after j words, and links lead to what lies below.
+In "saw cats with hats", one stack shifts "with" above the `np`, and another first reduces to a `vp`.
+Both then read the same `pp`, so they share its vertices and part again only beneath them.
+
 Reductions pop one symbol at a time and are shared (Kipps 1991), so the time is cubic at worst.
 A pop that passed a stack top is taken up again when that top gains a link, which handles empty
 rules, hidden left recursion and cycles. The table knows nothing of arguments: they are unified
@@ -12,11 +16,10 @@ from dataclasses import dataclass, field
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import NonTerminal, Terminal
-from pydcg.parsers.textbook.automaton import State
-from pydcg.parsers.textbook.backbone import BareRule
-from pydcg.parsers.textbook.chart import Chart
+from pydcg.parsers.textbook.cfg import BareRule
+from pydcg.parsers.textbook.earley import EarleyChart
+from pydcg.parsers.textbook.lr_tables import LRState, table_for_parsing
 from pydcg.parsers.textbook.sentence import Sentence
-from pydcg.parsers.textbook.tables import table_for_parsing
 from pydcg.results.forest import EMPTY, WORD, Forest
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Parses, Task
@@ -35,7 +38,7 @@ def parse(task: Task) -> Parses:
 class Vertex:
     """A state that several stacks share. `pops` are the reductions that have come through it."""
 
-    state: State
+    state: LRState
     position: int
     below: "dict[Vertex, None]" = field(default_factory=dict)
     pops: list[tuple[BareRule, int]] = field(default_factory=list)
@@ -47,7 +50,7 @@ class GeneralisedLR:
         self._sentence = sentence
         self._table, self.notes = table_for_parsing(sentence)
         self._position = 0
-        self._tops: dict[State, Vertex] = {}
+        self._tops: dict[LRState, Vertex] = {}
         self._agenda: list[tuple[Vertex, BareRule, int]] = []
         self._reduced: dict[tuple[BareRule, int], set[int]] = defaultdict(set)
         """For a rule and a start, the positions at which it was reduced."""
@@ -59,11 +62,12 @@ class GeneralisedLR:
         while self._tops and self._position < sentence.length:
             self._shift_all()
             self._reduce_all()
-        if (sentence.backbone.rules[0], 0) not in self._reduced:
+        if (sentence.cfg.rules[0], 0) not in self._reduced:
             return Forest()
         return self._pack() if derived(sentence.grammar, _is_context_free) else self._unify()
 
     def _shift_all(self) -> None:
+        """Shift: a top (s, j) gives (t, j+1) above it, if the word after j leads from s to t."""
         word, tops = self._sentence.words[self._position], self._tops
         self._position, self._tops = self._position + 1, {}
         for top in tops.values():
@@ -72,6 +76,7 @@ class GeneralisedLR:
                     self._link(state, top, "shift", symbol)
 
     def _reduce_all(self) -> None:
+        """Pop: a reduction with k symbols left at a vertex has k-1 left at each vertex below it."""
         done = set()
         for pop in self._agenda:
             self._sentence.task.budget.tick()
@@ -88,13 +93,14 @@ class GeneralisedLR:
         self._agenda = []
 
     def _reduce(self, rule: BareRule, base: Vertex) -> None:
+        """Reduce: B → γ, popped down to (s, i), gives (t, j) above that, if B leads from s to t."""
         self._reduced[rule, base.position].add(self._position)
         if state := self._table.automaton.goto(base.state, rule.head):
             self._link(state, base, "reduce", rule)
         elif self._sentence.task.trace:
             self._sentence.trace("accept", self._position)
 
-    def _link(self, state: State, below: Vertex, action: str, using: BareRule | int) -> None:
+    def _link(self, state: LRState, below: Vertex, action: str, using: BareRule | int) -> None:
         self.steps += 1
         if self._sentence.task.trace:
             self._trace(action, using, below, state)
@@ -103,27 +109,13 @@ class GeneralisedLR:
             top.below[below] = None
             self._agenda += [(below, rule, left - 1) for rule, left in top.pops]
 
-    def _top(self, state: State) -> Vertex:
+    def _top(self, state: LRState) -> Vertex:
+        """The one vertex for a state at this position. A new one begins the reductions that it allows."""
         if state not in self._tops:
             top = self._tops[state] = Vertex(state, self._position)
             rules = self._table.reductions(state, self._sentence.lookahead(self._position))
             self._agenda += [(top, rule, len(rule.body)) for rule in rules]
         return self._tops[state]
-
-    def _trace(self, action: str, using: BareRule | int, below: Vertex, state: State) -> None:
-        sentence, names, position = self._sentence, self._sentence.names, self._position
-        symbols = sentence.words[position].symbols if position < sentence.length else []
-        ways = sum(symbol in state.moves for symbol in symbols)
-        ways += len(self._table.reductions(state, sentence.lookahead(position)))
-        fate = "dead end" if not ways else f"splits in {ways}" if ways > 1 else ""
-        sentence.trace(
-            action,
-            position,
-            rule=names.rule(using) if isinstance(using, BareRule) else names.symbol(using),
-            words=names.words(below.position, position),
-            link=f"{self._table.label(below.state)} → {self._table.label(state)}",
-            stack="joins another" if state in self._tops else fate,
-        )
 
     def _pack(self) -> Forest:
         """The forest of the reductions, for a grammar with nothing to unify."""
@@ -152,7 +144,7 @@ class GeneralisedLR:
                 node(rule.head, start, end).extend(
                     (production, partials[end]) for production in rule.productions
                 )
-        forest.roots = [found[sentence.backbone.rules[0].head, 0][sentence.length]]
+        forest.roots = [found[sentence.cfg.rules[0].head, 0][sentence.length]]
         return forest
 
     def _extend(
@@ -168,8 +160,11 @@ class GeneralisedLR:
                 forest.partials[longer[end]].append((partial, child))
         return longer
 
+    # Beyond the textbook: arguments and goals.
+
     def _unify(self) -> Forest:
-        rule_of = self._sentence.backbone.rule_of
+        """The forest that Earley's parser finds when it may use only what was reduced."""
+        rule_of = self._sentence.cfg.rule_of
 
         def was_reduced(production: int, start: int, end: int | None) -> bool:
             if production not in rule_of:
@@ -177,11 +172,28 @@ class GeneralisedLR:
             ends = self._reduced.get((rule_of[production], start), ())
             return bool(ends) if end is None else end in ends
 
-        forest = Chart(self._sentence, admits=was_reduced).fill()
+        forest = EarleyChart(self._sentence, admits=was_reduced).fill()
         if self._sentence.task.trace:
             outcome = "the arguments agree" if forest.roots else "the arguments clash"
             self._sentence.trace("unify", self._position, rule=outcome)
         return forest
+
+    # The trace.
+
+    def _trace(self, action: str, using: BareRule | int, below: Vertex, state: LRState) -> None:
+        sentence, labels, position = self._sentence, self._sentence.labels, self._position
+        symbols = sentence.words[position].symbols if position < sentence.length else []
+        ways = sum(symbol in state.moves for symbol in symbols)
+        ways += len(self._table.reductions(state, sentence.lookahead(position)))
+        fate = "dead end" if not ways else f"splits in {ways}" if ways > 1 else ""
+        sentence.trace(
+            action,
+            position,
+            rule=labels.rule(using) if isinstance(using, BareRule) else labels.symbol(using),
+            words=labels.words(below.position, position),
+            link=f"{self._table.label(below.state)} → {self._table.label(state)}",
+            stack="joins another" if state in self._tops else fate,
+        )
 
 
 def _is_context_free(grammar: PureGrammar) -> bool:

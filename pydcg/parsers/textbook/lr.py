@@ -1,5 +1,8 @@
 """Deterministic LR parsing as a model of human preferences (Shieber 1983; Pereira 1985).
 
+The item [σ s, j] is a stack of the table's states, with s on top, after j words. With `np → np pp` and
+`vp → v np`, the state after "saw cats" can reduce the `vp` or shift "with"; it shifts, and so attaches low.
+
 An oracle table says what to do. Where it allows several actions the parser shifts rather than
 reduces, and takes the longest reduction, and it never goes back. An ambiguous word is shifted
 with all its categories into the union of their states, and later words settle which it was.
@@ -12,13 +15,12 @@ from typing import NamedTuple
 
 from pydcg.errors import LimitError
 from pydcg.parsers.textbook import glr
-from pydcg.parsers.textbook.automaton import State
-from pydcg.parsers.textbook.backbone import BareRule
-from pydcg.parsers.textbook.patterns import Pattern
+from pydcg.parsers.textbook.cfg import BareRule
+from pydcg.parsers.textbook.lr_tables import LRState, table_for_parsing
 from pydcg.parsers.textbook.reduction import Constituent
 from pydcg.parsers.textbook.search import SearchedParses
 from pydcg.parsers.textbook.sentence import Sentence
-from pydcg.parsers.textbook.tables import table_for_parsing
+from pydcg.parsers.textbook.unification import Instance
 from pydcg.results.forest import Derivation
 from pydcg.results.parses import Parses, Task
 
@@ -30,20 +32,20 @@ def parse(task: Task) -> Parses:
 
 
 @dataclass(slots=True, eq=False)
-class Cell:
+class LREntry:
     """The states that the parser may be in, what the constituent may be, and the fillers it may leave."""
 
-    states: tuple[State, ...]
+    states: tuple[LRState, ...]
     readings: dict[int, list[Constituent]]
-    fillers: set[Pattern]
+    fillers: set[Instance]
     end: int
-    below: "Cell | None"
+    below: "LREntry | None"
 
 
 class Reduction(NamedTuple):
     rule: BareRule
     mothers: list[Constituent]
-    below: Cell
+    below: LREntry
 
 
 class Conflict(NamedTuple):
@@ -65,10 +67,10 @@ class DeterministicLR:
         self.steps = 0
         self._table, self._notes = table_for_parsing(sentence)
         self._automaton = self._table.automaton
-        self._start = sentence.backbone.rules[0]
-        self._top = Cell((self._automaton.initial,), {}, {sentence.reducer.no_fillers}, 0, None)
+        self._start = sentence.cfg.rules[0]
+        self._top = LREntry((self._automaton.initial,), {}, {sentence.reducer.no_fillers}, 0, None)
         self._conflicts: list[Conflict] = []
-        self._made: set[tuple[Cell, int]] = set()
+        self._made: set[tuple[LREntry, int]] = set()
         self._discarded = False
         """Whether some analysis was dropped without a conflict in the table."""
 
@@ -84,6 +86,7 @@ class DeterministicLR:
             yield accepted
 
     def _run(self) -> Derivation | None:
+        """Take one action at a time: accept, or else shift, or else the longest reduction."""
         while True:
             self.sentence.task.budget.tick()
             shifted, reductions = self._shift(), self._reductions()
@@ -103,14 +106,15 @@ class DeterministicLR:
             else:
                 return None
 
-    def _decide(self, action: str, top: Cell, rule: BareRule | None, rejected: list[BareRule]) -> None:
+    def _decide(self, action: str, top: LREntry, rule: BareRule | None, rejected: list[BareRule]) -> None:
         conflict = Conflict(self._top.end, rule, rejected)
         if rejected:
             self._conflicts.append(conflict)
         self._top = top
         self._record(action, conflict)
 
-    def _shift(self) -> Cell | None:
+    def _shift(self) -> LREntry | None:
+        """Shift: [σ s, j] gives [σ s t, j+1] if the word after j leads from s to t."""
         top = self._top
         if top.end == self.sentence.length:
             return None
@@ -121,13 +125,9 @@ class DeterministicLR:
         }
         return self._push(top, fitting, top.end + 1) if fitting else None
 
-    def _push(self, below: Cell, readings: dict[int, list[Constituent]], end: int) -> Cell:
+    def _push(self, below: LREntry, readings: dict[int, list[Constituent]], end: int) -> LREntry:
         fillers = {after for each in readings.values() for one in each for after in self._fillers(below, one)}
-        return Cell(self._automaton.goto_any(below.states, readings), readings, fillers, end, below)
-
-    def _fillers(self, below: Cell, constituent: Constituent) -> list[Pattern]:
-        after = (self.sentence.reducer.fillers_after(before, constituent) for before in below.fillers)
-        return list(filter(None, after))
+        return LREntry(self._automaton.goto_any(below.states, readings), readings, fillers, end, below)
 
     def _allowed(self) -> set[BareRule]:
         lookahead = self.sentence.lookahead(self._top.end)
@@ -144,6 +144,10 @@ class DeterministicLR:
         return progressing
 
     def _reduction(self, rule: BareRule) -> Reduction:
+        """Reduce: with B → γ complete on top, [σ s s₁ … sₖ, j] gives [σ s t, j].
+
+        γ has k symbols, and B leads from s to t.
+        """
         below = self._top
         choices: list[list[Constituent]] = []
         for symbol in reversed(rule.body):
@@ -156,16 +160,8 @@ class DeterministicLR:
                 self._discarded |= mothers.setdefault(mother.category, mother) is not mother
         return Reduction(rule, [mother for mother in mothers.values() if self._fillers(below, mother)], below)
 
-    def _goes_round(self, reduction: Reduction) -> bool:
-        """Whether a cycle, or left recursion behind an empty rule, has come back to where it was."""
-        rule, _, below = reduction
-        states = self._automaton.goto_any(below.states, [rule.head])
-        cell: Cell | None = below
-        while cell and cell.end == self._top.end and cell.states != states:
-            cell = cell.below
-        return (below, rule.head) in self._made or bool(cell and cell.end == self._top.end)
-
     def _accept(self) -> Derivation | None:
+        """Accept: the start's rule is complete, and the input is at its end."""
         if self._start not in self._allowed():
             return None
         reducer, tokens = self.sentence.reducer, self.sentence.task.tokens
@@ -174,30 +170,47 @@ class DeterministicLR:
         self._discarded |= len(roots) > 1 or reducer.postpones
         return next(finished, None)
 
+    # Beyond the textbook: fillers and cycles.
+
+    def _fillers(self, below: LREntry, constituent: Constituent) -> list[Instance]:
+        after = (self.sentence.reducer.fillers_after(before, constituent) for before in below.fillers)
+        return list(filter(None, after))
+
+    def _goes_round(self, reduction: Reduction) -> bool:
+        """Whether a cycle, or left recursion behind an empty rule, has come back to where it was."""
+        rule, _, below = reduction
+        states = self._automaton.goto_any(below.states, [rule.head])
+        entry: LREntry | None = below
+        while entry and entry.end == self._top.end and entry.states != states:
+            entry = entry.below
+        return (below, rule.head) in self._made or bool(entry and entry.end == self._top.end)
+
+    # The trace and the notes.
+
     def _record(self, action: str, conflict: Conflict | None = None) -> None:
         self.steps += 1
         if self.sentence.task.trace:
-            names, position = self.sentence.names, self._top.end
+            labels, position = self.sentence.labels, self._top.end
             self.sentence.trace(
                 action,
                 position,
                 stack=self._stack_text(),
-                input=names.words(position),
-                rule=names.rule(conflict.taken) if conflict and conflict.taken else "",
+                input=labels.words(position),
+                rule=labels.rule(conflict.taken) if conflict and conflict.taken else "",
                 conflict=self._describe(conflict) if conflict and conflict.rejected else "",
             )
 
     def _stack_text(self) -> str:
         parts: list[str] = []
-        cell: Cell | None = self._top
-        while cell:
-            parts.append("+".join(map(self._table.label, cell.states)))
-            parts.append("|".join(map(self.sentence.names.symbol, cell.readings)))
-            cell = cell.below
+        entry: LREntry | None = self._top
+        while entry:
+            parts.append("+".join(map(self._table.label, entry.states)))
+            parts.append("|".join(map(self.sentence.labels.symbol, entry.readings)))
+            entry = entry.below
         return " ".join(reversed(parts)).lstrip()
 
     def _describe(self, conflict: Conflict) -> str:
-        rule = self.sentence.names.rule
+        rule = self.sentence.labels.rule
         rejected = " or ".join(map(rule, conflict.rejected))
         if conflict.taken is None:
             return f"shift-reduce: shifted rather than reduce by {rejected}"
@@ -206,7 +219,7 @@ class DeterministicLR:
 
     def _listed(self, heading: str, conflicts: list[Conflict]) -> list[str]:
         """A note for each of the last few conflicts."""
-        place = self.sentence.names.place
+        place = self.sentence.labels.place
         notes = [
             f"{heading} {place(each.position)}: {self._describe(each)}" for each in conflicts[-MOST_REPORTED:]
         ]
@@ -226,7 +239,7 @@ class DeterministicLR:
     def _garden_path(self) -> list[str]:
         if not (self._conflicts or self._discarded):
             return []
-        place = self.sentence.names.place(self._top.end)
+        place = self.sentence.labels.place(self._top.end)
         try:
             if not glr.parse(replace(self.sentence.task, trace=None)).exists():
                 return []

@@ -7,76 +7,85 @@ predicate might then have no end of answers, so such goals wait until the whole 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pydcg.grammar.backbone import skeleton_of
+from pydcg.grammar.backbone import backbone_of
 from pydcg.grammar.extraposition import NO_FILLERS
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.resolution import solve
 from pydcg.grammar.rules import Goal
 from pydcg.limits import Budget
-from pydcg.parsers.textbook.patterns import Pattern, Patterns
+from pydcg.parsers.textbook.unification import Instance, Unifier
 from pydcg.results.forest import Derivation, Solution
-from pydcg.terms.model import Compound, Term, Var, key_of
+from pydcg.terms.model import Compound, Key, Term, Var, key_of
 from pydcg.terms.unify import Bindings, rename, resolve, unify
 
 
 class Constituent(NamedTuple):
     """A category with its derivation, or a token with none."""
 
-    category: Pattern
+    category: Instance
     derivation: Derivation | None
 
 
 class Reducer:
-    def __init__(self, grammar: PureGrammar, patterns: Patterns, budget: Budget) -> None:
+    def __init__(self, grammar: PureGrammar, unifier: Unifier, budget: Budget) -> None:
         self._grammar = grammar
-        self._patterns = patterns
+        self._unifier = unifier
         self._budget = budget
-        self._recursive = skeleton_of(grammar).recursive_predicates
+        self._recursive = backbone_of(grammar).recursive_predicates
         self.postpones = bool(self._recursive)
-        self.no_fillers = patterns.category(NO_FILLERS)
-        self._rules: dict[int, Pattern] = {}
+        self.no_fillers = unifier.category(NO_FILLERS)
+        self._rules: dict[int, Instance] = {}
+        self._links: dict[Key, Instance] = {}
 
     def reduce(self, production: int, daughters: Sequence[Constituent]) -> Iterator[Constituent]:
         """The mothers that a production gives these daughters: one for each way to solve its goals."""
-        rule: Pattern | None = self._goals_last(production)
+        rule: Instance | None = self._goals_last(production)
         for daughter in daughters:
-            rule = rule and self._patterns.advance(rule, daughter.category)
+            rule = rule and self._unifier.advance(rule, daughter.category)
         if rule is None:
             return
         body = self._grammar.productions[production].body
-        for solved, solutions in self._solve(rule):
+        for solved, solutions in self._solve(rule, [part.term for part in body if isinstance(part, Goal)]):
             answers, parts = iter(solutions), iter(daughters)
             children = (next(answers) if isinstance(part, Goal) else next(parts).derivation for part in body)
-            yield Constituent(self._patterns.head(solved), Derivation(production, tuple(children)))
+            yield Constituent(self._unifier.head(solved), Derivation(production, tuple(children)))
 
-    def fillers_after(self, before: Pattern, constituent: Constituent) -> Pattern | None:
+    def fillers_after(self, before: Instance, constituent: Constituent) -> Instance | None:
         """The filler list after a constituent, or None if it needs fillers that are not there.
 
         Without this check a bottom-up parser would try a gap between any two words.
         """
-        name, arity = key = key_of(constituent.category.terms[0])
-        if constituent.derivation is None or key not in self._grammar.threaded:
+        if constituent.derivation is None:
             return before
-        *args, after = (Var() for _ in range(arity - 1))
-        link = self._patterns.rule([after, Compound(name, (*args, before.terms[0], after))])
-        linked = self._patterns.advance(link, constituent.category)
-        return linked and self._patterns.head(linked)
+        key = key_of(self._grammar.productions[constituent.derivation.production].head)
+        if key not in self._grammar.threaded:
+            return before
+        link = self._unifier.advance(self._link(key), before)
+        link = link and self._unifier.advance(link, constituent.category)
+        return link and self._unifier.head(link)
 
-    def _goals_last(self, production: int) -> Pattern:
+    def _link(self, key: Key) -> Instance:
+        """The rule `After → Before name(..., Before, After)`."""
+        if key not in self._links:
+            *_, before, after = args = tuple(Var() for _ in range(key[1]))
+            self._links[key] = self._unifier.rule([after, before, Compound(key[0], args)])
+        return self._links[key]
+
+    def _goals_last(self, production: int) -> Instance:
         if production not in self._rules:
-            head, *terms = self._patterns.terms(production)
+            head, *terms = self._unifier.terms(production)
             goals = [isinstance(part, Goal) for part in self._grammar.productions[production].body]
             parts = sorted(zip(goals, terms, strict=True), key=lambda part: part[0])
-            self._rules[production] = self._patterns.rule([head, *(term for _, term in parts)])
+            self._rules[production] = self._unifier.rule([head, *(term for _, term in parts)])
         return self._rules[production]
 
-    def _solve(self, rule: Pattern) -> list[tuple[Pattern, tuple[Solution | None, ...]]]:
-        ways: list[tuple[Pattern, tuple[Solution | None, ...]]] = [(rule, ())]
-        for goal in rule.terms[1:]:
+    def _solve(self, rule: Instance, goals: list[Term]) -> list[tuple[Instance, tuple[Solution | None, ...]]]:
+        ways: list[tuple[Instance, tuple[Solution | None, ...]]] = [(rule, ())]
+        for goal in goals:
             if key_of(goal) in self._recursive:
-                ways = [(self._patterns.skip(way), (*done, None)) for way, done in ways]
+                ways = [(self._unifier.skip(way), (*done, None)) for way, done in ways]
             else:
-                ways = [(rest, (*done, one)) for way, done in ways for one, rest in self._patterns.solve(way)]
+                ways = [(rest, (*done, one)) for way, done in ways for one, rest in self._unifier.solve(way)]
         return ways
 
     def finish(self, derivation: Derivation, tokens: Sequence[Term]) -> Iterator[Derivation]:

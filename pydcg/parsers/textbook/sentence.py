@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from pydcg.grammar.flatten import pure_grammar
 from pydcg.grammar.program import derived
-from pydcg.parsers.textbook.backbone import END, Backbone, Kind, mask_of
-from pydcg.parsers.textbook.names import Names
-from pydcg.parsers.textbook.patterns import Pattern, Patterns
+from pydcg.parsers.textbook.cfg import CFG, END, Kind, mask_of
+from pydcg.parsers.textbook.labels import Labels
 from pydcg.parsers.textbook.reduction import Constituent, Reducer
+from pydcg.parsers.textbook.unification import Instance, Unifier
 from pydcg.results.parses import Task
 from pydcg.results.trace import Event
 
@@ -32,29 +32,29 @@ class Sentence:
     def __init__(self, task: Task) -> None:
         self.task = task
         self.grammar = pure_grammar(task.program, task.start)
-        self.backbone = derived(self.grammar, Backbone)
-        self.patterns = Patterns(self.grammar, task.budget, whole=task.trace is not None)
-        self.reducer = Reducer(self.grammar, self.patterns, task.budget)
-        self.names = Names(self.backbone, task.words)
+        self.cfg = derived(self.grammar, CFG)
+        self.unifier = Unifier(self.grammar, task.budget, whole=task.trace is not None)
+        self.reducer = Reducer(self.grammar, self.unifier, task.budget)
+        self.labels = Labels(self.cfg, task.words)
         self.length = len(task.tokens)
-        self.goal = self.patterns.category(self.grammar.productions[0].head)
-        self._expansions: dict[tuple[int, Pattern | None], list[int]] = {}
+        self.goal = self.unifier.category(self.grammar.productions[0].head)
+        self._expansions: dict[tuple[int, Instance | None], list[int]] = {}
 
     @cached_property
     def words(self) -> list[Word]:
-        known: dict[Pattern, Word] = {}
+        known: dict[Instance, Word] = {}
         words = []
-        for token in map(self.patterns.category, self.task.tokens):
+        for token in map(self.unifier.category, self.task.tokens):
             self.task.budget.tick()
             if token not in known:
                 known[token] = self._look_up(token)
             words.append(known[token])
         return words
 
-    def _look_up(self, token: Pattern) -> Word:
+    def _look_up(self, token: Instance) -> Word:
         word = Constituent(token, None)
-        terminals = self.backbone.words_matching(token.terms[0])
-        listed = [entry for terminal in terminals for entry in self.backbone.entries.get(terminal, ())]
+        terminals = self.cfg.words_matching(token.terms[0])
+        listed = [entry for terminal in terminals for entry in self.cfg.entries.get(terminal, ())]
         readings: dict[int, list[Constituent]] = {}
         entries: dict[int, list[int]] = {}
         for category, production in sorted(listed, key=lambda entry: entry[1]):
@@ -74,29 +74,29 @@ class Sentence:
 
     def may_begin(self, production: int, position: int) -> bool:
         """The left-corner filter."""
-        rule = self.backbone.rule_of.get(production)
-        if rule is None or self.backbone.nullable(rule.body):
+        rule = self.cfg.rule_of.get(production)
+        if rule is None or self.cfg.nullable(rule.body):
             return True
-        return bool(self.backbone.first(rule.body) & self.lookahead(position))
+        return bool(self.cfg.first(rule.body) & self.lookahead(position))
 
-    def begin(self, production: int, wanted: Pattern, position: int) -> Pattern | None:
+    def begin(self, production: int, wanted: Instance, position: int) -> Instance | None:
         """A production applied top-down. In `{noun(W)}, [W]` the goal is given the word, to look up."""
-        rule = self.patterns.begin(production, wanted)
-        body = self.backbone.spell(production)
+        rule = self.unifier.begin(production, wanted)
+        body = self.cfg.bodies[production]
         if rule and body and body[0] is None and position < self.length:
             place, symbol = next((part for part in enumerate(body) if part[1] is not None), (0, None))
-            if symbol is not None and self.backbone.kinds[symbol] is Kind.WORD:
-                return self.patterns.foresee(rule, place, self.words[position].constituent.category)
+            if symbol is not None and self.cfg.kinds[symbol] is Kind.WORD:
+                return self.unifier.foresee(rule, place, self.words[position].constituent.category)
         return rule
 
     def expansions(self, symbol: int, position: int) -> list[int]:
         """A category's productions in the grammar's order, less those that begin with the wrong word."""
         word = self.words[position] if position < self.length else None
-        if not self.backbone.is_phrase(symbol):
+        if not self.cfg.is_phrase(symbol):
             return word.entries.get(symbol, []) if word else []
         key = symbol, word.constituent.category if word else None
         if key not in self._expansions:
-            index = derived(self.backbone, _by_first_word)
+            index = derived(self.cfg, _by_first_word)
             firsts = [None, *word.terminals] if word else [None]
             self._expansions[key] = sorted(
                 each for first in firsts for each in index.get((symbol, first), ())
@@ -104,9 +104,9 @@ class Sentence:
         return self._expansions[key]
 
 
-def _by_first_word(backbone: Backbone) -> dict[tuple[int, int | None], list[int]]:
+def _by_first_word(cfg: CFG) -> dict[tuple[int, int | None], list[int]]:
     index: dict[tuple[int, int | None], list[int]] = defaultdict(list)
-    for rule in backbone.rules:
-        word = rule.body[0] if rule.body and backbone.kinds[rule.body[0]] is Kind.WORD else None
+    for rule in cfg.rules:
+        word = rule.body[0] if rule.body and cfg.kinds[rule.body[0]] is Kind.WORD else None
         index[rule.head, word] += rule.productions
     return index

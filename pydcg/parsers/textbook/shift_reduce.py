@@ -1,5 +1,10 @@
 """Shift-reduce parsing as search (Aho and Ullman 1972, section 4.1): a stack, a buffer and an agenda.
 
+The item [α •, j], a configuration, is a stack α that covers the first j words. The search goes from [•, 0]
+to [S •, n]. With `s --> np, [ran]` and `np --> [cats]`:
+
+    [•, 0]   shift   [cats •, 1]   reduce   [np •, 1]   shift   [np ran •, 2]   reduce   [s •, 2]
+
 Every shift and reduction that applies is tried. A stack that no sentence can begin with is a dead
 end and goes no further, unless the search is `exhaustive`.
 """
@@ -10,14 +15,13 @@ from dataclasses import dataclass, replace
 
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.rules import Choice, NonTerminal
-from pydcg.parsers.textbook.automaton import Automaton, State
-from pydcg.parsers.textbook.backbone import Backbone, BareRule
-from pydcg.parsers.textbook.chart import Span
-from pydcg.parsers.textbook.patterns import Pattern
+from pydcg.parsers.textbook.cfg import CFG, BareRule
+from pydcg.parsers.textbook.earley import Span
+from pydcg.parsers.textbook.lr_tables import LR0Automaton, LRState
 from pydcg.parsers.textbook.reduction import Constituent
-from pydcg.parsers.textbook.repeats import Repeats
-from pydcg.parsers.textbook.search import SearchedParses, explore
+from pydcg.parsers.textbook.search import CycleBound, SearchedParses, explore
 from pydcg.parsers.textbook.sentence import Sentence
+from pydcg.parsers.textbook.unification import Instance
 from pydcg.results.forest import Derivation
 from pydcg.results.parses import Parses, Task
 from pydcg.terms.model import Var, compound
@@ -36,15 +40,15 @@ def _any_phrase(program: Program) -> Start:
 
 
 @dataclass(slots=True, eq=False)
-class Cell:
+class StackEntry:
     """A word or constituent on the stack. `states` is empty if no sentence begins as this stack does."""
 
     symbols: list[int]
     constituent: Constituent
     start: int
-    states: tuple[State, ...]
-    fillers: Pattern
-    below: "Cell | None"
+    states: tuple[LRState, ...]
+    fillers: Instance
+    below: "StackEntry | None"
 
 
 Built = tuple[Span, "Built"] | None
@@ -55,7 +59,7 @@ Built = tuple[Span, "Built"] | None
 class Configuration:
     """A stack, and the position at which the buffer begins. The rest places it in the search tree."""
 
-    top: Cell | None
+    top: StackEntry | None
     position: int
     action: str
     built: "Built" = None
@@ -68,14 +72,14 @@ class ShiftReduce:
     def __init__(self, sentence: Sentence) -> None:
         self.sentence = sentence
         self.steps = 0
-        self._backbone = sentence.backbone
-        self._automaton = derived(sentence.backbone, Automaton)
-        self._rules_ending = derived(sentence.backbone, _by_last_symbol)
-        start = sentence.backbone.rules[0]
+        self._cfg = sentence.cfg
+        self._automaton = derived(sentence.cfg, LR0Automaton)
+        self._rules_ending = derived(sentence.cfg, _by_last_symbol)
+        start = sentence.cfg.rules[0]
         self._roots = (start.head, *start.body) if sentence.task.options.fragments else (start.head,)
         """The symbols that are of use only over the whole sentence."""
         self._blind = sentence.task.options.exhaustive
-        self._repeats = Repeats(sentence, "shift-reduce", lambda span: span)
+        self._cycle_bound = CycleBound(sentence, "shift-reduce", lambda span: span)
 
     def derivations(self) -> Iterator[Derivation]:
         task = self.sentence.task
@@ -98,23 +102,8 @@ class ShiftReduce:
             successor.parent, successor.depth = configuration.number, configuration.depth + 1
             yield successor
 
-    def _viable(self, top: Cell | None) -> bool:
-        if top is None or top.states:
-            return True
-        readings = self.sentence.words[top.start].readings if top.constituent.derivation is None else ()
-        return bool(self._automaton.goto_any(self._states(top.below), readings))
-
-    def _states(self, top: Cell | None) -> tuple[State, ...]:
-        return top.states if top else (self._automaton.initial,)
-
-    def _push(self, below: Cell | None, symbols: list[int], constituent: Constituent, start: int) -> Cell:
-        reducer = self.sentence.reducer
-        before = below.fillers if below else reducer.no_fillers
-        fillers = reducer.fillers_after(before, constituent)
-        states = self._automaton.goto_any(self._states(below), symbols) if fillers else ()
-        return Cell(symbols, constituent, start, states, fillers or before, below)
-
     def _shift(self, configuration: Configuration) -> Iterator[Configuration]:
+        """Shift: [α •, j] gives [α w •, j+1], where w is the word after j."""
         position = configuration.position
         if position < self.sentence.length:
             word = self.sentence.words[position]
@@ -122,6 +111,7 @@ class ShiftReduce:
             yield Configuration(top, position + 1, "shift")
 
     def _reduce(self, configuration: Configuration) -> Iterator[Configuration]:
+        """Reduce: [α γ •, j] gives [α B •, j] for each rule B → γ."""
         position = configuration.position
         for symbol, mother, start, below in self._reductions(configuration.top, position):
             span = Span(symbol, start, position)
@@ -129,36 +119,31 @@ class ShiftReduce:
                 continue
             if symbol == self._roots[0]:
                 yield Configuration(self._push(None, [symbol], mother, 0), position, "accept")
-            elif self._repeats.allows(span, self._times(span, configuration.built) + 1):
+            elif self._cycle_bound.allows(span, self._times(span, configuration.built) + 1):
                 top = self._push(below, [symbol], mother, start)
                 yield Configuration(top, position, "reduce", (span, configuration.built))
 
-    def _times(self, span: Span, built: "Built") -> int:
-        """How often this very span has been built already, which only empty or cyclic rules can do."""
-        times = 0
-        while built and (span.start == span.end or span.symbol in self._backbone.cyclic):
-            times, built = times + (built[0] == span), built[1]
-        return times
-
-    def _reductions(self, top: Cell | None, end: int) -> Iterator[tuple[int, Constituent, int, Cell | None]]:
+    def _reductions(
+        self, top: StackEntry | None, end: int
+    ) -> Iterator[tuple[int, Constituent, int, StackEntry | None]]:
         """Each mother for the top of the stack: its symbol, itself, its start and what lies below."""
         if top and top.constituent.derivation is None:
             for symbol, readings in self.sentence.words[top.start].readings.items():
                 yield from ((symbol, reading, top.start, top.below) for reading in readings)
         for rule in self._candidates(top):
-            cells, below = [], top
+            entries, below = [], top
             for symbol in reversed(rule.body):
                 if below is None or symbol not in below.symbols:
                     break
-                cells.append(below)
+                entries.append(below)
                 below = below.below
             else:
-                daughters = [cell.constituent for cell in reversed(cells)]
+                daughters = [entry.constituent for entry in reversed(entries)]
                 for production in rule.productions:
                     for mother in self.sentence.reducer.reduce(production, daughters):
-                        yield rule.head, mother, cells[-1].start if cells else end, below
+                        yield rule.head, mother, entries[-1].start if entries else end, below
 
-    def _candidates(self, top: Cell | None) -> list[BareRule]:
+    def _candidates(self, top: StackEntry | None) -> list[BareRule]:
         """An empty rule matches any stack, so it is tried only where its category could come next."""
         states = self._states(top)
         rules = [
@@ -170,8 +155,39 @@ class ShiftReduce:
             if self._blind or any(rule in state.complete for state in states)
         ]
 
+    # Beyond the textbook: dead ends, fillers and cycles.
+
+    def _push(
+        self, below: StackEntry | None, symbols: list[int], constituent: Constituent, start: int
+    ) -> StackEntry:
+        """The longer stack. It has no states if it is not viable, or has a gap with no filler."""
+        reducer = self.sentence.reducer
+        before = below.fillers if below else reducer.no_fillers
+        fillers = reducer.fillers_after(before, constituent)
+        states = self._automaton.goto_any(self._states(below), symbols) if fillers else ()
+        return StackEntry(symbols, constituent, start, states, fillers or before, below)
+
+    def _viable(self, top: StackEntry | None) -> bool:
+        """Whether some sentence begins as this stack does, which the LR(0) states tell."""
+        if top is None or top.states:
+            return True
+        readings = self.sentence.words[top.start].readings if top.constituent.derivation is None else ()
+        return bool(self._automaton.goto_any(self._states(top.below), readings))
+
+    def _states(self, top: StackEntry | None) -> tuple[LRState, ...]:
+        return top.states if top else (self._automaton.initial,)
+
+    def _times(self, span: Span, built: "Built") -> int:
+        """How often this very span has been built already, which only empty or cyclic rules can do."""
+        times = 0
+        while built and (span.start == span.end or span.symbol in self._cfg.cyclic):
+            times, built = times + (built[0] == span), built[1]
+        return times
+
+    # The trace and the notes.
+
     def _trace(self, configuration: Configuration) -> None:
-        names, top = self.sentence.names, configuration.top
+        labels, top = self.sentence.labels, configuration.top
         made = top.constituent.derivation if top else None
         self.sentence.trace(
             configuration.action,
@@ -179,17 +195,17 @@ class ShiftReduce:
             configuration.depth if self.sentence.task.options.strategy == "depth" else 0,
             after=str(configuration.parent or ""),
             stack=self._stack_text(top.below if top and configuration.action == "accept" else top),
-            buffer=names.words(configuration.position),
-            rule=names.production(made.production) if made else "",
+            buffer=labels.words(configuration.position),
+            rule=labels.production(made.production) if made else "",
             choice=self._choice(configuration),
         )
 
-    def _stack_text(self, top: Cell | None) -> str:
-        names, parts = self.sentence.names, []
+    def _stack_text(self, top: StackEntry | None) -> str:
+        labels, parts = self.sentence.labels, []
         while top:
             category, made = top.constituent
-            word = f"[{names.words(top.start, top.start + 1)}]"
-            parts.append(names.category(category.terms[0]) if made else word)
+            word = f"[{labels.words(top.start, top.start + 1)}]"
+            parts.append(labels.category(category.terms[0]) if made else word)
             top = top.below
         return " ".join(reversed(parts))
 
@@ -205,8 +221,8 @@ class ShiftReduce:
         return []
 
 
-def _by_last_symbol(backbone: Backbone) -> dict[int | None, list[BareRule]]:
+def _by_last_symbol(cfg: CFG) -> dict[int | None, list[BareRule]]:
     index: dict[int | None, list[BareRule]] = defaultdict(list)
-    for rule in backbone.rules:
+    for rule in cfg.rules:
         index[rule.body[-1] if rule.body else None].append(rule)
     return index

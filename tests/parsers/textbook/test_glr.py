@@ -1,7 +1,7 @@
 import pytest
 
 import pydcg
-from pydcg.parsers.textbook import tables
+from pydcg.parsers.textbook import lr_tables
 
 
 def test_it_finds_both_readings_that_lr_must_choose_between():
@@ -35,7 +35,7 @@ def test_arguments_are_unified_after_the_backbone_is_parsed():
 
 
 def test_a_large_grammar_gets_states_on_demand(monkeypatch):
-    monkeypatch.setattr(tables, "LARGEST_WHOLE_TABLE", 0)
+    monkeypatch.setattr(lr_tables, "LARGEST_WHOLE_TABLE", 0)
     result = pydcg.load("attachment").parse("the man kept the dog in the house by the river", parser="glr")
     assert result.count() == 4
     assert "SLR(1)" in result.notes[0]

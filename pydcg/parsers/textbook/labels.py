@@ -4,23 +4,23 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from pydcg.grammar.productions import START
-from pydcg.grammar.rules import NonTerminal
-from pydcg.parsers.textbook.backbone import END, Backbone, BareRule, Kind
+from pydcg.grammar.extraposition import known_fillers
+from pydcg.grammar.productions import START, dotted_rule
+from pydcg.parsers.textbook.cfg import CFG, END, BareRule, Kind
 from pydcg.results.builder import is_hidden
 from pydcg.terms.features.one_line import category_text
-from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, is_compound, key_of
+from pydcg.terms.model import Key, Term, Var, args_of, key_of
 from pydcg.terms.writer import writeq
 
 LONGEST_QUOTE = 12
 LONGEST_CHOICE = 4
 
 
-class Names:
-    def __init__(self, backbone: Backbone, words: Sequence[Term] = ()) -> None:
-        self._backbone = backbone
-        self._grammar = backbone.grammar
-        self._program = backbone.grammar.program
+class Labels:
+    def __init__(self, cfg: CFG, words: Sequence[Term] = ()) -> None:
+        self._cfg = cfg
+        self._grammar = cfg.grammar
+        self._program = cfg.grammar.program
         self._words = words
 
     def words(self, start: int, end: int | None = None) -> str:
@@ -36,10 +36,10 @@ class Names:
         return f'at word {position + 1}, "{self._words[position]}"'
 
     def symbol(self, symbol: int) -> str:
-        term = self._backbone.terms[symbol]
+        term = self._cfg.terms[symbol]
         if symbol == END:
             return "$"
-        if self._backbone.kinds[symbol] is Kind.WORD:
+        if self._cfg.kinds[symbol] is Kind.WORD:
             return f"[{self._write(term, {})}]"
         if self.is_helper(term):
             return self._helper(term)
@@ -70,9 +70,7 @@ class Names:
             return self._helper(term)
         variables = {} if variables is None else variables
         text = self._category_text(self._grammar.category(term), variables)
-        cell = args_of(term)[-2] if key_of(term) in self._grammar.threaded else NIL
-        while isinstance(cell, Compound) and is_compound(cell, "x", 3) and cell.args[1] is not NIL:
-            _, filler, cell = cell.args
+        for _, filler in known_fillers(args_of(term)[-2]) if key_of(term) in self._grammar.threaded else ():
             text += "" if isinstance(filler, Var) else f"/{self._category_text(filler, variables)}"
         return text
 
@@ -84,17 +82,14 @@ class Names:
         return writeq(term, self._program.syntax, names=variables, priority=999)
 
     def rule(self, rule: BareRule, dot: int | None = None) -> str:
-        parts = [self.symbol(symbol) for symbol in rule.body]
-        if dot is not None:
-            parts.insert(dot, "•")
-        return f"{self.symbol(rule.head)} → {' '.join(parts) or 'ε'}"
+        return dotted_rule(self.symbol(rule.head), map(self.symbol, rule.body), dot)
 
     def parts(self, production: int) -> list[str]:
         """Each symbol and goal of a production, without arguments."""
         body = self._grammar.productions[production].body
         return [
             f"{{{key_of(part.term)[0]}}}" if symbol is None else self.symbol(symbol)
-            for part, symbol in zip(body, self._backbone.spell(production), strict=True)
+            for part, symbol in zip(body, self._cfg.bodies[production], strict=True)
         ]
 
     def body(self, production: int) -> str:
@@ -103,16 +98,17 @@ class Names:
         )
 
     def production(self, production: int) -> str:
-        head = self._backbone.symbol(NonTerminal(self._grammar.productions[production].head))
-        return f"{self.symbol(head)} → {self.body(production)}"
+        head = self._cfg.heads[production]
+        return dotted_rule(self.symbol(head), [self.body(production)])
 
     def dotted(self, production: int, dot: int, terms: Sequence[Term]) -> str:
         """A rule in progress. `terms` are its head and what follows the dot, with their arguments."""
         variables: dict[Var, str] = {}
         head = self.category(terms[0], variables)
-        ahead = self._ahead(self._backbone.spell(production)[dot:], terms[1:], variables)
+        ahead = self._ahead(self._cfg.bodies[production][dot:], terms[1:], variables)
         gap = ["gap"] if self._grammar.productions[production].gap else []
-        return " ".join([head, "→", *gap, *self.parts(production)[:dot], "•", *ahead])
+        behind = gap + self.parts(production)[:dot]
+        return dotted_rule(head, [*behind, *ahead], len(behind))
 
     def _ahead(
         self, symbols: Sequence[int | None], terms: Sequence[Term], variables: dict[Var, str]
@@ -120,7 +116,7 @@ class Names:
         for symbol, term in zip(symbols, terms, strict=True):
             if symbol is None:
                 yield f"{{{self._write(term, variables)}}}"
-            elif self._backbone.kinds[symbol] is Kind.WORD:
+            elif self._cfg.kinds[symbol] is Kind.WORD:
                 yield f"[{self._write(term, variables)}]"
             else:
                 yield self.category(term, variables)
