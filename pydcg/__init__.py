@@ -22,9 +22,9 @@ from pydcg.errors import (
     UnsupportedGrammarError,
     UsageError,
 )
-from pydcg.results.conflict import Conflict
 from pydcg.results.explanation import Explanation
 from pydcg.results.parse import Parse
+from pydcg.results.parses import Conflict
 from pydcg.results.trace import Event
 from pydcg.results.tree import Tree
 from pydcg.terms.features.avm import UnificationError

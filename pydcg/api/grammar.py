@@ -179,9 +179,9 @@ class Grammar:
         return listing(self._program)
 
     def _needs_rules(self, action: str) -> None:
-        if machine := self._program.machine:
+        if formalism := self._program.formalism:
             raise UsageError(
-                f"{self._program.source.path} is for the {machine.parser} parser, and cannot {action}"
+                f"{self._program.source.path} is for the {formalism.parser} parser, and cannot {action}"
             )
 
     def _settings(

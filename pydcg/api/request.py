@@ -9,7 +9,7 @@ from pydcg.grammar.program import Program
 from pydcg.installation import prolog_problem
 from pydcg.limits import Budget
 from pydcg.notations import read_start
-from pydcg.parsers import MACHINE_PARSERS, find_parser
+from pydcg.parsers import FORMALISM_PARSERS, find_parser
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Options, Parses, Task
 from pydcg.results.ranking import SortedParses
@@ -57,12 +57,12 @@ def checked_limit(name: str, value: float | None) -> float:
 def choose_parser(program: Program, name: str | None) -> str:
     if name is not None:
         find_parser(name)
-    if program.machine:
-        own = program.machine.parser
+    if program.formalism:
+        own = program.formalism.parser
         if name not in (None, own, "prolog"):  # the default, spelt out, is no choice
             raise UsageError(f"{program.source.path} runs only on its own parser, {own}, not on {name}")
         return own
-    if name in MACHINE_PARSERS:
+    if name in FORMALISM_PARSERS:
         raise UsageError(f"the {name} parser runs only .{name} files, not {program.source.path}")
     return name or _default_parser()
 

@@ -34,7 +34,7 @@ PATIENCE = 10.0
 """Less than `query` allows, since the searching parsers are expected to run out of time."""
 
 
-class Format(StrEnum):
+class ComparisonFormat(StrEnum):
     TABLE = "table"
     JSON = "json"
 
@@ -51,7 +51,9 @@ def command(
         list[str] | None,
         typer.Option("--parser", "-p", metavar="NAMES", help="The parsers to run. Repeat it, or use commas."),
     ] = None,
-    form: Annotated[Format, typer.Option("--format", "-f", help="A table, or lines of JSON.")] = Format.TABLE,
+    form: Annotated[
+        ComparisonFormat, typer.Option("--format", "-f", help="A table, or lines of JSON.")
+    ] = ComparisonFormat.TABLE,
     start: StartOption = None,
     tokens: TokensOption = TokenMode.AUTO,
     timeout: TimeoutOption = PATIENCE,
@@ -116,10 +118,14 @@ def _from_suite(path: str | None, grammars: list[Grammar]) -> list[tuple[str, bo
 
 
 def _compare_parsers(
-    grammar: Grammar, parsers: list[str], sentences: list[tuple[str, bool]], parsing: Parsing, form: Format
+    grammar: Grammar,
+    parsers: list[str],
+    sentences: list[tuple[str, bool]],
+    parsing: Parsing,
+    form: ComparisonFormat,
 ) -> Status:
-    machine = grammar.program.machine
-    parsers = parsers or ([machine.parser] if machine else list(RULE_PARSERS))
+    formalism = grammar.program.formalism
+    parsers = parsers or ([formalism.parser] if formalism else list(RULE_PARSERS))
     options = {name: replace(parsing, parser=name).keywords() for name in parsers}
     for name in parsers:  # starting Prolog and building tables are no part of a sentence's time
         with suppress(Error):
@@ -133,15 +139,15 @@ def _compare_parsers(
             status = max(status, *map(status_of, errors))
         elif set(dissenters(runs)) - DETERMINISTIC:
             status = max(status, Status.FAILED)
-        show = comparison.runs_json if form is Format.JSON else comparison.runs_table
+        show = comparison.runs_json if form is ComparisonFormat.JSON else comparison.runs_table
         print(show(sentence, runs), flush=True)
-    if form is Format.TABLE:
+    if form is ComparisonFormat.TABLE:
         print(comparison.runs_summary(every))
     return status
 
 
 def _compare_grammars(
-    grammars: dict[str, Grammar], sentences: list[tuple[str, bool]], parsing: Parsing, form: Format
+    grammars: dict[str, Grammar], sentences: list[tuple[str, bool]], parsing: Parsing, form: ComparisonFormat
 ) -> Status:
     columns = {name: list(_judge(grammar, sentences, parsing)) for name, grammar in grammars.items()}
     verdicts = [
@@ -149,7 +155,11 @@ def _compare_grammars(
         for row, (sentence, good) in enumerate(sentences)
     ]
     sizes = {name: size(grammar.program) for name, grammar in grammars.items()}
-    print((comparison.verdicts_json if form is Format.JSON else comparison.verdicts_table)(sizes, verdicts))
+    print(
+        (comparison.verdicts_json if form is ComparisonFormat.JSON else comparison.verdicts_table)(
+            sizes, verdicts
+        )
+    )
     errors = (each for column in columns.values() for each in column if isinstance(each, Error))
     return max(map(status_of, errors), default=Status.OK)
 
@@ -157,7 +167,7 @@ def _compare_grammars(
 def _judge(
     grammar: Grammar, sentences: Sequence[tuple[str, bool]], parsing: Parsing
 ) -> Iterator[bool | Error]:
-    own = replace(parsing, parser=None) if grammar.program.machine else parsing
+    own = replace(parsing, parser=None) if grammar.program.formalism else parsing
     keywords = own.settled(grammar).keywords()
     for sentence, _ in sentences:
         try:

@@ -124,7 +124,7 @@ class Parsing:
         choose_parser(grammar.program, self.parser)
         preference_names(keywords["prefer"])
         if (
-            grammar.program.machine
+            grammar.program.formalism
             or self.parser not in (None, "prolog")
             or not (problem := prolog_problem())
         ):

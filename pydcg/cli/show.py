@@ -62,8 +62,8 @@ def command(
 
         print(network_dot(program).rstrip("\n"))
         return
-    if program.machine:
-        raise UsageError(f"{name} is for the {program.machine.parser} parser, and has no {what} table")
+    if program.formalism:
+        raise UsageError(f"{name} is for the {program.formalism.parser} parser, and has no {what} table")
     grammar = as_pure(program, read_start(program, start))
     if isinstance(grammar, Diagnostic):
         raise UnsupportedGrammarError(replace(grammar, hint="Only a pure grammar has these tables."))

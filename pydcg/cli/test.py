@@ -57,7 +57,7 @@ def command(
     """
     grammar = load_grammar(name)
     parsing = parsing.settled(grammar)
-    if coverage and grammar.program.machine:
+    if coverage and grammar.program.formalism:
         raise UsageError(f"--coverage counts grammar rules, and {name} has none")
     suites = [read_suite(path) for path in paths or [suite_beside(grammar.program.source.path)]]
     passed, status = 0, Status.OK

@@ -13,10 +13,9 @@ from pydcg.grammar.left_corner_transform import remove_left_recursion
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Rule
 from pydcg.notations.dcg import reader as dcg
+from pydcg.notations.dcg.reader import expand
 from pydcg.notations.dcg.writer import write_program
-from pydcg.notations.features.expansion import expand
-from pydcg.notations.features.transforms import with_gap_features, with_slash_categories
-from pydcg.notations.features.writer import legend
+from pydcg.notations.features.transforms import legend, with_gap_features, with_slash_categories
 
 
 class Target(StrEnum):
@@ -54,9 +53,9 @@ def command(
     if gap_features and slash:
         raise UsageError("--gap-features and --slash are two ways to pass gaps: choose one")
     program = load_grammar(name).program
-    if program.machine:
+    if program.formalism:
         raise UsageError(
-            f"{name} is a grammar for the {program.machine.parser} parser, and has no rules to rewrite"
+            f"{name} is a grammar for the {program.formalism.parser} parser, and has no rules to rewrite"
         )
     if any(isinstance(item, Rule) and item.probability is not None for item in program.items):
         report("warning: a DCG has no probabilities, so they are left out")

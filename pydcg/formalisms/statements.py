@@ -10,7 +10,7 @@ from typing import TypeVar
 from pydcg.errors import Diagnostic, GrammarError, LimitError, UsageError, nearest
 from pydcg.grammar.graph import on_cycles
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.program import Machine, Program, Start
+from pydcg.grammar.program import Formalism, Program, Start
 from pydcg.grammar.resolution import solve
 from pydcg.grammar.rules import Clause
 from pydcg.limits import Budget
@@ -175,11 +175,11 @@ class FormalismFile:
     def form_hint(self, name: str) -> str:
         return suggestion(name, (form for form, _ in self._forms)) or _usage(self._forms.values())
 
-    def program(self, formalism: Machine) -> Program:
+    def program(self, formalism: Formalism) -> Program:
         """The finished program, or a `GrammarError` with every fault in the order of the text."""
         if self._faults:
             raise GrammarError(sorted(dict.fromkeys(self._faults), key=_place))
-        return Program(self.source, syntax=self._syntax, machine=formalism, warnings=tuple(self._warnings))
+        return Program(self.source, syntax=self._syntax, formalism=formalism, warnings=tuple(self._warnings))
 
     def _read(self, source: Source) -> None:
         for read in read_terms(source, self._syntax):

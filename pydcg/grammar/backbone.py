@@ -4,11 +4,11 @@ A nonterminal is a number from 0, `'$start'` being 0. Every goal is `GOAL`. Term
 So `s(N) --> np(N), [ran], {past(N)}` may be the head 1 with the body (2, -2, -1).
 """
 
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from pydcg.grammar.graph import V, components, shortest_yields
+from pydcg.grammar.graph import reaching_cycles, shortest_yields
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import Goal, NonTerminal
@@ -44,16 +44,6 @@ def goals_in(body: Term) -> list[Term]:
         elif goal != "true":
             goals.append(goal)
     return goals
-
-
-def reaching_cycles(graph: Mapping[V, Collection[V]]) -> set[V]:
-    """The vertices from which some path never ends."""
-    endless: set[V] = set()
-    for component in components(graph):
-        successors = graph.get(component[0], ())
-        if len(component) > 1 or component[0] in successors or not endless.isdisjoint(successors):
-            endless.update(component)
-    return endless
 
 
 class Backbone:
@@ -144,8 +134,3 @@ def _shortest(rules: Iterable[tuple[int, tuple[int, ...]]]) -> dict[int, int]:
         (head, sum(symbol < GOAL for symbol in body), [symbol for symbol in body if symbol >= 0])
         for head, body in rules
     )
-
-
-Skeleton = Backbone  # SHIM
-skeleton_of = backbone_of  # SHIM
-Pattern = OpenTerminal  # SHIM

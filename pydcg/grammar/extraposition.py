@@ -26,6 +26,8 @@ from pydcg.terms.unify import rename, resolve, unify, variant_key
 
 GAP, ANY, NEXT = "gap", "any", "next"
 _ENTRY = "x"
+WORD_HELPER = "$word"
+"""How the names begin of the nonterminals that stand for a word which may have been extraposed."""
 NO_FILLERS = Compound(_ENTRY, (GAP, NIL, NIL))
 
 
@@ -168,7 +170,7 @@ class _Threader:
         """A nonterminal that finds the terminal either on the filler list or in the input."""
         key = variant_key(terminal.term)
         if key not in self.word_helpers:
-            name = self.word_helpers[key] = f"$word{len(self.word_helpers) + 1}"
+            name = self.word_helpers[key] = f"{WORD_HELPER}{len(self.word_helpers) + 1}"
             head, fillers = Compound(name, (terminal.term,)), _allowing_input()
             self.word_productions += [
                 _gap_production(head, make_list([terminal.term])),

@@ -1,6 +1,6 @@
 """Reachability and cycles in a directed graph, given as a mapping from a vertex to its successors."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import Generic, TypeVar
 
@@ -57,6 +57,16 @@ def cycles(graph: Mapping[V, Iterable[V]]) -> list[list[V]]:
 def on_cycles(graph: Mapping[V, Iterable[V]]) -> set[V]:
     """The vertices that reach themselves."""
     return {vertex for component in cycles(graph) for vertex in component}
+
+
+def reaching_cycles(graph: Mapping[V, Collection[V]]) -> set[V]:
+    """The vertices from which some path never ends."""
+    endless: set[V] = set()
+    for component in components(graph):
+        successors = graph.get(component[0], ())
+        if len(component) > 1 or component[0] in successors or not endless.isdisjoint(successors):
+            endless.update(component)
+    return endless
 
 
 class UnionFind(Generic[V]):

@@ -16,7 +16,7 @@ unifications can neither fail nor bind anything that is kept, so leaving them ou
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from pydcg.grammar.backbone import GOAL, goals_in, skeleton_of
+from pydcg.grammar.backbone import GOAL, backbone_of, goals_in
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.terms.model import Compound, Term, Var, args_of, key_of, variables
@@ -43,7 +43,7 @@ class Definition(NamedTuple):
 
 
 def kept_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
-    """For each nonterminal of the skeleton, the argument places that may make a unification fail."""
+    """For each nonterminal of the backbone, the argument places that may make a unification fail."""
     return derived(grammar, _kept_arguments)
 
 
@@ -57,10 +57,10 @@ def _definitions(grammar: PureGrammar) -> list[Definition]:
 
 
 def _production_definitions(grammar: PureGrammar) -> Iterator[Definition]:
-    skeleton = skeleton_of(grammar)
+    backbone = backbone_of(grammar)
     entries: dict[int, Literal] = {}  # a lexicon made from templates has a few heads for many words
-    for production, head, body in zip(grammar.productions, skeleton.heads, skeleton.bodies, strict=True):
-        if len(body) == 1 and body[0] < GOAL and body[0] not in skeleton.patterns:
+    for production, head, body in zip(grammar.productions, backbone.heads, backbone.bodies, strict=True):
+        if len(body) == 1 and body[0] < GOAL and body[0] not in backbone.patterns:
             if type(production.head) is Compound and id(production.head) not in entries:
                 entries[id(production.head)] = Literal(head, production.head.args)
             continue
@@ -102,7 +102,7 @@ def _clause_definitions(head: Literal, body: Term) -> Iterator[Definition]:
 
 
 def _kept_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
-    keys = skeleton_of(grammar).keys
+    keys = backbone_of(grammar).keys
     if not any(arity for _, arity in keys):
         return [()] * len(keys)
     modes = _settle_modes(definitions(grammar))

@@ -35,7 +35,7 @@ class Codec(Protocol):
         """What a tree shows for a category, or a parse for a binding."""
 
 
-class Machine(Protocol):
+class Formalism(Protocol):
     """A grammar that is not made of rules (an ATN, a Marcus grammar, a categorial lexicon)."""
 
     @property
@@ -77,7 +77,7 @@ class Program:
     rewritten: Diagnostic | None = None
     """Why the rules may not mean what they seem to, if Prolog rewrites them as they load."""
     codec: Codec | None = None
-    machine: Machine | None = None
+    formalism: Formalism | None = None
     warnings: tuple[Diagnostic, ...] = ()
 
     @cached_property

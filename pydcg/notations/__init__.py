@@ -2,7 +2,6 @@
 
 import os
 from importlib import import_module
-from operator import attrgetter  # SHIM
 from pathlib import Path
 
 from pydcg.errors import Diagnostic, UsageError, nearest
@@ -14,9 +13,6 @@ from pydcg.notations.text import clean, read_source
 from pydcg.source import DEFAULT_NOTATION, NOTATIONS, Source
 
 __all__ = ["load", "loads", "locate", "read_start"]
-
-DCG, NLTK = "prolog", "nltk"  # SHIM
-reader_of: "attrgetter[str]" = attrgetter("notation.family")  # SHIM
 
 
 def load(name: str | os.PathLike[str]) -> Program:

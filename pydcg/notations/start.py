@@ -32,11 +32,11 @@ def _read_start(program: Program, text: str | None) -> Start:
         start = _read(program, text.strip())
     except GrammarError as error:
         raise UsageError(str(error)) from None
-    return start if program.machine else Start(_resolved(program, start.body), start.variables)
+    return start if program.formalism else Start(_resolved(program, start.body), start.variables)
 
 
 def _default(program: Program) -> Start:
-    if program.machine:
+    if program.formalism:
         return program.start or Start(())
     if program.start:
         return Start(_resolved(program, program.start.body), program.start.variables)
@@ -62,7 +62,7 @@ def _read(program: Program, text: str) -> Start:
     if any(name == text for name, _ in program.rules):  # as it is spelt, even where Prolog wants quotes
         return Start((NonTerminal(text),))
     read = read_term(Source("--start", text), program.syntax)
-    if program.machine:
+    if program.formalism:
         return Start((NonTerminal(read.term.name if isinstance(read.term, Var) else read.term),))
     if isinstance(read.term, Var):
         raise UsageError(_undefined(program, (text, 0)))

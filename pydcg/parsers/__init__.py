@@ -17,7 +17,7 @@ RULE_PARSERS = {
     "lr": "pydcg.parsers.textbook.lr",
     "glr": "pydcg.parsers.textbook.glr",
 }
-MACHINE_PARSERS = {
+FORMALISM_PARSERS = {
     "atn": "pydcg.formalisms.atn.parser",
     "marcus": "pydcg.formalisms.marcus.parser",
     "lexicat": "pydcg.formalisms.lexicat.parser",
@@ -25,7 +25,7 @@ MACHINE_PARSERS = {
 
 
 def find_parser(name: str) -> Parser:
-    modules = RULE_PARSERS | MACHINE_PARSERS
+    modules = RULE_PARSERS | FORMALISM_PARSERS
     if name not in modules:
         raise UsageError(f"there is no parser called {name!r}; choose from {', '.join(modules)}")
     parser: Parser = import_module(modules[name]).parse

@@ -21,7 +21,7 @@ DRAWABLE_HEIGHT = 120
 DRAWABLE_NODES = 5000
 
 
-class Labels:
+class TermWriter:
     """Writes the terms of one parse, naming its variables `_A`, `_B`, ... with the bindings first."""
 
     def __init__(self, parse: Parse) -> None:
@@ -107,7 +107,7 @@ class Node:
 class Diagram:
     """`nodes` come parents first, left to right."""
 
-    def __init__(self, tree: Tree, labels: Labels, args: bool) -> None:
+    def __init__(self, tree: Tree, labels: TermWriter, args: bool) -> None:
         self.nodes: list[Node] = []
         pending: list[tuple[Tree | Term, Node | None]] = [(tree, None)]
         while pending:
@@ -163,7 +163,7 @@ class Figure(NamedTuple):
 
 def figures(parse: Parse, deep: bool = False, args: bool = True) -> list[Figure]:
     """The parse's tree and, if asked for, its deep structure. `args` shows the nodes' arguments."""
-    labels = Labels(parse)
+    labels = TermWriter(parse)
     surface = Figure(Diagram(parse.tree, labels, args), labels.facts())
     if not deep:
         return [surface]

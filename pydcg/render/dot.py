@@ -9,7 +9,7 @@ from pydcg.render.text import printable
 
 def network_dot(program: Program) -> str:
     """The graph in the dot language. Arcs are numbered in the order in which they are tried."""
-    network = program.machine
+    network = program.formalism
     if not isinstance(network, Network):
         raise UsageError("only an ATN (a .atn file) has a network to draw")
     lines = [

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from pydcg.render.answer import Answer
-from pydcg.render.diagram import Labels
+from pydcg.render.diagram import TermWriter
 from pydcg.results.parse import Parse
 from pydcg.results.tree import Tree
 
@@ -55,7 +55,7 @@ def _closing(answer: Answer) -> dict[str, object]:
 
 
 def _parse(parse: Parse, deep: bool) -> str:
-    labels = Labels(parse)
+    labels = TermWriter(parse)
     members = {"bindings": _encode(labels.bindings), "tree": _tree(parse.tree, labels)}
     if labels.constraints:
         members["constraints"] = _encode(labels.constraints)
@@ -68,7 +68,7 @@ def _parse(parse: Parse, deep: bool) -> str:
     return "{" + ", ".join(f'"{name}": {text}' for name, text in members.items()) + "}"
 
 
-def _tree(tree: Tree, labels: Labels) -> str:
+def _tree(tree: Tree, labels: TermWriter) -> str:
     parts: list[str] = []
     pending: list[Tree | str] = [tree]
     while pending:
@@ -86,7 +86,7 @@ def _tree(tree: Tree, labels: Labels) -> str:
     return "".join(parts)
 
 
-def _node_opening(node: Tree, labels: Labels) -> str:
+def _node_opening(node: Tree, labels: TermWriter) -> str:
     args = ", ".join([_encode(labels.term(arg)) for arg in node.args])
     gap = "" if node.gap is None else f', "gap": {node.gap}'
     filler = "" if node.filler is None else f', "filler": {node.filler}'

@@ -6,6 +6,7 @@ Arguments flow down as well as up, so only a whole derivation says what each nod
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pydcg.grammar.extraposition import WORD_HELPER
 from pydcg.grammar.productions import Production, PureGrammar, Symbol
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import NonTerminal
@@ -15,9 +16,8 @@ from pydcg.results.parse import Parse
 from pydcg.results.parses import Task
 from pydcg.results.tree import Tree
 from pydcg.terms.model import Compound, Term, Var, args_of, is_ground, key_of, variables
-from pydcg.terms.patterns import fill, is_small, match
 from pydcg.terms.trampoline import Recursion, run
-from pydcg.terms.unify import Bindings, Resolver, rename, unify
+from pydcg.terms.unify import Bindings, Resolver, fill, is_small, match, rename, unify
 
 SUBTREES_KEPT = 20_000
 
@@ -131,7 +131,7 @@ def _begin(builder: TreeBuilder, step: _Open, category: Term) -> None:
     production = step.production
     if not production.gap:
         builder.open(category, filler=step.filler, gap=bool(production.rule and production.rule.gap))
-    elif key_of(category)[0].startswith("$word"):
+    elif key_of(category)[0].startswith(WORD_HELPER):
         builder.extraposed_word(args_of(category)[0])
     else:
         builder.gap(category)

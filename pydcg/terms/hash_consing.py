@@ -30,7 +30,6 @@ class Consed:
         self.constant = constant
 
 
-Cell = Consed  # SHIM
 Value: TypeAlias = str | int | Consed
 Values: TypeAlias = tuple[Value, ...]
 Environment: TypeAlias = dict[Value, Value]
@@ -148,8 +147,6 @@ class TermTable:
                 consed, pending, values = stack.pop()
                 done[consed] = copy = self._close(consed, done[consed], args)
                 values.append(copy)
-
-    freeze = instantiate  # SHIM
 
     def _close(self, consed: Consed, begun: Consed | None, args: Values) -> Consed:
         if begun:

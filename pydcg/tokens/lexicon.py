@@ -73,7 +73,7 @@ def _lexicon(program: Program) -> Lexicon:
         lexicon.closed = word_flow(program).lists_all(variables)
     if program.opaque or program.libraries & DCG_LIBRARIES or _reads_elsewhere(program):
         lexicon.closed = False
-    for word in (*(program.machine.words if program.machine else ()), *tokens):
+    for word in (*(program.formalism.words if program.formalism else ()), *tokens):
         if not isinstance(word, Compound | Var):
             lexicon.words.setdefault(str(word), word)
         elif is_compound(word, UNKNOWN_WORD, 2):

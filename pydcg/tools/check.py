@@ -23,7 +23,7 @@ from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.purity import declarations, impurity
 from pydcg.grammar.rules import Body, Call, Choice, Conditional, Goal, NonTerminal, Rule, Terminal, elements
-from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
 from pydcg.notations.dcg.imports import is_system_predicate
@@ -45,7 +45,7 @@ CYCLE_SECONDS = 10
 def check(program: Program, start: Start) -> list[Diagnostic]:
     """What was found, by file and line."""
     found = list(program.warnings)
-    if not program.machine:
+    if not program.formalism:
         reached = _reached(program, start)
         warned = {warning.position for warning in found}
         found += [each for each in _singletons(program) if each.position not in warned]
@@ -254,7 +254,7 @@ def _proven_cycles(grammar: PureGrammar) -> set[Key]:
 
     Only the shorter sentences may be looked at.
     """
-    with suppress(LimitError, RunawayError), Budget(CYCLE_SECONDS) as budget:
+    with suppress(LimitError, BoundExceededError), Budget(CYCLE_SECONDS) as budget:
         vocabulary = vocabulary_of(grammar, budget)
         chart = Deduction(Transitions(vocabulary, passed_arguments), (), budget, open_ended=True)
         chart.run(float("inf"), CYCLE_EFFORT)

@@ -96,8 +96,10 @@ def score(verdicts: Sequence[Verdicts], grammar: str, *, good: bool) -> tuple[in
 
 def size(program: Program) -> tuple[int, str]:
     """The number of rules or arcs that the author wrote, lexical entries apart, and their unit."""
-    if program.machine:
-        return program.machine.size, {"atn": "arc", "lexicat": "category"}.get(program.machine.parser, "rule")
+    if program.formalism:
+        return program.formalism.size, {"atn": "arc", "lexicat": "category"}.get(
+            program.formalism.parser, "rule"
+        )
     if program.source.notation.family == "prolog":
         program = dcg.read(program.source)  # loading expands features and gaps into further rules
     rules = (item for item in program.items if isinstance(item, Rule))

@@ -12,7 +12,7 @@ FRAGMENT = ["questions_gap", "questions_xg", "questions_atn"]
 
 
 def parse(name, sentence):
-    return bundled(name).parse(sentence, parser=None if bundled(name).program.machine else "chart")
+    return bundled(name).parse(sentence, parser=None if bundled(name).program.formalism else "chart")
 
 
 def perturbed(words, donor, vocabulary, rng):
@@ -29,13 +29,13 @@ def test_each_grammar_covers_the_common_fragment(name):
 
 
 def test_the_grammars_have_one_vocabulary():
-    words = list(bundled("questions_atn").program.machine.words)
+    words = list(bundled("questions_atn").program.formalism.words)
     assert [parse(name, words).unknown_words for name in FRAGMENT] == [{}, {}, {}]
 
 
 def test_the_grammars_give_new_sentences_the_same_number_of_parses():
     rng = random.Random(6)
-    vocabulary = sorted(bundled("questions_atn").program.machine.words)
+    vocabulary = sorted(bundled("questions_atn").program.formalism.words)
     pool = [list(parse("questions_atn", case.sentence).tokens) for case in read_suite("questions").cases]
     known = set(map(tuple, pool))
     for _ in range(1000):

@@ -1,7 +1,7 @@
 import pytest
 
 import pydcg
-from pydcg.grammar.backbone import skeleton_of
+from pydcg.grammar.backbone import backbone_of
 from pydcg.grammar.flatten import pure_grammar
 from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.tables.lookahead import lookahead_of
@@ -20,7 +20,7 @@ def flatten(text):
 
 def by_name(grammar, values):
     """The values that are not empty, under their nonterminals' names."""
-    return {name: value for (name, _), value in zip(skeleton_of(grammar).keys, values, strict=True) if value}
+    return {name: value for (name, _), value in zip(backbone_of(grammar).keys, values, strict=True) if value}
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_a_nonterminal_reaches_only_the_brackets_that_it_does_not_balance():
         open ... close --> [].
         """
     )
-    keys = skeleton_of(grammar).keys
+    keys = backbone_of(grammar).keys
     reach = {keys[number][0]: bounds for number, bounds in filler_reach(grammar).items()}
     assert reach["s"] == reach["item"] == {("close", 0): 0}
     assert reach["list"] == {("close", 0): 1}

@@ -27,7 +27,7 @@ def test_parallel_arcs_share_an_edge_and_keep_their_numbers():
 
 
 def test_graphviz_draws_every_state_and_arc():
-    network = bundled("questions_atn").program.machine
+    network = bundled("questions_atn").program.formalism
     assert sum(map(len, drawn(bundled("questions_atn")))) == len(network.states) + network.size
 
 

@@ -74,8 +74,8 @@ class Move(NamedTuple):
 
 
 def parse(task: Task) -> Parses:
-    assert isinstance(task.program.machine, Network)
-    return _AtnParses(task, task.program.machine)
+    assert isinstance(task.program.formalism, Network)
+    return _AtnParses(task, task.program.formalism)
 
 
 class _AtnParses(StreamedParses):

@@ -27,9 +27,8 @@ from pydcg.formalisms.lexicat.model import (
     shape,
     words,
 )
-from pydcg.results.conflict import Conflict
 from pydcg.results.parse import Parse
-from pydcg.results.parses import Parses, StreamedParses, Task
+from pydcg.results.parses import Conflict, Parses, StreamedParses, Task
 from pydcg.results.trace import Event, Tracer
 from pydcg.terms.model import Term, key_of
 from pydcg.terms.writer import writeq
@@ -149,8 +148,8 @@ def cell_text(task: Task, phrase: Phrase | None) -> str:
 
 
 def parse(task: Task) -> Parses:
-    assert isinstance(task.program.machine, CategorialGrammar)
-    return _LexicatParses(task, task.program.machine)
+    assert isinstance(task.program.formalism, CategorialGrammar)
+    return _LexicatParses(task, task.program.formalism)
 
 
 def _goals(task: Task, grammar: CategorialGrammar) -> tuple[Term, ...]:

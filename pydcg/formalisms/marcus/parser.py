@@ -241,8 +241,8 @@ class RuleMatch(NamedTuple):
 
 
 def parse(task: Task) -> Parses:
-    assert isinstance(task.program.machine, PacketGrammar)
-    return _MarcusParses(task, task.program.machine)
+    assert isinstance(task.program.formalism, PacketGrammar)
+    return _MarcusParses(task, task.program.formalism)
 
 
 class _MarcusParses(StreamedParses):

@@ -39,9 +39,6 @@ class BoundExceededError(Exception):
         self.cyclic = cyclic
 
 
-RunawayError = BoundExceededError  # SHIM
-
-
 def deepen(grammar: PureGrammar, iteration: Callable[[bool, int], T]) -> T:
     """Call `iteration(exact, bound)` until it raises no `BoundExceededError`.
 

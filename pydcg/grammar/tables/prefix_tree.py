@@ -11,7 +11,7 @@ numbers in each. The tree unfolds only where it is visited: a large grammar cost
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from pydcg.grammar.backbone import GOAL, skeleton_of
+from pydcg.grammar.backbone import GOAL, backbone_of
 from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.lookahead import lookahead_of, spread
@@ -37,7 +37,7 @@ class ProductionLayout(NamedTuple):
     """After each symbol, the variables that have appeared and will appear again."""
 
 
-class Arc(NamedTuple):
+class PrefixStep(NamedTuple):
     """A step to a longer prefix, in the terms of the first production to take it. Roots have an `entry`."""
 
     production: int
@@ -54,7 +54,7 @@ class PrefixTrees:
         self.grammar = grammar
         self.passed = passed
         self.kept = kept_arguments(grammar)
-        self.skeleton = skeleton_of(grammar)
+        self.backbone = backbone_of(grammar)
         self.lookahead = lookahead_of(grammar)
         self._layouts: dict[int, ProductionLayout] = {}
 
@@ -68,9 +68,9 @@ class PrefixTrees:
         return self._layouts[number]
 
     def _layout(self, number: int) -> ProductionLayout:
-        head, args = self.skeleton.heads[number], args_of(self.grammar.productions[number].head)
+        head, args = self.backbone.heads[number], args_of(self.grammar.productions[number].head)
         entry = tuple(args[place] for place in self.passed[head])
-        steps = [self._step(number, dot) for dot in range(len(self.skeleton.bodies[number]))]
+        steps = [self._step(number, dot) for dot in range(len(self.backbone.bodies[number]))]
         steps.append(tuple(args[place] for place in self.kept[head]))
         numbers: dict[Var, int] = {}
         spans: dict[int, tuple[int, int]] = {}
@@ -85,21 +85,21 @@ class PrefixTrees:
         return ProductionLayout(entry, steps, numbers, lives)
 
     def _step(self, number: int, dot: int) -> tuple[Term, ...]:
-        symbols, body = self.skeleton.bodies[number], self.grammar.productions[number].body
+        symbols, body = self.backbone.bodies[number], self.grammar.productions[number].body
         term = body[dot].term
         if symbols[dot] >= 0:
             args = args_of(term)
             return tuple(args[place] for place in self.kept[symbols[dot]])
         if symbols[dot] != GOAL:
-            return (term,) if symbols[dot] in self.skeleton.patterns else ()
+            return (term,) if symbols[dot] in self.backbone.patterns else ()
         while dot + 1 < len(symbols) and symbols[dot] == GOAL:
             dot += 1
-        return (term, body[dot].term) if symbols[dot] in self.skeleton.patterns else (term,)
+        return (term, body[dot].term) if symbols[dot] in self.backbone.patterns else (term,)
 
     def is_bare(self, symbol: int) -> bool:
         """Whether the symbol's steps have no terms."""
         return (
-            not self.kept[symbol] if symbol >= 0 else symbol != GOAL and symbol not in self.skeleton.patterns
+            not self.kept[symbol] if symbol >= 0 else symbol != GOAL and symbol not in self.backbone.patterns
         )
 
 
@@ -120,7 +120,7 @@ class Prefix:
         self.complete: list[int] = []
         self.heads = self.ends = 0
         self._trees = trees
-        bodies, heads, lookahead = trees.skeleton.bodies, trees.skeleton.heads, trees.lookahead
+        bodies, heads, lookahead = trees.backbone.bodies, trees.backbone.heads, trees.lookahead
         for production in productions:
             if len(body := bodies[production]) == dot:
                 self.complete.append(production)
@@ -129,7 +129,7 @@ class Prefix:
                 self.branches.setdefault(body[dot], []).append(production)
         for head in set(map(heads.__getitem__, productions)):
             self.heads |= 1 << head
-        nullable = trees.skeleton.nullable
+        nullable = trees.backbone.nullable
         self.continues = lookahead.mask(self.branches)
         for symbol in nullable.intersection(self.branches):
             self.continues |= lookahead.ahead(self.branches[symbol], dot)
@@ -140,16 +140,16 @@ class Prefix:
         return [(symbol, self.worth_calling(symbol)) for symbol in self.branches if symbol >= 0]
 
     def worth_calling(self, nonterminal: int) -> int:
-        if nonterminal in self._trees.skeleton.nullable:
+        if nonterminal in self._trees.backbone.nullable:
             return self._trees.lookahead.ahead(self.branches[nonterminal], self.dot)
         return 1 << nonterminal
 
-    def arcs(self, symbol: int) -> list[Arc]:
+    def arcs(self, symbol: int) -> list[PrefixStep]:
         """The steps over one of the branches. Each call makes new prefixes, so keep the answer."""
         trees, dot, productions = self._trees, self.dot, self.branches[symbol]
-        entered = not dot and trees.passed[trees.skeleton.heads[productions[0]]]
+        entered = not dot and trees.passed[trees.backbone.heads[productions[0]]]
         if not self.live and not entered and trees.is_bare(symbol):
-            return [Arc(productions[0], (), (), {}, Prefix(trees, productions, dot + 1, ()))]
+            return [PrefixStep(productions[0], (), (), {}, Prefix(trees, productions, dot + 1, ()))]
         groups: dict[Hashable, list[int]] = {}
         for production in productions:
             groups.setdefault(self._variant(production) if len(productions) > 1 else None, []).append(
@@ -165,12 +165,12 @@ class Prefix:
         terms = layout.steps[self.dot]
         return variant_key(*(order[index] for index in self.live), *terms), len(terms)
 
-    def _arc(self, productions: list[int]) -> Arc:
+    def _arc(self, productions: list[int]) -> PrefixStep:
         layouts = list(map(self._trees.layout, productions))
         live = sorted(set().union(*(layout.lives[self.dot] for layout in layouts)))
         target = Prefix(self._trees, productions, self.dot + 1, tuple(live))
         first = layouts[0]
-        return Arc(
+        return PrefixStep(
             productions[0], () if self.dot else first.entry, first.steps[self.dot], first.numbers, target
         )
 
@@ -190,13 +190,13 @@ class LeftCornerTables:
     ) -> None:
         passed = passed or (passable_arguments if exact else passed_arguments)(grammar)
         self.trees = trees = PrefixTrees(grammar, passed)
-        skeleton = trees.skeleton
+        backbone = trees.backbone
         dependent = {number for number, places in enumerate(passed) if places or exact}
-        blocked = dependent | skeleton.nullable
+        blocked = dependent | backbone.nullable
         projected: list[int] = []
         entered: dict[int, list[int]] = {}
         corners: dict[int, set[int]] = {}
-        for number, (head, body) in enumerate(zip(skeleton.heads, skeleton.bodies, strict=True)):
+        for number, (head, body) in enumerate(zip(backbone.heads, backbone.bodies, strict=True)):
             if head in dependent or not body or body[0] in blocked:
                 entered.setdefault(head, []).append(number)
                 continue

@@ -18,9 +18,9 @@ import math
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from pydcg.grammar.backbone import GOAL, reaching_cycles, skeleton_of
+from pydcg.grammar.backbone import GOAL, backbone_of
 from pydcg.grammar.extraposition import popped_symbol, pushed_fillers
-from pydcg.grammar.graph import UnionFind
+from pydcg.grammar.graph import UnionFind, reaching_cycles
 from pydcg.grammar.modes import Definition, definitions, kept_arguments
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
@@ -40,20 +40,20 @@ Place = tuple[Hashable, int]
 
 
 def passable_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
-    """For each nonterminal of the skeleton, all the kept places but the filler list that it leaves behind."""
+    """For each nonterminal of the backbone, all the kept places but the filler list that it leaves behind."""
     return [
         tuple(place for place in places if place != key[1] - 1) if key in grammar.threaded else places
-        for key, places in zip(skeleton_of(grammar).keys, kept_arguments(grammar), strict=True)
+        for key, places in zip(backbone_of(grammar).keys, kept_arguments(grammar), strict=True)
     ]
 
 
 def passed_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
-    """For each nonterminal of the skeleton, the passable places that are worth passing down."""
+    """For each nonterminal of the backbone, the passable places that are worth passing down."""
     return derived(grammar, _passed_arguments)
 
 
 def _passed_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
-    keys, kept = skeleton_of(grammar).keys, kept_arguments(grammar)
+    keys, kept = backbone_of(grammar).keys, kept_arguments(grammar)
     passed: list[tuple[int, ...]] = [()] * len(keys)
     recursive = [number for number in _recursive_nonterminals(grammar) if kept[number]] if any(kept) else []
     if not recursive:
@@ -71,13 +71,13 @@ def _passed_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
 
 def _recursive_nonterminals(grammar: PureGrammar) -> set[int]:
     """Those that lead to recursion, among rules or among clauses."""
-    skeleton = skeleton_of(grammar)
-    graph: dict[int, set[int]] = {number: set() for number in range(len(skeleton.keys))}
-    for production, head, body in zip(grammar.productions, skeleton.heads, skeleton.bodies, strict=True):
+    backbone = backbone_of(grammar)
+    graph: dict[int, set[int]] = {number: set() for number in range(len(backbone.keys))}
+    for production, head, body in zip(grammar.productions, backbone.heads, backbone.bodies, strict=True):
         for symbol, number in zip(production.body, body, strict=True):
             if number >= 0:
                 graph[head].add(number)
-            elif number == GOAL and key_of(symbol.term) in skeleton.recursive_predicates:
+            elif number == GOAL and key_of(symbol.term) in backbone.recursive_predicates:
                 graph[head].add(head)
     return reaching_cycles(graph)
 
@@ -125,7 +125,7 @@ class _Use(NamedTuple):
 
 
 def filler_reach(grammar: PureGrammar) -> dict[int, dict[Key, int]]:
-    """For each threaded nonterminal of the skeleton, the most fillers with each symbol that it may pop.
+    """For each threaded nonterminal of the backbone, the most fillers with each symbol that it may pop.
 
     With `open ... close --> []`, a clause pops only the `close` that it has pushed itself, so whatever lies
     under an older one is out of its reach. A parser can cut the list there and lose nothing: every island
@@ -140,13 +140,13 @@ def filler_reach(grammar: PureGrammar) -> dict[int, dict[Key, int]]:
 def _filler_reach(grammar: PureGrammar) -> dict[int, dict[Key, int]]:
     if not grammar.threaded:
         return {}
-    skeleton = skeleton_of(grammar)
+    backbone = backbone_of(grammar)
     reach: dict[int, dict[Key, int]] = {
-        n: {} for n, key in enumerate(skeleton.keys) if key in grammar.threaded
+        n: {} for n, key in enumerate(backbone.keys) if key in grammar.threaded
     }
     uses = [
         _use(production, head, [symbol for symbol in body if symbol in reach])
-        for production, head, body in zip(grammar.productions, skeleton.heads, skeleton.bodies, strict=True)
+        for production, head, body in zip(grammar.productions, backbone.heads, backbone.bodies, strict=True)
         if head in reach
     ]
     busy = [use for use in uses if use.pops or use.calls or use.pushes]

@@ -46,7 +46,7 @@ def slots_of(term: Compound, slot: Slot) -> Iterable[Slot]:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class FeatureLayout:
     """The term for a structure. Arguments beyond the features only keep it apart from a user's term."""
 
     functor: str
@@ -83,7 +83,7 @@ class Sort:
     `categories` are the atoms that stand for a category with nothing specified.
     """
 
-    layout: Layout | None = None
+    layout: FeatureLayout | None = None
     categories: frozenset[str] = frozenset()
     domains: dict[Term, Domain] = field(default_factory=dict)
 
@@ -98,7 +98,7 @@ class FeatureCodec:
     `templates` is None for NLTK's notation, in which an atom never stands for a category.
     """
 
-    categories: dict[str, Layout]
+    categories: dict[str, FeatureLayout]
     sorts: dict[Slot, Sort]
     defaults: dict[str, Term]
     templates: Templates | None
@@ -106,7 +106,7 @@ class FeatureCodec:
     def __post_init__(self) -> None:
         layouts = [*self.categories.values(), *(sort.layout for sort in self.sorts.values() if sort.layout)]
         domains = {domain for sort in set(self.sorts.values()) for domain in sort.domains.values()}
-        self.forms: dict[Key, Layout | Domain] = {(each.functor, each.arity): each for each in layouts}
+        self.forms: dict[Key, FeatureLayout | Domain] = {(each.functor, each.arity): each for each in layouts}
         self.forms |= {(each.functor, len(each.members) + 1): each for each in domains}
 
     def encode(self, term: Term) -> Term:

@@ -15,7 +15,7 @@ from pydcg.errors import Diagnostic, GrammarError
 from pydcg.grammar.graph import UnionFind
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import Role, body_terms, rewrite_body, rewrite_item, terms_of
-from pydcg.notations.features.codec import Domain, Encoder, FeatureCodec, Layout, Slot, Sort, slots_of
+from pydcg.notations.features.codec import Domain, Encoder, FeatureCodec, FeatureLayout, Slot, Sort, slots_of
 from pydcg.source import Position
 from pydcg.terms.features.avm import CATEGORY, Avm, ValueSet
 from pydcg.terms.features.descriptions import Templates
@@ -122,10 +122,10 @@ class _Designer:
                     features.setdefault(name, {}).update(found)
         self.categories = {name: self._category(name, tuple(found)) for name, found in features.items()}
 
-    def _category(self, name: str, features: tuple[str, ...]) -> Layout:
+    def _category(self, name: str, features: tuple[str, ...]) -> FeatureLayout:
         arity = next(arity for arity in count(len(features)) if (name, arity) not in self._taken)
         self._taken.add((name, arity))
-        return Layout(name, features, arity, named=True)
+        return FeatureLayout(name, features, arity, named=True)
 
     def _functor(self, contents: _Contents, suffix: str, arity: int) -> str:
         """A functor named after a feature that holds it."""
@@ -161,11 +161,11 @@ class _Designer:
             {member: domain for domain in domains for member in domain.members},
         )
 
-    def _anonymous(self, contents: _Contents, any_named: bool) -> Layout:
+    def _anonymous(self, contents: _Contents, any_named: bool) -> FeatureLayout:
         found = [feature for features in contents.structures.values() for feature in features]
         features = tuple(dict.fromkeys([CATEGORY, *found] if any_named else found))
         arity = max(len(features), 1)
-        return Layout(self._functor(contents, "", arity), features, arity, named=False)
+        return FeatureLayout(self._functor(contents, "", arity), features, arity, named=False)
 
 
 def _overlapping(sets: Iterable[tuple[Term, ...]]) -> list[tuple[Term, ...]]:

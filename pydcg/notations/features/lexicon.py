@@ -15,7 +15,7 @@ from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Item, Rule, Terminal
 from pydcg.notations.dcg.directives import members
 from pydcg.source import Position
-from pydcg.terms.features.avm import Avm, UnificationError, Unifier, signature
+from pydcg.terms.features.avm import Avm, GraphUnifier, UnificationError, signature
 from pydcg.terms.features.descriptions import Describer, Templates, template_body
 from pydcg.terms.model import (
     CONS,
@@ -272,7 +272,7 @@ class FeatureLexicon:
 
 
 def _unified(stem: Avm, affix: Avm) -> Avm | None:
-    unifier = Unifier()
+    unifier = GraphUnifier()
     try:
         unifier.unify(stem, affix)
         category = unifier.resolve(stem)

@@ -20,7 +20,7 @@ from pydcg.notations.features.gaps import (
     is_empty,
     name_of,
 )
-from pydcg.terms.features.avm import MINUS, Avm, Unifier
+from pydcg.terms.features.avm import MINUS, Avm, GraphUnifier
 from pydcg.terms.model import Term, Var, subterms
 
 
@@ -86,7 +86,7 @@ class _Slasher:
         ]
 
     def _variant(self, rule: Rule, chosen: dict[Var, str]) -> Rule:
-        unifier = Unifier()
+        unifier = GraphUnifier()
         for gap, name in chosen.items():
             if name == MINUS:
                 unifier.unify(gap, MINUS)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rewriting import Rewrite, Role, body_terms, rewrite_body, rewrite_item, terms_of
 from pydcg.grammar.rules import Directive, Item, Rule
-from pydcg.notations.features.codec import FeatureCodec, Layout
+from pydcg.notations.features.codec import FeatureCodec, FeatureLayout
 from pydcg.notations.features.gaps import add_gap_features, daughters
 from pydcg.notations.features.lexicon import spell_out_words
 from pydcg.notations.features.reader import describe
@@ -90,8 +90,8 @@ def legend(program: Program) -> list[str]:
     forms = program.codec.forms.values() if isinstance(program.codec, FeatureCodec) else ()
     return sorted(
         writeq(compound(form.functor, form.features))
-        if isinstance(form, Layout)
+        if isinstance(form, FeatureLayout)
         else f"{writeq(form.functor)}: a set of {', '.join(map(writeq, form.members))}"
         for form in forms
-        if not isinstance(form, Layout) or form.features
+        if not isinstance(form, FeatureLayout) or form.features
     )

@@ -280,7 +280,7 @@ def _distinct(rules: list[Rule]) -> list[Rule]:
     families: dict[Hashable, list[Rule]] = {}
     for rule in exact.values():
         if any(isinstance(each, NonTerminal) for each in rule.body):
-            families.setdefault(tuple(_skeleton(term) for term, _ in terms_of(rule)), []).append(rule)
+            families.setdefault(tuple(_backbone(term) for term, _ in terms_of(rule)), []).append(rule)
     redundant = set()
     for family in families.values():
         for general in family:
@@ -292,7 +292,7 @@ def _distinct(rules: list[Rule]) -> list[Rule]:
     return [rule for rule in exact.values() if rule not in redundant]
 
 
-def _skeleton(term: Term) -> object:
+def _backbone(term: Term) -> object:
     return (term.name, frozenset(term.features)) if isinstance(term, Avm) else term
 
 
@@ -310,7 +310,7 @@ def _instance(general: Rule, specific: Rule, bound: set[Var]) -> bool:
                 value is not other and (isinstance(value, Compound) or value != other)
             ):
                 return False
-        elif isinstance(one, Avm) and isinstance(other, Avm) and _skeleton(one) == _skeleton(other):
+        elif isinstance(one, Avm) and isinstance(other, Avm) and _backbone(one) == _backbone(other):
             values = other.values
             pending += [(value, values[name]) for name, value in one.values.items()]
         elif isinstance(one, Avm) or isinstance(other, Avm) or one != other:

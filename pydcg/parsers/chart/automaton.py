@@ -60,12 +60,12 @@ class Automaton:
         self.tables = LeftCornerTables(grammar, exact, passed)
         self.bottom = DottedState(self.tables.bottom, None, ())
         self.trees = self.tables.trees
-        self.skeleton = self.trees.skeleton
+        self.backbone = self.trees.backbone
         self.lookahead = self.trees.lookahead
         self.end = Token((), (), self.lookahead.end)
-        self.nullable = self.lookahead.mask(self.skeleton.nullable)
-        self._store = TermTable()
-        self._restrictor = Restrictor(self.trees, self._store)
+        self.nullable = self.lookahead.mask(self.backbone.nullable)
+        self._terms = TermTable()
+        self._restrictor = Restrictor(self.trees, self._terms)
         self._quick_check = QuickCheck()
         self._tokens: dict[Hashable, Token] = {}
         self._calls: dict[tuple[int, Values], CallPattern] = {}
@@ -80,14 +80,14 @@ class Automaton:
     @property
     def size(self) -> int:
         """Roughly how many objects it has gathered."""
-        interned = len(self._store) + len(self._categories) + len(self._states)
+        interned = len(self._terms) + len(self._categories) + len(self._states)
         return interned + len(self._tokens) + len(self._reads)
 
     def token(self, term: Term, budget: Budget) -> Token:
         key = word_key(term)
         if key not in self._tokens:
             self._tokens[key] = Token(
-                self._store.encode([term], {}, ANSWER), *self.lookahead.read(term, budget)
+                self._terms.encode([term], {}, ANSWER), *self.lookahead.read(term, budget)
             )
         return self._tokens[key]
 
@@ -103,7 +103,7 @@ class Automaton:
 
     def restricted(self, call: CallPattern) -> CallPattern:
         """A more general call, one of finitely many."""
-        return self.call(call.nonterminal, self._store.restrict(call.args, RESTRICTION_DEPTH, STATE))
+        return self.call(call.nonterminal, self._terms.restrict(call.args, RESTRICTION_DEPTH, STATE))
 
     def next_calls(self, prefix: Prefix) -> NextCalls:
         calls = self._next_calls.get(prefix)
@@ -112,7 +112,7 @@ class Automaton:
             for symbol in prefix.branches:
                 if symbol < 0:
                     continue
-                if self.trees.passed[symbol] or symbol in self.skeleton.nullable:
+                if self.trees.passed[symbol] or symbol in self.backbone.nullable:
                     eager.append((symbol, prefix.worth_calling(symbol)))
                 else:
                     predicts |= self.tables.corners[symbol]
@@ -140,7 +140,7 @@ class Automaton:
         """The states to which an answer leads."""
         if category in expectation.moves:
             return expectation.moves[category]
-        known, codes = category.signature
+        known, codes = category.check_vector
         targets = [
             self._take(expectation.state, step, category.args)
             for (wanted, wanted_codes), step in expectation.steps
@@ -183,14 +183,14 @@ class Automaton:
         before = environment_of(state, step.entry)
         if before is None or not unify(step.terms[1:], peeked, before):
             return
-        (goal,) = decode(self._store.instantiate(step.terms[:1], before, ANSWER))
-        if key_of(goal) in self.skeleton.recursive_predicates:
+        (goal,) = decode(self._terms.instantiate(step.terms[:1], before, ANSWER))
+        if key_of(goal) in self.backbone.recursive_predicates:
             instances = bound.solve(self.grammar, goal, step.production)
         else:
             instances = solve(self.grammar, goal, bound.budget)
         for rank, instance in enumerate(instances):
             environment = dict(before)
-            if unify(step.terms[:1], self._store.encode([instance], {}, ANSWER), environment):
+            if unify(step.terms[:1], self._terms.encode([instance], {}, ANSWER), environment):
                 yield Solution(rank, instance), self._after(state, step, environment)
 
     def complete(self, state: DottedState) -> Sequence[Completion]:
@@ -198,7 +198,7 @@ class Automaton:
         if state.completions is None:
             completions = []
             for production in state.prefix.complete:
-                head = self.skeleton.heads[production]
+                head = self.backbone.heads[production]
                 args = self._answer(state, production) if self.trees.kept[head] else ()
                 if args is not None:
                     category = self._category(state.call or self.call(head), args)
@@ -211,14 +211,14 @@ class Automaton:
     def _answer(self, state: DottedState, production: int) -> Values | None:
         if production not in self._heads:
             entry, steps, numbers, _ = self.trees.layout(production)
-            encode = self._store.encode
+            encode = self._terms.encode
             self._heads[production] = encode(entry, numbers, RULE), encode(steps[-1], numbers, RULE)
         passed, args = self._heads[production]
         environment = environment_of(state, () if state.prefix.dot else passed)
         if environment is None:
             return None
         environment[BARRIER] = UNUSED
-        return self._store.instantiate(args, environment, ANSWER)
+        return self._terms.instantiate(args, environment, ANSWER)
 
     def _category(self, call: CallPattern, args: Values) -> Category:
         category = self._categories.get((call, args))
@@ -229,7 +229,7 @@ class Automaton:
     def _steps_over(self, prefix: Prefix, symbol: int) -> list[Step]:
         steps = self._steps.get((prefix, symbol))
         if steps is None:
-            encode = self._store.encode
+            encode = self._terms.encode
             steps = self._steps[prefix, symbol] = [
                 Step(
                     production,
@@ -253,7 +253,7 @@ class Automaton:
         key = (
             step.target,
             state.call,
-            self._store.instantiate(step.live, environment, STATE) if step.live else (),
+            self._terms.instantiate(step.live, environment, STATE) if step.live else (),
         )
         target = self._states.get(key)
         if target is None:

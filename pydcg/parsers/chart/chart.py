@@ -18,14 +18,14 @@ from pydcg.grammar.backbone import GOAL
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import WHOLE_CALLS
 from pydcg.parsers.chart.automaton import Automaton
-from pydcg.parsers.chart.leo import LeoItems, Reduction
+from pydcg.parsers.chart.leo import DeterministicReduction, LeoItems
 from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Token
 from pydcg.parsers.chart.termination import Bound
 from pydcg.results.forest import EMPTY, WORD, Forest, Link, solution_child
 
 EDGES_PER_CHECK = 64
 LEO_ITEMS_FROM = 100
-"""Reduction paths are too short to be worth skipping before this position."""
+"""DeterministicReduction paths are too short to be worth skipping before this position."""
 
 Origins: TypeAlias = dict[int, int]
 """The partial that a state has from each origin."""
@@ -251,7 +251,7 @@ class Chart:
             if answers > self._bound.limit:
                 raise BoundExceededError(production, "answers", self._feeds_on_itself(len(nodes) - 1, origin))
 
-    def _only_use(self, category: Category, origin: int) -> Reduction | None:
+    def _only_use(self, category: Category, origin: int) -> DeterministicReduction | None:
         """The reduction that a constituent leads to, if it can do nothing but end one production."""
         automaton, predicted = self._automaton, self.predicted
         waiters = self._waiters(category.call, origin)
@@ -268,7 +268,11 @@ class Chart:
             return None
         target, start, partial = only
         ends = [each for each in automaton.complete(target) if each.head & predicted[start]]
-        return Reduction(partial, ends[0].production, (ends[0].category, start)) if len(ends) == 1 else None
+        return (
+            DeterministicReduction(partial, ends[0].production, (ends[0].category, start))
+            if len(ends) == 1
+            else None
+        )
 
     def _nodes_from(self, origin: int) -> dict[int, CallPattern]:
         return {

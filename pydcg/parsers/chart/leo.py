@@ -21,7 +21,7 @@ Constituent: TypeAlias = tuple[Category, int]
 """A category and its origin."""
 
 
-class Reduction(NamedTuple):
+class DeterministicReduction(NamedTuple):
     """The only use of a constituent: after `partial`, it ends `production`, which makes `parent`."""
 
     partial: int
@@ -29,16 +29,16 @@ class Reduction(NamedTuple):
     parent: Constituent
 
 
-OnlyUse: TypeAlias = Callable[[Category, int], Reduction | None]
+OnlyUse: TypeAlias = Callable[[Category, int], DeterministicReduction | None]
 """Gives a constituent's reduction, if it has one. That does not depend on where it ends."""
 
 
 class LeoItem(NamedTuple):
     """A path of reductions: its first, the rest of it, and its topmost."""
 
-    reduction: Reduction
+    reduction: DeterministicReduction
     above: "LeoItem | None"
-    top: Reduction
+    top: DeterministicReduction
 
 
 class LeoItems:
@@ -49,7 +49,9 @@ class LeoItems:
         self._items: dict[Constituent, LeoItem | None] = {}
         self._skipped: dict[int, tuple[LeoItem, int]] = {}
 
-    def take(self, constituent: Constituent, node: int, only_use: OnlyUse) -> tuple[Reduction, int] | None:
+    def take(
+        self, constituent: Constituent, node: int, only_use: OnlyUse
+    ) -> tuple[DeterministicReduction, int] | None:
         """The top reduction over a node and the partial that ends it; None if nothing is saved."""
         item = self._item(constituent, only_use)
         if item is None or item.above is None:

@@ -41,7 +41,7 @@ class Category:
 
     call: CallPattern
     args: Values
-    signature: CheckVector
+    check_vector: CheckVector
     projections: "Sequence[DottedState] | None" = None
 
 
@@ -124,7 +124,3 @@ class QuickCheck:
                 symbol = value.name if type(value) is Consed else value
                 codes.append(table.get(symbol) or table.setdefault(symbol, len(table) % 255 + 1))
         return int.from_bytes(codes.translate(_KNOWN)), int.from_bytes(codes)
-
-
-State = DottedState  # SHIM
-Call = CallPattern  # SHIM

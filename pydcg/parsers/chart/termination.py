@@ -31,7 +31,7 @@ class Restrictor:
     def arguments(self, nonterminal: int, kept: Values, environment: Environment) -> Values:
         trees = self._trees
         known = dict(zip(trees.kept[nonterminal], kept, strict=True))
-        fillers = trees.skeleton.keys[nonterminal][1] - 2
+        fillers = trees.backbone.keys[nonterminal][1] - 2
         if nonterminal in self._reach and fillers in known:
             known[fillers] = _within_reach(known[fillers], environment, dict(self._reach[nonterminal]))
         return self._terms.instantiate(

@@ -40,19 +40,19 @@ def events(chart: Chart, automaton: Automaton, words: Sequence[Term]) -> Iterato
 
 def _unfinished(automaton: Automaton, state: DottedState, predicted: int) -> list[int]:
     """The productions of a state that are wanted and have more to find. A lexicon's are not predictions."""
-    skeleton, dot = automaton.skeleton, state.prefix.dot
+    backbone, dot = automaton.backbone, state.prefix.dot
     return sorted(
         production
         for symbol, productions in state.prefix.branches.items()
         if dot or symbol >= 0
         for production in productions
-        if production and predicted >> skeleton.heads[production] & 1
+        if production and predicted >> backbone.heads[production] & 1
     )
 
 
 def _category(automaton: Automaton, category: Category) -> Term:
     nonterminal = category.call.nonterminal
-    name, arity = automaton.skeleton.keys[nonterminal]
+    name, arity = automaton.backbone.keys[nonterminal]
     known = dict(zip(automaton.trees.kept[nonterminal], decode(category.args), strict=True))
     return compound(name, [known.get(place, Var()) for place in range(arity)])
 

@@ -15,8 +15,8 @@ from pydcg.results.forest import EMPTY, WORD, Forest, Solution, solution_child
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Task
 from pydcg.swipl.module import Cursor
+from pydcg.swipl.process import SHARED
 from pydcg.swipl.wire import read_terms
-from pydcg.swipl.worker import SHARED
 
 ANY_FOREST = 1 << 60
 

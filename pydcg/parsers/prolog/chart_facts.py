@@ -20,7 +20,7 @@ from itertools import compress, count
 from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER
-from pydcg.grammar.tables.prefix_tree import Arc, LeftCornerTables, Prefix
+from pydcg.grammar.tables.prefix_tree import LeftCornerTables, Prefix, PrefixStep
 from pydcg.grammar.tables.restriction import FILLERS_SEARCHED, RESTRICTION_DEPTH, WHOLE_CALLS, filler_reach
 from pydcg.limits import Budget
 from pydcg.swipl.module import Module
@@ -42,8 +42,8 @@ class ChartFacts:
         self._grammar = grammar
         self._tables = tables = LeftCornerTables(grammar, exact)
         self._trees = trees = tables.trees
-        skeleton = trees.skeleton
-        self._always_empty = skeleton.nullable.difference(compress(skeleton.heads, skeleton.bodies), [GOAL])
+        backbone = trees.backbone
+        self._always_empty = backbone.nullable.difference(compress(backbone.heads, backbone.bodies), [GOAL])
         self._numbers = count(1)
         self._root_numbers = {nonterminal: next(self._numbers) for nonterminal in tables.roots}
         self._readings: dict[Hashable, str] = {}
@@ -58,8 +58,8 @@ class ChartFacts:
         self._install(
             f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
             f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
-            f"width({len(trees.skeleton.keys) + 1}).",
-            f"top_down({tables.top_down:#x},{trees.lookahead.mask(trees.skeleton.nullable):#x}).",
+            f"width({len(trees.backbone.keys) + 1}).",
+            f"top_down({tables.top_down:#x},{trees.lookahead.mask(trees.backbone.nullable):#x}).",
             *(
                 _fact(":-", _own(clause.head), _own(clause.body))
                 for clauses in grammar.clauses.values()
@@ -80,7 +80,7 @@ class ChartFacts:
         keys = list(map(word_key, tokens))
         if len(self._readings) > READINGS_KEPT:
             self._readings.clear()
-        fresh, patterns = {}, self._trees.skeleton.patterns
+        fresh, patterns = {}, self._trees.backbone.patterns
         for key, token in dict(zip(keys, tokens, strict=True)).items():
             if key not in self._readings:
                 matched, mask = self._trees.lookahead.read(token, budget)
@@ -149,7 +149,7 @@ class ChartFacts:
     def _moves(self, prefix: Prefix, number: int) -> Iterator[str]:
         trees = self._trees
         for production in prefix.complete:
-            head = trees.skeleton.heads[production]
+            head = trees.backbone.heads[production]
             follow = trees.lookahead.follow[head]
             if prefix.live or trees.kept[head]:
                 entry, steps, numbers, _ = trees.layout(production)
@@ -166,7 +166,7 @@ class ChartFacts:
             symbol >= 0 and not self._trees.passed[symbol] and symbol not in self._always_empty
         )
 
-    def _step(self, prefix: Prefix, number: int, symbol: int, arc: Arc, target: int) -> Iterator[str]:
+    def _step(self, prefix: Prefix, number: int, symbol: int, arc: PrefixStep, target: int) -> Iterator[str]:
         """Each step has one target, whose number it shares."""
         before = _live(prefix, arc.numbers) if prefix.dot else compound("v", arc.entry)
         after = _live(arc.target, arc.numbers)
@@ -179,7 +179,7 @@ class ChartFacts:
         if symbol in self._always_empty:
             yield from self._empty_rules(number, ahead, before, symbol, matched, (target, after))
             return
-        nullable = symbol in self._trees.skeleton.nullable
+        nullable = symbol in self._trees.backbone.nullable
         wanted = self._trees.lookahead.bit(symbol) | (ahead if nullable else 0)
         yield _fact("step", target, matched, before, target, after)
         if symbol < GOAL:
@@ -203,16 +203,16 @@ class ChartFacts:
         target: tuple[Term, Term],
     ) -> Iterator[str]:
         """A nonterminal that is always empty, such as an island's bracket, is matched in place."""
-        for production in self._trees.skeleton.alternatives[nonterminal]:
+        for production in self._trees.backbone.alternatives[nonterminal]:
             head = compound("v", self._trees.layout(production).steps[-1])
             yield _move(
                 number, ahead, before, Compound("empty_rule", (production, matched, *rename([head]), *target))
             )
 
-    def _passed(self, nonterminal: int, arc: Arc) -> Term:
+    def _passed(self, nonterminal: int, arc: PrefixStep) -> Term:
         trees, reach = self._trees, filler_reach(self._grammar)
         known = dict(zip(trees.kept[nonterminal], arc.terms, strict=True))
-        place, places = trees.skeleton.keys[nonterminal][1] - 2, trees.passed[nonterminal]
+        place, places = trees.backbone.keys[nonterminal][1] - 2, trees.passed[nonterminal]
         if nonterminal not in reach or place not in places:
             return Compound("plain", (compound("v", [known[each] for each in places]),))
         fillers, known[place] = known[place], Var()
@@ -220,17 +220,17 @@ class ChartFacts:
         arguments = compound("v", [known[each] for each in places])
         return Compound("fillers", (fillers, make_list(pops), known[place], arguments))
 
-    def _search(self, arc: Arc) -> tuple[Term, Term, Term]:
+    def _search(self, arc: PrefixStep) -> tuple[Term, Term, Term]:
         """A goal, how to run it, and the token that it may look at first."""
         goal, *peeked = arc.terms
-        if key_of(goal) in self._trees.skeleton.recursive_predicates:
+        if key_of(goal) in self._trees.backbone.recursive_predicates:
             search = Compound("recursive", (_own(goal), arc.production))
         else:
             search = Compound("finite", (_own(goal),))
         return goal, search, compound("v", peeked) if peeked else Var()
 
 
-def _matched(symbol: int, arc: Arc) -> Term:
+def _matched(symbol: int, arc: PrefixStep) -> Term:
     """What a constituent's arguments, or a token, must unify with."""
     return compound("v", arc.terms) if arc.terms or symbol >= 0 else Var()
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from pydcg.grammar.extraposition import known_fillers
+from pydcg.grammar.extraposition import WORD_HELPER, known_fillers
 from pydcg.grammar.productions import START, dotted_rule
 from pydcg.parsers.textbook.cfg import CFG, END, BareRule, Kind
 from pydcg.results.builder import is_hidden
@@ -58,7 +58,7 @@ class Labels:
         key: Key = key_of(term)
         if key[0] == START:
             return "γ"
-        if key[0].startswith("$word"):
+        if key[0].startswith(WORD_HELPER):
             return f"word({self._write(args_of(term)[0], {})})"
         bodies = [self.body(number) for number in self._grammar.alternatives.get(key, ())]
         shown = bodies if len(bodies) <= LONGEST_CHOICE else [*bodies[: LONGEST_CHOICE - 1], "..."]

@@ -17,7 +17,7 @@ from pydcg.errors import LimitError
 from pydcg.parsers.textbook import glr
 from pydcg.parsers.textbook.cfg import BareRule
 from pydcg.parsers.textbook.lr_tables import LRState, table_for_parsing
-from pydcg.parsers.textbook.reduction import Constituent
+from pydcg.parsers.textbook.reduction import Daughter
 from pydcg.parsers.textbook.search import SearchedParses
 from pydcg.parsers.textbook.sentence import Sentence
 from pydcg.parsers.textbook.unification import Instance
@@ -36,7 +36,7 @@ class LREntry:
     """The states that the parser may be in, what the constituent may be, and the fillers it may leave."""
 
     states: tuple[LRState, ...]
-    readings: dict[int, list[Constituent]]
+    readings: dict[int, list[Daughter]]
     fillers: set[Instance]
     end: int
     below: "LREntry | None"
@@ -44,11 +44,11 @@ class LREntry:
 
 class Reduction(NamedTuple):
     rule: BareRule
-    mothers: list[Constituent]
+    mothers: list[Daughter]
     below: LREntry
 
 
-class Conflict(NamedTuple):
+class TableConflict(NamedTuple):
     """A choice that the table did not make. A shift is None."""
 
     position: int
@@ -69,7 +69,7 @@ class DeterministicLR:
         self._automaton = self._table.automaton
         self._start = sentence.cfg.rules[0]
         self._top = LREntry((self._automaton.initial,), {}, {sentence.reducer.no_fillers}, 0, None)
-        self._conflicts: list[Conflict] = []
+        self._conflicts: list[TableConflict] = []
         self._made: set[tuple[LREntry, int]] = set()
         self._discarded = False
         """Whether some analysis was dropped without a conflict in the table."""
@@ -107,7 +107,7 @@ class DeterministicLR:
                 return None
 
     def _decide(self, action: str, top: LREntry, rule: BareRule | None, rejected: list[BareRule]) -> None:
-        conflict = Conflict(self._top.end, rule, rejected)
+        conflict = TableConflict(self._top.end, rule, rejected)
         if rejected:
             self._conflicts.append(conflict)
         self._top = top
@@ -125,7 +125,7 @@ class DeterministicLR:
         }
         return self._push(top, fitting, top.end + 1) if fitting else None
 
-    def _push(self, below: LREntry, readings: dict[int, list[Constituent]], end: int) -> LREntry:
+    def _push(self, below: LREntry, readings: dict[int, list[Daughter]], end: int) -> LREntry:
         fillers = {after for each in readings.values() for one in each for after in self._fillers(below, one)}
         return LREntry(self._automaton.goto_any(below.states, readings), readings, fillers, end, below)
 
@@ -149,11 +149,11 @@ class DeterministicLR:
         γ has k symbols, and B leads from s to t.
         """
         below = self._top
-        choices: list[list[Constituent]] = []
+        choices: list[list[Daughter]] = []
         for symbol in reversed(rule.body):
             choices.insert(0, below.readings[symbol])
             below = below.below or below
-        mothers: dict[object, Constituent] = {}
+        mothers: dict[object, Daughter] = {}
         for production, daughters in ((each, way) for each in rule.productions for way in product(*choices)):
             self.sentence.task.budget.tick()
             for mother in self.sentence.reducer.reduce(production, daughters):
@@ -172,7 +172,7 @@ class DeterministicLR:
 
     # Beyond the textbook: fillers and cycles.
 
-    def _fillers(self, below: LREntry, constituent: Constituent) -> list[Instance]:
+    def _fillers(self, below: LREntry, constituent: Daughter) -> list[Instance]:
         after = (self.sentence.reducer.fillers_after(before, constituent) for before in below.fillers)
         return list(filter(None, after))
 
@@ -187,7 +187,7 @@ class DeterministicLR:
 
     # The trace and the notes.
 
-    def _record(self, action: str, conflict: Conflict | None = None) -> None:
+    def _record(self, action: str, conflict: TableConflict | None = None) -> None:
         self.steps += 1
         if self.sentence.task.trace:
             labels, position = self.sentence.labels, self._top.end
@@ -209,7 +209,7 @@ class DeterministicLR:
             entry = entry.below
         return " ".join(reversed(parts)).lstrip()
 
-    def _describe(self, conflict: Conflict) -> str:
+    def _describe(self, conflict: TableConflict) -> str:
         rule = self.sentence.labels.rule
         rejected = " or ".join(map(rule, conflict.rejected))
         if conflict.taken is None:
@@ -217,7 +217,7 @@ class DeterministicLR:
         reason = "which is written first" if conflict.rivals else "which is longer"
         return f"reduce-reduce: took {rule(conflict.taken)}, {reason}, rather than {rejected}"
 
-    def _listed(self, heading: str, conflicts: list[Conflict]) -> list[str]:
+    def _listed(self, heading: str, conflicts: list[TableConflict]) -> list[str]:
         """A note for each of the last few conflicts."""
         place = self.sentence.labels.place
         notes = [

@@ -19,7 +19,7 @@ from pydcg.terms.model import Compound, Key, Term, Var, key_of
 from pydcg.terms.unify import Bindings, rename, resolve, unify
 
 
-class Constituent(NamedTuple):
+class Daughter(NamedTuple):
     """A category with its derivation, or a token with none."""
 
     category: Instance
@@ -37,7 +37,7 @@ class Reducer:
         self._rules: dict[int, Instance] = {}
         self._links: dict[Key, Instance] = {}
 
-    def reduce(self, production: int, daughters: Sequence[Constituent]) -> Iterator[Constituent]:
+    def reduce(self, production: int, daughters: Sequence[Daughter]) -> Iterator[Daughter]:
         """The mothers that a production gives these daughters: one for each way to solve its goals."""
         rule: Instance | None = self._goals_last(production)
         for daughter in daughters:
@@ -48,9 +48,9 @@ class Reducer:
         for solved, solutions in self._solve(rule, [part.term for part in body if isinstance(part, Goal)]):
             answers, parts = iter(solutions), iter(daughters)
             children = (next(answers) if isinstance(part, Goal) else next(parts).derivation for part in body)
-            yield Constituent(self._unifier.head(solved), Derivation(production, tuple(children)))
+            yield Daughter(self._unifier.head(solved), Derivation(production, tuple(children)))
 
-    def fillers_after(self, before: Instance, constituent: Constituent) -> Instance | None:
+    def fillers_after(self, before: Instance, constituent: Daughter) -> Instance | None:
         """The filler list after a constituent, or None if it needs fillers that are not there.
 
         Without this check a bottom-up parser would try a gap between any two words.

@@ -8,7 +8,7 @@ from pydcg.grammar.flatten import pure_grammar
 from pydcg.grammar.program import derived
 from pydcg.parsers.textbook.cfg import CFG, END, Kind, mask_of
 from pydcg.parsers.textbook.labels import Labels
-from pydcg.parsers.textbook.reduction import Constituent, Reducer
+from pydcg.parsers.textbook.reduction import Daughter, Reducer
 from pydcg.parsers.textbook.unification import Instance, Unifier
 from pydcg.results.parses import Task
 from pydcg.results.trace import Event
@@ -17,9 +17,9 @@ from pydcg.results.trace import Event
 class Word(NamedTuple):
     """A token: the terminals that it matches, its readings by part of speech, and all those as a mask."""
 
-    constituent: Constituent
+    constituent: Daughter
     terminals: list[int]
-    readings: dict[int, list[Constituent]]
+    readings: dict[int, list[Daughter]]
     entries: dict[int, list[int]]
     mask: int
 
@@ -52,10 +52,10 @@ class Sentence:
         return words
 
     def _look_up(self, token: Instance) -> Word:
-        word = Constituent(token, None)
+        word = Daughter(token, None)
         terminals = self.cfg.words_matching(token.terms[0])
         listed = [entry for terminal in terminals for entry in self.cfg.entries.get(terminal, ())]
-        readings: dict[int, list[Constituent]] = {}
+        readings: dict[int, list[Daughter]] = {}
         entries: dict[int, list[int]] = {}
         for category, production in sorted(listed, key=lambda entry: entry[1]):
             if found := list(self.reducer.reduce(production, [word])):

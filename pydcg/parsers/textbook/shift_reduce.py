@@ -18,7 +18,7 @@ from pydcg.grammar.rules import Choice, NonTerminal
 from pydcg.parsers.textbook.cfg import CFG, BareRule
 from pydcg.parsers.textbook.earley import Span
 from pydcg.parsers.textbook.lr_tables import LR0Automaton, LRState
-from pydcg.parsers.textbook.reduction import Constituent
+from pydcg.parsers.textbook.reduction import Daughter
 from pydcg.parsers.textbook.search import CycleBound, SearchedParses, explore
 from pydcg.parsers.textbook.sentence import Sentence
 from pydcg.parsers.textbook.unification import Instance
@@ -44,7 +44,7 @@ class StackEntry:
     """A word or constituent on the stack. `states` is empty if no sentence begins as this stack does."""
 
     symbols: list[int]
-    constituent: Constituent
+    constituent: Daughter
     start: int
     states: tuple[LRState, ...]
     fillers: Instance
@@ -125,7 +125,7 @@ class ShiftReduce:
 
     def _reductions(
         self, top: StackEntry | None, end: int
-    ) -> Iterator[tuple[int, Constituent, int, StackEntry | None]]:
+    ) -> Iterator[tuple[int, Daughter, int, StackEntry | None]]:
         """Each mother for the top of the stack: its symbol, itself, its start and what lies below."""
         if top and top.constituent.derivation is None:
             for symbol, readings in self.sentence.words[top.start].readings.items():
@@ -158,7 +158,7 @@ class ShiftReduce:
     # Beyond the textbook: dead ends, fillers and cycles.
 
     def _push(
-        self, below: StackEntry | None, symbols: list[int], constituent: Constituent, start: int
+        self, below: StackEntry | None, symbols: list[int], constituent: Daughter, start: int
     ) -> StackEntry:
         """The longer stack. It has no states if it is not viable, or has a gap with no filler."""
         reducer = self.sentence.reducer

@@ -114,7 +114,7 @@ def _sketch(value: Term) -> str:
     return f"{value.name}(...)" if isinstance(value, Compound) else str(value)
 
 
-class Unifier:
+class GraphUnifier:
     """Unifies values without changing them: each node is forwarded to the node that replaces it."""
 
     def __init__(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import count
 
 from pydcg.errors import UsageError, nearest
-from pydcg.terms.features.avm import MINUS, PLUS, Avm, Unifier, ValueSet, value_set, with_args
+from pydcg.terms.features.avm import MINUS, PLUS, Avm, GraphUnifier, ValueSet, value_set, with_args
 from pydcg.terms.model import (
     CONS,
     NIL,
@@ -74,7 +74,7 @@ class Describer:
         self._templates = templates or {}
         self._known = known
         self._active: tuple[Key, ...] = ()
-        self._unifier = Unifier()
+        self._unifier = GraphUnifier()
         self.resolve = self._unifier.resolve
 
     def convert(self, term: Term) -> Term:

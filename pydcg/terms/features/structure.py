@@ -10,8 +10,8 @@ from pydcg.terms.features.avm import (
     MINUS,
     PLUS,
     Avm,
+    GraphUnifier,
     UnificationError,
-    Unifier,
     ValueSet,
     subsumes,
     value_set,
@@ -134,7 +134,7 @@ def _wrapped(root: Term) -> FeatureStructure:
 
 
 def _unified(left: Term, right: Term) -> Term:
-    unifier = Unifier()
+    unifier = GraphUnifier()
     unifier.unify(left, right)
     return unifier.resolve(left)
 

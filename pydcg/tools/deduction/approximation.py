@@ -49,9 +49,9 @@ def over_approximation(program: Program, start: Start) -> PureGrammar | None:
 
 def required_approximation(program: Program, start: Start) -> PureGrammar:
     """The same, or an error that says why there is none."""
-    if program.machine:
+    if program.formalism:
         message = (
-            f"{program.source.path} is for the {program.machine.parser} parser, which only reads sentences"
+            f"{program.source.path} is for the {program.formalism.parser} parser, which only reads sentences"
         )
         raise UnsupportedGrammarError(Diagnostic(None, message))
     if grammar := over_approximation(program, start):

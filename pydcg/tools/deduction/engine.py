@@ -16,10 +16,10 @@ from pydcg.errors import Diagnostic, LimitError
 from pydcg.grammar.backbone import GOAL
 from pydcg.grammar.graph import closure
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.limits import Budget, bulk_allocation
-from pydcg.parsers.chart.allowance import Allowance
-from pydcg.parsers.chart.states import Call, Category, Expectation, State, Token
+from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Token
+from pydcg.parsers.chart.termination import Bound
 from pydcg.terms.hash_consing import UNUSED, Consed, Value
 from pydcg.terms.model import Term
 from pydcg.tools.deduction.transitions import Classes, Transitions, Violation
@@ -35,7 +35,7 @@ GROWING_CALLS = 2
 class Table:
     """A call at a position. `offset` is the cost of getting there, by way of `parent`."""
 
-    call: Call
+    call: CallPattern
     origin: int
     offset: int
     parent: "Table | None"
@@ -55,7 +55,7 @@ and the remark is the violation that it took, if any. For a constituent the rema
 class Edge:
     """A state or a constituent, from its table's origin to `end`. The first link is the cheapest."""
 
-    found: State | Category
+    found: DottedState | Category
     table: Table
     end: int
     cost: int
@@ -97,8 +97,8 @@ class Deduction:
         self._last = len(words) + open_ended
         self._tokens = {len(words): transitions.end if lookahead and not open_ended else ANYTHING}
         self._tokens.setdefault(self._last, ANYTHING)
-        self._tables: dict[tuple[Call, int], Table] = {}
-        self._edges: dict[tuple[State | Category, Table, int], Edge] = {}
+        self._tables: dict[tuple[CallPattern, int], Table] = {}
+        self._edges: dict[tuple[DottedState | Category, Table, int], Edge] = {}
         self._agenda: defaultdict[int, deque[Edge]] = defaultdict(deque)
         self.start = self.predict(transitions.call(0), 0)
 
@@ -131,11 +131,11 @@ class Deduction:
         """Drop the lookahead at the last position reached, to see all that might have come next."""
         self._tokens[position] = ANYTHING
         for edge in list(self.columns[position]):
-            if isinstance(edge.found, State):
+            if isinstance(edge.found, DottedState):
                 self._advance(edge, edge.found)
         self.run(size=size)
 
-    def predict(self, call: Call, position: int, caller: Edge | None = None) -> Table:
+    def predict(self, call: CallPattern, position: int, caller: Edge | None = None) -> Table:
         if table := self._tables.get((call, position)):
             return table
         offset = caller.table.offset + caller.cost if caller else 0
@@ -148,7 +148,7 @@ class Deduction:
             self._offer(call.entry, table, position, 0, (None, None, None))
         return table
 
-    def _offer(self, found: State | Category, table: Table, end: int, cost: int, link: Link) -> None:
+    def _offer(self, found: DottedState | Category, table: Table, end: int, cost: int, link: Link) -> None:
         self.size += 1
         edge = self._edges.get((found, table, end))
         if edge and edge.cost <= cost:
@@ -166,14 +166,14 @@ class Deduction:
         if self._edges[found, table, edge.end] is not edge:
             return
         self.columns[edge.end].append(edge)
-        if isinstance(found, State):
+        if isinstance(found, DottedState):
             self._advance(edge, found)
         else:
             table.answers.append(edge)
             for expectation, caller in table.waiting:
                 self._combine(expectation, caller, edge)
 
-    def _advance(self, edge: Edge, state: State) -> None:
+    def _advance(self, edge: Edge, state: DottedState) -> None:
         transitions, prefix, token = self.transitions, state.prefix, self.token(edge.end)
         ahead = token.mask if self._lookahead else -1
         if prefix.ends & ahead or (prefix.complete and ahead == -1):
@@ -184,7 +184,7 @@ class Deduction:
             return
         self._read(edge, state, token)
         for nonterminal, mask in prefix.calls:
-            if mask & token.mask or (not self._lookahead and nonterminal in transitions.skeleton.nullable):
+            if mask & token.mask or (not self._lookahead and nonterminal in transitions.backbone.nullable):
                 for expectation in transitions.expect(state, nonterminal):
                     table = self.predict(expectation.call, edge.end, edge)
                     table.waiting.append((expectation, edge))
@@ -193,7 +193,7 @@ class Deduction:
         if GOAL in prefix.branches:
             self._prove(edge, state, token._replace(mask=ahead))
 
-    def _read(self, edge: Edge, state: State, token: Token) -> None:
+    def _read(self, edge: Edge, state: DottedState, token: Token) -> None:
         if self._open_ended and edge.end >= len(self._words):
             for classes, target in self.transitions.next_words(state, self.budget):
                 self._offer(target, edge.table, self._last, edge.cost + 1, (edge, classes, None))
@@ -202,8 +202,8 @@ class Deduction:
                 for target in self.transitions.read(state, terminal, token):
                     self._offer(target, edge.table, edge.end + 1, edge.cost, (edge, None, None))
 
-    def _prove(self, edge: Edge, state: State, token: Token) -> None:
-        for _, target in self.transitions.prove(state, token, Allowance(MOST_SOLUTIONS, self.budget)):
+    def _prove(self, edge: Edge, state: DottedState, token: Token) -> None:
+        for _, target in self.transitions.prove(state, token, Bound(MOST_SOLUTIONS, self.budget)):
             self._offer(target, edge.table, edge.end, edge.cost, (edge, None, None))
         if price := self._penalties.price:
             for target, violation in self.transitions.goal_violations(state):
@@ -228,7 +228,7 @@ class Deduction:
                 )
 
 
-def _keeps_growing(call: Call, position: int, offset: int, table: Table | None) -> bool:
+def _keeps_growing(call: CallPattern, position: int, offset: int, table: Table | None) -> bool:
     """Whether the call comes from smaller calls to the same nonterminal, with no word read in between."""
     earlier = []
     while table and table.origin == position and table.offset == offset:
@@ -256,7 +256,7 @@ def located_runaways(grammar: PureGrammar) -> Iterator[None]:
     """Turn a goal that does not end into an error that names its rule."""
     try:
         yield
-    except RunawayError as runaway:
+    except BoundExceededError as runaway:
         rule = grammar.productions[runaway.production].rule
         note = Diagnostic(rule.position if rule else None, runaway.symptom, severity="note")
         raise LimitError(f"stopped at a goal with too many answers\n{note}") from None

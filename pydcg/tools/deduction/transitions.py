@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import NamedTuple
 
-from pydcg.grammar.backbone import GOAL, skeleton_of, word_key
+from pydcg.grammar.backbone import GOAL, backbone_of, word_key
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.rules import Terminal
 from pydcg.grammar.tables.restriction import passable_arguments
 from pydcg.limits import Budget
-from pydcg.parsers.chart import reuse
+from pydcg.parsers.chart import automaton
 from pydcg.parsers.chart.automaton import Automaton, environment_of
-from pydcg.parsers.chart.states import Call, Category, Expectation, State, Step, Token
+from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Step, Token
 from pydcg.terms.hash_consing import STATE, Values, unify
 from pydcg.terms.model import Term, variables
 from pydcg.tools.deduction.vocabulary import Vocabulary
@@ -38,7 +38,7 @@ def only_fillers(grammar: PureGrammar) -> list[tuple[int, ...]]:
     """With only the filler list passed down, two values clash in the rule where they meet."""
     return [
         tuple(place for place in places if key in grammar.threaded and place == key[1] - 2)
-        for key, places in zip(skeleton_of(grammar).keys, passable_arguments(grammar), strict=True)
+        for key, places in zip(backbone_of(grammar).keys, passable_arguments(grammar), strict=True)
     ]
 
 
@@ -48,7 +48,7 @@ class Transitions(Automaton):
     def __init__(self, vocabulary: Vocabulary, passed: Passed) -> None:
         grammar = vocabulary.grammar
         super().__init__(grammar, exact=True, passed=passed(grammar))
-        self._violations: dict[tuple[Expectation, Category], list[tuple[State, Violation]]] = {}
+        self._violations: dict[tuple[Expectation, Category], list[tuple[DottedState, Violation]]] = {}
         self._vocabulary = vocabulary
         self._readings: dict[int, list[tuple[Token, Classes]]] = {}
 
@@ -56,11 +56,11 @@ class Transitions(Automaton):
         """A word as itself, and as each of its lexical entries."""
         value, terminals, mask = self.token(word, budget)
         for entry in self._vocabulary.entries.get(word_key(word), ()):
-            terminals += (self.skeleton.words[word_key(entry)],)
+            terminals += (self.backbone.words[word_key(entry)],)
             mask |= self.token(entry, budget).mask
         return Token(value, terminals, mask)
 
-    def next_words(self, state: State, budget: Budget) -> Iterator[tuple[Classes, State]]:
+    def next_words(self, state: DottedState, budget: Budget) -> Iterator[tuple[Classes, DottedState]]:
         """The classes of words that a state can read, and where they lead."""
         if not self._readings:
             self._readings = self._all_readings(budget)
@@ -77,20 +77,22 @@ class Transitions(Automaton):
         for number, words in enumerate(self._vocabulary.classes):
             token = self.word(words[0], budget)
             for terminal in token.terminals:
-                if terminal in self.skeleton.patterns:
+                if terminal in self.backbone.patterns:
                     readings.setdefault(terminal, []).append((token, (number,)))
                 else:
                     plain.setdefault(terminal, []).append(number)
         return readings | {terminal: [(self.end, tuple(numbers))] for terminal, numbers in plain.items()}
 
-    def call_with(self, nonterminal: int, args: Sequence[Term]) -> Call:
-        return self.call(nonterminal, self._store.encode(args, {}, STATE))
+    def call_with(self, nonterminal: int, args: Sequence[Term]) -> CallPattern:
+        return self.call(nonterminal, self._terms.encode(args, {}, STATE))
 
-    def violations(self, expectation: Expectation, category: Category) -> Sequence[tuple[State, Violation]]:
+    def violations(
+        self, expectation: Expectation, category: Category
+    ) -> Sequence[tuple[DottedState, Violation]]:
         """The states to which an answer would lead but for one of its arguments."""
         key = expectation, category
         if key not in self._violations:
-            known, codes = category.signature
+            known, codes = category.check_vector
             self._violations[key] = [
                 violation
                 for (wanted, wanted_codes), step in expectation.steps
@@ -99,7 +101,9 @@ class Transitions(Automaton):
             ]
         return self._violations[key]
 
-    def _violation(self, state: State, step: Step, category: Category) -> tuple[State, Violation] | None:
+    def _violation(
+        self, state: DottedState, step: Step, category: Category
+    ) -> tuple[DottedState, Violation] | None:
         before = environment_of(state, step.entry)
         if before is None:
             return None
@@ -112,30 +116,30 @@ class Transitions(Automaton):
         nonterminal = category.call.nonterminal
         if len(clashes) != 1:
             return None
-        place, key = self.trees.kept[nonterminal][clashes[0]], self.skeleton.keys[nonterminal]
+        place, key = self.trees.kept[nonterminal][clashes[0]], self.backbone.keys[nonterminal]
         if key in self.grammar.threaded and place >= key[1] - 2:
             return None
         wanted = step.terms[clashes[0]]
-        values = self._store.instantiate([wanted, category.args[clashes[0]]], environment, STATE)
+        values = self._terms.instantiate([wanted, category.args[clashes[0]]], environment, STATE)
         environment.pop(wanted, None)  # the rest of the sentence may side with either value
         return self._after(state, step, environment), Violation(values, place, type(wanted) is int)
 
-    def goal_violations(self, state: State) -> Iterator[tuple[State, Violation]]:
+    def goal_violations(self, state: DottedState) -> Iterator[tuple[DottedState, Violation]]:
         """The states beyond the goals that come next, look-ups of words apart."""
         for step in self._steps_over(state.prefix, GOAL):
             body = self.grammar.productions[step.production].body
             words = variables(*(symbol.term for symbol in body if type(symbol) is Terminal))
             environment = environment_of(state, step.entry)
             if environment is not None and set(words).isdisjoint(variables(body[state.prefix.dot].term)):
-                goal = self._store.instantiate(step.terms[:1], environment, STATE)
+                goal = self._terms.instantiate(step.terms[:1], environment, STATE)
                 yield self._after(state, step, environment), Violation(goal)
 
 
 def _one_byte(clashes: int) -> bool:
-    """Whether two signatures differ in one argument at most."""
+    """Whether two check vectors differ in one argument at most."""
     return not clashes or (clashes.bit_length() - 1) // 8 == ((clashes & -clashes).bit_length() - 1) // 8
 
 
 def borrowed(vocabulary: Vocabulary, passed: Passed) -> AbstractContextManager[Transitions]:
     """Transitions to oneself. They are kept whatever ends the search, which is often cut short by design."""
-    return reuse.borrowed(Transitions, vocabulary, passed, survives=BaseException)
+    return automaton.borrowed(Transitions, vocabulary, passed, survives=BaseException)

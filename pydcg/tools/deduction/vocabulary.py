@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from pydcg.grammar.backbone import GOAL, Pattern, skeleton_of, word_key
+from pydcg.grammar.backbone import GOAL, OpenTerminal, backbone_of, word_key
 from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
@@ -84,7 +84,7 @@ def _vocabulary(grammar: PureGrammar, budget: Budget) -> Vocabulary:
 def _with_look_ups(grammar: PureGrammar) -> PureGrammar:
     """`[W], {member(W, [a, b])}` was flattened to a choice of empty rules. Here it becomes a look-up."""
     productions, clauses = list(grammar.productions), dict(grammar.clauses)
-    for number, production in enumerate(productions if skeleton_of(grammar).patterns else ()):
+    for number, production in enumerate(productions if backbone_of(grammar).patterns else ()):
         body = list(production.body)
         words = set(variables(*(s.term for s in body if type(s) is Terminal))) if body[1:] else set()
         for place, symbol in enumerate(body if words else ()):
@@ -103,11 +103,11 @@ def _with_look_ups(grammar: PureGrammar) -> PureGrammar:
 
 def _unfolded(grammar: PureGrammar, budget: Budget) -> Iterator[Production]:
     """The productions, with a lexical entry for each answer of one like `n --> [W], {noun(W)}`."""
-    skeleton = skeleton_of(grammar)
-    for production, symbols in zip(grammar.productions, skeleton.bodies, strict=True):
+    backbone = backbone_of(grammar)
+    for production, symbols in zip(grammar.productions, backbone.bodies, strict=True):
         if production.rule and symbols.count(GOAL) == len(symbols) - 1 > 0 and min(symbols) < GOAL:
             goals = [symbol.term for symbol in production.body if type(symbol) is Goal]
-            if skeleton.recursive_predicates.isdisjoint(map(key_of, goals)):
+            if backbone.recursive_predicates.isdisjoint(map(key_of, goals)):
                 words = [symbol.term for symbol in production.body if type(symbol) is Terminal]
                 # The equation carries the head and the word out with each solution.
                 wanted = Compound("entry", (production.head, *words))
@@ -122,7 +122,7 @@ def _merged(
     grammar: PureGrammar, productions: Iterable[Production]
 ) -> tuple[list[Production], dict[Hashable, Term], dict[Hashable, list[Term]]]:
     """The productions with one entry for each category, all the words, and the entries of each word."""
-    kept = dict(zip(skeleton_of(grammar).keys, kept_arguments(grammar), strict=True))
+    kept = dict(zip(backbone_of(grammar).keys, kept_arguments(grammar), strict=True))
     merged: list[Production] = []
     words: dict[Hashable, Term] = {}
     entries: dict[Hashable, list[Term]] = {}
@@ -147,7 +147,7 @@ def _merged(
 
 def _other_words(grammar: PureGrammar, budget: Budget) -> Iterator[Term]:
     """What a terminal with variables may be: by its look-up, by the lexicon, or by the start's arguments."""
-    patterns = skeleton_of(grammar).patterns.values()
+    patterns = backbone_of(grammar).patterns.values()
     for pattern in patterns:
         yield from _looked_up(grammar, pattern, budget)
     if any(type(pattern.term) is Var for pattern in patterns):
@@ -156,7 +156,7 @@ def _other_words(grammar: PureGrammar, budget: Budget) -> Iterator[Term]:
         yield from (part for part in subterms(given) if isinstance(part, str | int | float))
 
 
-def _looked_up(grammar: PureGrammar, pattern: Pattern, budget: Budget) -> Iterator[Term]:
+def _looked_up(grammar: PureGrammar, pattern: OpenTerminal, budget: Budget) -> Iterator[Term]:
     if pattern.guard is None:
         return
     for proof in solve(grammar, pattern.guard, budget):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from pydcg.errors import Error
-from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.results.explanation import Explanation
@@ -50,7 +50,7 @@ def explain(task: Task, parser: str, accepted: bool) -> Explanation:
     found = Explanation(unknown_words=unknown_words(task.program, Tokens(task.tokens, task.words)))
     found.lines += wording.unknown(found.unknown_words)
     found.lines += wording.wrong_start(task)
-    grammar = None if task.program.machine else over_approximation(task.program, task.start)
+    grammar = None if task.program.formalism else over_approximation(task.program, task.start)
     if grammar:
         found.approximate = is_approximate(grammar, task.program)
         with _share(task, found, 4 * SHARE) as budget:  # done once for a grammar
@@ -91,7 +91,7 @@ def _investigate(task: Task, parser: str, vocabulary: Vocabulary, found: Explana
 
 def _progress(task: Task, vocabulary: Vocabulary, found: Explanation) -> Progress | None:
     """Passing every argument down stops the parse at the first wrong word, but may cost far more."""
-    with suppress(Error, RunawayError):
+    with suppress(Error, BoundExceededError):
         if (read := progress(task, vocabulary, passable_arguments, _Share(SHARE, EXACT_STEPS))).finished:
             return read
     with _share(task, found, SHARE) as budget:
@@ -103,5 +103,5 @@ def _progress(task: Task, vocabulary: Vocabulary, found: Explanation) -> Progres
 def _share(task: Task, found: Explanation, seconds: float) -> Iterator[Budget]:
     try:
         yield _Share(min(seconds, task.budget.timeout or seconds))
-    except (Error, RunawayError):
+    except (Error, BoundExceededError):
         found.cut_short = True

@@ -8,7 +8,7 @@ from pydcg.grammar.extraposition import NO_FILLERS
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
 from pydcg.notations.features.codec import FeatureCodec
-from pydcg.parsers.chart.states import Category, State
+from pydcg.parsers.chart.states import Category, DottedState
 from pydcg.results.explanation import Constituent
 from pydcg.results.parses import Task
 from pydcg.terms.features.avm import MINUS
@@ -51,7 +51,7 @@ def progress(task: Task, vocabulary: Vocabulary, passed: Passed, budget: Budget)
         classes = {
             (edge.table.call.nonterminal, number)
             for edge in chart.columns[reached]
-            if isinstance(edge.found, State)
+            if isinstance(edge.found, DottedState)
             for numbers, _ in transitions.next_words(edge.found, budget)
             for number in numbers
         }
@@ -60,7 +60,7 @@ def progress(task: Task, vocabulary: Vocabulary, passed: Passed, budget: Budget)
     # The words of large classes are the most typical, so they come first.
     for nonterminal, number in sorted(classes, key=lambda each: (-len(vocabulary.classes[each[1]]), each)):
         words = (word for word in vocabulary.classes[number] if word not in vocabulary.made_up)
-        name = transitions.skeleton.keys[nonterminal][0]
+        name = transitions.backbone.keys[nonterminal][0]
         expected.setdefault(name, []).extend(spelling(word, mode) for word in words)
     return Progress(reached, expected, any(edge.end == reached for edge in chart.start.answers))
 
@@ -79,15 +79,15 @@ def constituents(task: Task, vocabulary: Vocabulary, budget: Budget) -> Iterator
                 # The last to be found is the highest in the tree, but the start symbol says least.
                 rivals = (edge for edge in reversed(chart.columns[end]) if edge in whole)
                 top = min(rivals, key=lambda edge: edge.table.call.nonterminal == 1)
-                label = transitions.skeleton.keys[top.table.call.nonterminal][0]
+                label = transitions.backbone.keys[top.table.call.nonterminal][0]
                 yield Constituent(label, (position, end), quote(task, position, end))
             position, pieces = max(end, position + 1), pieces + 1
 
 
 def _predict_all(task: Task, chart: Deduction, position: int) -> Iterator[Table]:
-    """Call, with no filler waiting, every nonterminal that a tree shows and that may begin here."""
+    """CallPattern, with no filler waiting, every nonterminal that a tree shows and that may begin here."""
     transitions, mask = chart.transitions, chart.token(position).mask
-    for number, (name, arity) in enumerate(transitions.skeleton.keys):
+    for number, (name, arity) in enumerate(transitions.backbone.keys):
         written = arity - 2 if (name, arity) in transitions.grammar.threaded else arity
         if mask >> number & 1 and not name.startswith("$") and (name, written) not in task.program.hidden:
             args = [NO_FILLERS if place == written else Var() for place in transitions.trees.passed[number]]
@@ -98,7 +98,7 @@ def _is_whole(task: Task, chart: Deduction, edge: Edge) -> bool:
     """Whether a constituent leaves no filler waiting, and has no gap for one from outside."""
     transitions, nonterminal = chart.transitions, edge.table.call.nonterminal
     assert isinstance(edge.found, Category)
-    name, arity = key = transitions.skeleton.keys[nonterminal]
+    name, arity = key = transitions.backbone.keys[nonterminal]
     args = dict(zip(transitions.trees.kept[nonterminal], decode(edge.found.args), strict=True))
     wanted: dict[int, Term] = {arity - 1: NO_FILLERS} if key in transitions.grammar.threaded else {}
     wanted |= dict.fromkeys(gap_places(task, name), MINUS)

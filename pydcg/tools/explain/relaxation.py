@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from pydcg.grammar.backbone import skeleton_of
+from pydcg.grammar.backbone import backbone_of
 from pydcg.grammar.extraposition import filler_list, pushed_fillers
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
@@ -102,8 +102,8 @@ class _Relaxation:
         self.relaxed = relaxed
         self.budget = budget
         self._barred = dict.fromkeys([*relaxed.lost_fillers, *relaxed.free_gaps], BARRED)
-        self._skeleton = skeleton_of(relaxed.vocabulary.grammar)
-        keys = enumerate(self._skeleton.keys)
+        self._backbone = backbone_of(relaxed.vocabulary.grammar)
+        keys = enumerate(self._backbone.keys)
         self._gap_places = {(number, place) for number, key in keys for place in gap_places(task, key[0])}
 
     def movements(self, allowed: dict[int, str], ceiling: int = 1) -> Iterator[Cause]:
@@ -136,9 +136,9 @@ class _Relaxation:
 
     def _tests_gap(self, nonterminal: int) -> bool:
         """The gap algorithm adds choices that read nothing, and that the author never wrote."""
-        skeleton = self._skeleton
-        is_empty = nonterminal >= 0 and nonterminal in skeleton.nullable
-        return bool(self._gap_places) and is_empty and skeleton.keys[nonterminal][0].startswith("$")
+        backbone = self._backbone
+        is_empty = nonterminal >= 0 and nonterminal in backbone.nullable
+        return bool(self._gap_places) and is_empty and backbone.keys[nonterminal][0].startswith("$")
 
     def gap_clashes(self, lost: bool) -> list[Cause]:
         """Where gaps are a feature: a phrase with no gap where one is due, or the reverse."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pydcg.grammar.productions import Production
 from pydcg.grammar.rules import NonTerminal
-from pydcg.notations.features.codec import Domain, FeatureCodec, Layout
+from pydcg.notations.features.codec import Domain, FeatureCodec, FeatureLayout
 from pydcg.results.explanation import CauseKind
 from pydcg.results.parses import Task
 from pydcg.results.trace import show_category
@@ -72,7 +72,7 @@ def _daughter(located: LocatedViolation, dot: int) -> str:
     )
 
 
-def _form(task: Task, term: Term) -> Layout | Domain | None:
+def _form(task: Task, term: Term) -> FeatureLayout | Domain | None:
     codec = task.program.codec
     return codec.forms.get(key_of(term)) if isinstance(codec, FeatureCodec) else None
 
@@ -86,7 +86,7 @@ def _feature(task: Task, category: Term, place: int) -> list[str]:
 
 def _innermost(task: Task, wanted: Term, found: Term, path: list[str]) -> tuple[Term, Term]:
     """The values that clash inside two feature structures. The features on the way are added to `path`."""
-    while key_of(wanted) == key_of(found) and isinstance(layout := _form(task, wanted), Layout):
+    while key_of(wanted) == key_of(found) and isinstance(layout := _form(task, wanted), FeatureLayout):
         pairs = zip(layout.features, args_of(wanted), args_of(found), strict=False)
         clash = next((each for each in pairs if not unify(each[1], each[2], {})), None)
         if clash is None:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from itertools import count
 
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
-from pydcg.parsers.chart.states import State
+from pydcg.parsers.chart.states import DottedState
 from pydcg.results.parses import Task
 from pydcg.tokens.tokenize import token_mode
 from pydcg.tools.deduction.approximation import is_approximate, required_approximation
@@ -56,7 +56,7 @@ def _candidates(task: Task, vocabulary: Vocabulary, passed: Passed, effort: floa
         if not chart.finished:
             return None
         states = (edge.found for edge in chart.columns[len(task.tokens)])
-        readers = {state for state in states if isinstance(state, State)}
+        readers = {state for state in states if isinstance(state, DottedState)}
         return {
             n for state in readers for each, _ in transitions.next_words(state, task.budget) for n in each
         }

@@ -13,7 +13,7 @@ from random import Random
 
 from pydcg.errors import GoalError, LimitError
 from pydcg.grammar.productions import Production, Symbol
-from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget
 from pydcg.parsers import find_parser
@@ -130,7 +130,7 @@ def _longest_for_meaning(vocabulary: Vocabulary, budget: Budget) -> int | None:
     productions = list(map(_informed_first, grammar.productions))
     reordered = replace(grammar, productions=productions, threaded=frozenset())
     transitions = Transitions(replace(vocabulary, grammar=reordered), passable_arguments)
-    with suppress(RunawayError):
+    with suppress(BoundExceededError):
         chart = Deduction(transitions, (), budget, open_ended=True)
         chart.run(math.inf, MEANING_EFFORT)
         if chart.finished and not (sentences := Sentences(chart.roots, MEANING_HORIZON, budget)).longer:

@@ -6,12 +6,12 @@ from contextlib import suppress
 from random import Random
 from typing import TypeAlias
 
-from pydcg.grammar.backbone import GOAL, Skeleton, skeleton_of, word_key
+from pydcg.grammar.backbone import GOAL, Backbone, backbone_of, word_key
 from pydcg.grammar.graph import shortest_yields
 from pydcg.grammar.resolution import solve
-from pydcg.grammar.tables.deepening import RunawayError
+from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.limits import Budget
-from pydcg.parsers.chart.allowance import Allowance
+from pydcg.parsers.chart.termination import Bound
 from pydcg.terms.model import Term, is_ground, key_of
 from pydcg.terms.unify import Bindings, rename, resolve, undo, unify
 from pydcg.tools.deduction.vocabulary import Vocabulary
@@ -20,7 +20,7 @@ STEPS_PER_WORD = 25
 MOST_SOLUTIONS = 50
 
 Pending: TypeAlias = "tuple[int, Term, Pending] | None"
-"""The symbols still to expand, as a linked list of their numbers in the skeleton and their terms."""
+"""The symbols still to expand, as a linked list of their numbers in the backbone and their terms."""
 Choices: TypeAlias = Iterator[tuple[Pending, float]]
 """What is pending after each way to take a step, and how many words may yet be added beyond the fewest."""
 
@@ -30,10 +30,10 @@ class Sampler:
 
     def __init__(self, vocabulary: Vocabulary, random: Random, budget: Budget) -> None:
         self._grammar = vocabulary.grammar
-        self._skeleton = skeleton_of(vocabulary.grammar)
+        self._backbone = backbone_of(vocabulary.grammar)
         self._random = random
         self._budget = budget
-        self._fewest, self._needs = _fewest_words(self._skeleton)
+        self._fewest, self._needs = _fewest_words(self._backbone)
         self.shortest = self._fewest[0]
         self._words = [word for words in vocabulary.classes for word in words]
         self._members: dict[Hashable, list[Term]] = {}
@@ -66,7 +66,7 @@ class Sampler:
     def _expand(
         self, nonterminal: int, term: Term, rest: Pending, spare: float, bindings: Bindings
     ) -> Choices:
-        mark, numbers = len(bindings), self._skeleton.alternatives[nonterminal]
+        mark, numbers = len(bindings), self._backbone.alternatives[nonterminal]
         for number in self._random.sample(numbers, len(numbers)):
             production, left = (
                 self._grammar.productions[number],
@@ -79,18 +79,18 @@ class Sampler:
                 head, *terms = rename([production.head, *(symbol.term for symbol in production.body)])
                 unify(head, term, bindings)
                 pending = rest
-                for symbol, each in zip(self._skeleton.bodies[number][::-1], terms[::-1], strict=True):
+                for symbol, each in zip(self._backbone.bodies[number][::-1], terms[::-1], strict=True):
                     pending = symbol, each, pending
                 yield pending, left
                 undo(bindings, mark)
 
     def _prove(self, goal: Term, rest: Pending, spare: float, bindings: Bindings) -> Choices:
         mark, proofs, instance = len(bindings), list[Term](), resolve(goal, bindings)
-        if key_of(goal) not in self._skeleton.recursive_predicates:
+        if key_of(goal) not in self._backbone.recursive_predicates:
             proofs += solve(self._grammar, instance, self._budget)
         else:
-            with suppress(RunawayError):  # the first few will do
-                for proof in Allowance(MOST_SOLUTIONS, self._budget).solve(self._grammar, instance, 0):
+            with suppress(BoundExceededError):  # the first few will do
+                for proof in Bound(MOST_SOLUTIONS, self._budget).solve(self._grammar, instance, 0):
                     proofs.append(proof)
         for proof in self._random.sample(proofs, len(proofs)):
             if unify(goal, proof, bindings):
@@ -116,13 +116,13 @@ def _say(terminal: Term, rest: Pending, spare: float, sentence: list[Term]) -> C
     sentence.pop()
 
 
-def _fewest_words(skeleton: Skeleton) -> tuple[list[float], list[float]]:
+def _fewest_words(backbone: Backbone) -> tuple[list[float], list[float]]:
     """The fewest words that each nonterminal, and each production, can cover if arguments are ignored."""
     shortest = shortest_yields(
         (head, sum(each < GOAL for each in body), [each for each in body if each >= 0])
-        for head, numbers in enumerate(skeleton.alternatives)
-        for body in map(skeleton.bodies.__getitem__, numbers)
+        for head, numbers in enumerate(backbone.alternatives)
+        for body in map(backbone.bodies.__getitem__, numbers)
     )
-    fewest = [shortest.get(head, math.inf) for head in range(len(skeleton.keys))]
-    needs = [sum(fewest[each] if each >= 0 else each != GOAL for each in body) for body in skeleton.bodies]
+    fewest = [shortest.get(head, math.inf) for head in range(len(backbone.keys))]
+    needs = [sum(fewest[each] if each >= 0 else each != GOAL for each in body) for body in backbone.bodies]
     return fewest, needs

@@ -4,7 +4,7 @@ import pytest
 
 import pydcg
 from pydcg.results.packed import PackedParses
-from pydcg.swipl.worker import SHARED
+from pydcg.swipl.process import SHARED
 from tests.support.random_grammars import brute_force, random_grammar, sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")

@@ -1,1 +1,0 @@
-from pydcg.notations.dcg.reader import expand as expand  # SHIM

@@ -1,1 +1,0 @@
-from pydcg.notations.features.transforms import legend as legend  # SHIM

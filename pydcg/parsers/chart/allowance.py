@@ -1,3 +1,0 @@
-from pydcg.parsers.chart.termination import Bound
-
-Allowance = Bound  # SHIM

@@ -1,1 +1,0 @@
-from pydcg.parsers.chart.automaton import borrowed as borrowed  # SHIM

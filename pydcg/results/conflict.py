@@ -1,1 +1,0 @@
-from pydcg.results.parses import Conflict as Conflict  # SHIM

@@ -1,1 +1,0 @@
-from pydcg.swipl.process import SHARED as SHARED  # SHIM
