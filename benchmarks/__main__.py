@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 from benchmarks.measure import Measurement
-from benchmarks.rows import ROWS, Row
+from benchmarks.row import Row
+from benchmarks.rows import ROWS
 
 HEADER = ["Work", "Contender", "Seconds", "Peer ÷ this", "Target", "Peak MB", "At 10× the size"]
 

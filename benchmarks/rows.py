@@ -1,40 +1,15 @@
 """The table of benchmarks: each row's peer, our contenders and their targets."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 from benchmarks import ours, peers, workloads
-from benchmarks.measure import Trial
+from benchmarks.row import Contender, Row, both
 from benchmarks.workloads import Corpus
-
-Contender = Callable[[float], Trial]
-"""Prepares a trial at a multiple of the row's size."""
-
-
-@dataclass
-class Row:
-    """The peer comes first among the contenders. A target is the least ratio of its time to ours."""
-
-    title: str
-    contenders: dict[str, Contender]
-    targets: dict[str, float | None]
-    other_scale: float = 10
-    """Ten times the size, a tenth where that would be too large, or 0 where size has no meaning."""
-    needs_data: bool = False
-    slow_peer: bool = False
-
-    def unavailable(self) -> str | None:
-        missing = self.needs_data and not workloads.data_folder()
-        return "set PYDCG_DATA to the folder of public data (docs/development.md)" if missing else None
-
-
-def _both(trial: Callable[..., Trial], *args: object) -> dict[str, Contender]:
-    return {parser: partial(trial, *args, parser) for parser in ("prolog", "chart")}
 
 
 def _counting(title: str, make: Callable[[], Corpus], peer: str, prolog: float, chart: float) -> Row:
-    contenders = {peer: partial(peers.nltk_charts, make), **_both(ours.corpus_counts, make)}
+    contenders = {peer: partial(peers.nltk_charts, make), **both(ours.corpus_counts, make)}
     public = make is not workloads.treebank
     return Row(title, contenders, {"prolog": prolog, "chart": chart}, needs_data=public, slow_peer=True)
 
@@ -44,8 +19,8 @@ def _loading(title: str, make: Callable[[int], Corpus], size: int) -> Row:
         return make(round(size * scale))
 
     contenders: dict[str, Contender] = {"NLTK `CFG.fromstring`": partial(peers.nltk_loading, cfg)}
-    contenders |= _both(ours.loading, cfg)
-    as_dcg = _both(ours.loading, lambda scale: workloads.as_dcg(cfg(scale)))
+    contenders |= both(ours.loading, cfg)
+    as_dcg = both(ours.loading, lambda scale: workloads.as_dcg(cfg(scale)))
     contenders |= {f"{parser}, as a DCG": contender for parser, contender in as_dcg.items()}
     return Row(title, contenders, {"prolog": 0.5, "chart": 1, "prolog, as a DCG": 0.5, "chart, as a DCG": 1})
 
@@ -67,11 +42,11 @@ ROWS = {
         30,
     ),
     "alvey-all": Row(
-        "Alvey, all 229 sentences, count", _both(ours.corpus_counts, workloads.alvey), UNTARGETED, 0, True
+        "Alvey, all 229 sentences, count", both(ours.corpus_counts, workloads.alvey), UNTARGETED, 0, True
     ),
     "attachment": Row(
         "100 prepositional phrases, count",
-        {"Lark Earley forest": peers.lark_forest, **_both(ours.attachment)},
+        {"Lark Earley forest": peers.lark_forest, **both(ours.attachment)},
         {"prolog": 1, "chart": 4},
         other_scale=0.1,
     ),
@@ -79,7 +54,7 @@ ROWS = {
         "2,000 trees of 100 nodes",
         {
             "plain pyswip": peers.pyswip_trees,
-            **_both(ours.trees, "s(T)"),
+            **both(ours.trees, "s(T)"),
             "prolog, procedural": partial(ours.trees, "s(T), { nonvar(T) }", "prolog"),
         },
         {"prolog": 5, "chart": None, "prolog, procedural": 5},
@@ -87,12 +62,12 @@ ROWS = {
     ),
     "long": Row(
         "100,000 tokens, deterministic, count",
-        {"`phrase/2` in swipl": peers.swipl_phrase, **_both(ours.long_input)},
+        {"`phrase/2` in swipl": peers.swipl_phrase, **both(ours.long_input)},
         {"prolog": 0.5, "chart": None},
     ),
     "process": Row(
         "Whole process, one sentence",
-        {"NLTK script": peers.nltk_process, **_both(ours.whole_process, *SMALL)},
+        {"NLTK script": peers.nltk_process, **both(ours.whole_process, *SMALL)},
         {"prolog": 1, "chart": 1},
         other_scale=0,
     ),
@@ -103,8 +78,8 @@ ROWS = {
         {"`jobs=1`": partial(ours.in_parallel, 1), "`jobs=2`": partial(ours.in_parallel, 2)},
         {"`jobs=2`": 1.7},
     ),
-    "english": Row("`english`, median BLiMP sentence", _both(ours.english), UNTARGETED, 0, needs_data=True),
+    "english": Row("`english`, median BLiMP sentence", both(ours.english), UNTARGETED, 0, needs_data=True),
     "english-cold": Row(
-        "`english`, whole process", _both(ours.whole_process, "english", "Who did Kim see?"), UNTARGETED, 0
+        "`english`, whole process", both(ours.whole_process, "english", "Who did Kim see?"), UNTARGETED, 0
     ),
 }

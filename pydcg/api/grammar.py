@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 class ParserOptions(TypedDict, total=False):
     """The keywords that only some parsers read."""
 
+    search: Literal["auto", "depth-first", "chart"]
     strategy: Literal["depth", "breadth"]
     left_corner: bool
     fragments: bool

@@ -33,6 +33,12 @@ class TokenMode(StrEnum):
     CODES = "codes"
 
 
+class Search(StrEnum):
+    AUTO = "auto"
+    DEPTH_FIRST = "depth-first"
+    CHART = "chart"
+
+
 class Strategy(StrEnum):
     DEPTH = "depth"
     BREADTH = "breadth"
@@ -98,6 +104,9 @@ class Parsing:
             "Repeat it, or use commas, for several in order of priority.",
         ),
     ] = None
+    search: Annotated[Search, typer.Option(help="Overrule the prolog parser's choice of search.")] = (
+        Search.AUTO
+    )
     strategy: Annotated[Strategy, typer.Option(help="How top-down and shift-reduce search.")] = Strategy.DEPTH
     left_corner: Annotated[bool, typer.Option(help="Whether top-down filters by left corners.")] = True
     fragments: Annotated[

@@ -13,6 +13,7 @@ from pydcg.limits import Budget
 from pydcg.results.explanation import Explanation
 from pydcg.results.parse import Parse
 from pydcg.results.trace import Tracer
+from pydcg.source import Source
 from pydcg.terms.model import Term
 
 
@@ -38,6 +39,7 @@ class Options:
 
     sandbox: bool = False
     prefer: tuple[str, ...] = ()
+    search: Literal["auto", "depth-first", "chart"] = "auto"
     strategy: Literal["depth", "breadth"] = "depth"
     left_corner: bool = True
     fragments: bool = False
@@ -57,6 +59,10 @@ class Task:
     budget: Budget = field(default_factory=Budget)
     options: Options = field(default_factory=Options)
     trace: Tracer | None = None
+    source: Source | None = None
+    """The text that the tokens were made from, unless they were given as a list."""
+    spans: Sequence[tuple[int, int]] | None = None
+    """Where each token stands in that text; None if token n is simply character n."""
 
 
 class Parses(ABC):
