@@ -14,10 +14,12 @@ from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Options, Parses, Task
 from pydcg.results.ranking import SortedParses
 from pydcg.results.trace import Tracer
+from pydcg.source import Source
 from pydcg.terms.model import Term
-from pydcg.tokens.tokenize import Tokens, tokenize
+from pydcg.tokens.tokenize import Tokens, spans_of, tokenize
 
-Sentence = str | list[Term]
+Sentence = str | Source | list[Term]
+"""A text, a whole file, or tokens."""
 
 
 @dataclass(frozen=True)
@@ -78,17 +80,32 @@ class Request:
     sentence: Sentence
     settings: Settings
 
+    @property
+    def text(self) -> str:
+        """The text as given, or the tokens joined by spaces."""
+        given = self.sentence
+        return " ".join(map(str, given)) if isinstance(given, list) else _source(given).text
+
     def tokens(self) -> Tokens:
         start = read_start(self.program, self.settings.start)
-        return tokenize(self.program, start, self.sentence, self.settings.tokens)
+        given = self.sentence if isinstance(self.sentence, list) else self.text
+        return tokenize(self.program, start, given, self.settings.tokens)
 
     def task(self, trace: Tracer | None = None) -> Task:
         """The work to do, with a fresh budget."""
         settings = self.settings
         start, budget = read_start(self.program, settings.start), Budget(settings.timeout, settings.memory)
-        return Task(self.program, start, *self.tokens(), budget, settings.options, trace)
+        tokens = self.tokens()
+        task = Task(self.program, start, *tokens, budget, settings.options, trace)
+        if not isinstance(self.sentence, list):
+            task.source, task.spans = _source(self.sentence), spans_of(self.text, tokens)
+        return task
 
     def run(self, task: Task) -> Parses:
         parses = find_parser(self.settings.parser)(task)
         ranked = task.options.prefer or task.program.probabilistic
         return SortedParses(task, parses) if ranked and not isinstance(parses, PackedParses) else parses
+
+
+def _source(text: str | Source) -> Source:
+    return text if isinstance(text, Source) else Source("<string>", text)

@@ -9,8 +9,9 @@ from pydcg.errors import UsageError
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.terms.convert import from_python, to_python
 from pydcg.terms.model import Compound, Term, is_ground
-from pydcg.tokens.lexicon import UNKNOWN_WORD, Lexicon, lexicon_of, plain_form
+from pydcg.tokens.lexicon import UNKNOWN_WORD, Lexicon, fold, lexicon_of, plain_form
 from pydcg.tokens.mode import character_mode
+from pydcg.tokens.spans import Span, Spans
 from pydcg.tokens.words import split_words, typed
 
 MODES = ("auto", "space", "chars", "codes")
@@ -42,6 +43,18 @@ def tokenize(program: Program, start: Start, sentence: str | Iterable[Term], mod
     if mode == "space":
         return _with_names([typed(word, lexicon) for word in sentence.split()], lexicon)
     return _with_names(split_words(sentence, lexicon), lexicon)
+
+
+def spans_of(text: str, tokens: Tokens) -> Sequence[Span] | None:
+    return None if isinstance(tokens.words, str) else Spans(lambda: _aligned(text, tokens.words))
+
+
+def _aligned(text: str, words: Sequence[Term]) -> Iterable[Span]:
+    end, folded = 0, "".join(fold(char)[0] for char in text)
+    for word in words:
+        start = folded.find(spelling := fold(str(word)), end)
+        start, end = (end, end) if start < 0 else (start, start + len(spelling))
+        yield start, end
 
 
 def token_mode(program: Program, start: Start) -> str:
