@@ -51,7 +51,8 @@ def to_parse(task: Task, root: RegisterNode) -> Parse:
             pending += [(child, position), *((each, None) for each in reversed(node.children))]
         else:
             first = len(built) - len(node.children)
-            tree = Tree(node.label, _arguments(role, node.registers), tuple(built[first:]), (start, position))
+            arguments = _arguments(role, node.registers)
+            tree = Tree(node.label, arguments, tuple(built[first:]), (start, position), origin=task.origin)
             built[first:] = [tree]
             trees[node.identity] = tree
             if node.antecedent is not None:

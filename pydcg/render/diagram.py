@@ -1,14 +1,16 @@
 """A tree as the flat list of labelled nodes and gap links that every picture is drawn from."""
 
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
-from pydcg.render.text import printable
+from pydcg.limits import Budget
+from pydcg.render.abridge import LONGEST_ARGUMENT, Runs, abridged
+from pydcg.render.text import printable, shorten
 from pydcg.results.parse import Parse
 from pydcg.results.tree import Tree
-from pydcg.terms.convert import from_python
 from pydcg.terms.features.one_line import are_features, feature_text
 from pydcg.terms.model import Term, Var
 from pydcg.terms.syntax import ARGUMENT_PRIORITY
@@ -34,10 +36,10 @@ class TermWriter:
         return writeq(term, self._parse.syntax, names=self._names, priority=priority)
 
     def arguments(self, tree: Tree) -> list[str]:
-        args, write = tree.args, partial(self.term, priority=ARGUMENT_PRIORITY)
-        if are_features(args):
-            return [printable(feature_text(from_python(arg), write)) for arg in args]
-        return [printable(write(arg)) for arg in args]
+        """A node's arguments for a picture, long ones shortened."""
+        args, write = list(map(abridged, tree._args)), partial(self.term, priority=ARGUMENT_PRIORITY)
+        texts = (feature_text(arg, write) for arg in args) if are_features(args) else map(write, args)
+        return [shorten(printable(text), LONGEST_ARGUMENT) for text in texts]
 
     def facts(self) -> list[str]:
         """What there is to say about the parse beside its tree, one line each."""
@@ -48,9 +50,9 @@ class TermWriter:
 
 
 def word_label(word: Term) -> str:
-    """A word as a leaf shows it. White space would be invisible, so it is quoted."""
+    """A word as a leaf shows it. White space at its ends would be invisible, so it is quoted."""
     text = printable(str(word))
-    return text if text.strip() else f"'{text}'"
+    return text if text and text == text.strip() else f"'{text}'"
 
 
 @dataclass(eq=False)
@@ -105,12 +107,14 @@ class Node:
 
 
 class Diagram:
-    """`nodes` come parents first, left to right."""
+    """`nodes` come parents first, in the order of the words."""
 
-    def __init__(self, tree: Tree, labels: TermWriter, args: bool) -> None:
+    def __init__(self, tree: Tree, labels: TermWriter, args: bool, budget: Budget) -> None:
         self.nodes: list[Node] = []
+        children = Runs(tree).children if tree.origin.characters else iter
         pending: list[tuple[Tree | Term, Node | None]] = [(tree, None)]
         while pending:
+            budget.tick()
             item, parent = pending.pop()
             if not isinstance(item, Tree):
                 self._add(Node(word_label(item), parent, is_word=True))
@@ -118,7 +122,7 @@ class Diagram:
             node = self._add(
                 Node(printable(item.label), parent, item, labels.arguments(item) if args else ())
             )
-            pending += [(child, node) for child in reversed(item.children)]
+            pending += [(child, node) for child in reversed(list(children(item)))]
             if not item.children:
                 self._add(Node(EMPTY if item.gap is None else GAP, node))
         self.height = max(node.depth for node in self.nodes)
@@ -129,6 +133,27 @@ class Diagram:
             node.parent.children.append(node)
         self.nodes.append(node)
         return node
+
+    @cached_property
+    def right_to_left(self) -> bool:
+        """Whether the first letter of the words is of a script such as Arabic or Hebrew."""
+        kinds = (unicodedata.bidirectional(char) for node in self.nodes if node.is_word for char in node.name)
+        return next((kind != "L" for kind in kinds if kind in ("L", "R", "AL")), False)
+
+    def row(self, node: Node) -> list[Node]:
+        """A node's children as they stand on the page, from the left."""
+        return node.children[::-1] if self.right_to_left else node.children
+
+    def on_the_page(self) -> Iterator[Node]:
+        """The nodes, parents first, from the left of the page."""
+        pending = self.nodes[:1]
+        while pending:
+            yield (node := pending.pop())
+            pending += self.row(node)[::-1]
+
+    def drop_arguments(self) -> None:
+        for node in self.nodes:
+            node.args = ()
 
     def movements(self) -> dict[Node, Node]:
         """The first word of each gap's filler. Wordless fillers, such as island brackets, are left out."""
@@ -161,12 +186,14 @@ class Figure(NamedTuple):
     captions: list[str]
 
 
-def figures(parse: Parse, deep: bool = False, args: bool = True) -> list[Figure]:
+def figures(
+    parse: Parse, deep: bool = False, args: bool = True, budget: Budget | None = None
+) -> list[Figure]:
     """The parse's tree and, if asked for, its deep structure. `args` shows the nodes' arguments."""
-    labels = TermWriter(parse)
-    surface = Figure(Diagram(parse.tree, labels, args), labels.facts())
+    labels, budget = TermWriter(parse), budget or Budget(0, 0)
+    surface = Figure(Diagram(parse.tree, labels, args, budget), labels.facts())
     if not deep:
         return [surface]
     structure = parse.deep_structure()
     words = " ".join(map(word_label, structure.leaves()))
-    return [surface, Figure(Diagram(structure, labels, args), [f"Deep structure: {words}"])]
+    return [surface, Figure(Diagram(structure, labels, args, budget), [f"Deep structure: {words}"])]

@@ -6,17 +6,18 @@ from html import escape
 from importlib.resources import files
 
 from pydcg.render.answer import Answer
-from pydcg.render.diagram import Figure, Node, word_label
-from pydcg.render.svg import pictures, stack
-from pydcg.render.text import printable, trace_rows
+from pydcg.render.diagram import Diagram, Figure, Node, word_label
+from pydcg.render.text import printable, shorten, trace_rows
 from pydcg.results.trace import Event
 from pydcg.results.tree import Tree
+
+LONGEST_HEADING = 500
 
 
 def document(answers: Iterable[Answer]) -> str:
     parts = {
         "style": _asset("page.css"),
-        "script": _asset("page.js"),
+        "script": _asset("tree.js") + _asset("page.js"),
         "body": "\n".join(map(_section, answers)),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _asset("page.html"))
@@ -35,9 +36,10 @@ def _section(answer: Answer) -> str:
     drawn = [_figure(drawing, classes) for drawing in answer.drawings()]
     remarks = [*answer.notes, *filter(None, [answer.failure() or answer.summary])]
     lines = [
-        f"<section><h2>{_text(answer.sentence)}</h2>",
+        f'<section><h2 dir="auto">{_text(shorten(answer.sentence, LONGEST_HEADING))}</h2>',
         *(f'<pre class="remark">{_text(remark)}</pre>' for remark in remarks),
         *([_asset("pager.html")] if len(drawn) > 1 else []),
+        *([_asset("view.html")] if drawn else []),
         *drawn,
         *(_trace(answer.trace, answer.tokens) if answer.trace else []),
         "</section>",
@@ -46,9 +48,38 @@ def _section(answer: Answer) -> str:
 
 
 def _figure(drawing: list[Figure], classes: "_Classes") -> str:
-    surface, *others = drawing
-    parts = pictures(surface, classes.of) + [picture for figure in others for picture in pictures(figure)]
-    return f"<figure>{stack(parts)}</figure>"
+    """The browser lays the trees out, so that folding can change them. tree.js adds the lines."""
+    parts = []
+    for figure in drawing:
+        tree = "".join(_tree(figure.diagram, classes if figure is drawing[0] else None))
+        direction = "rtl" if figure.diagram.right_to_left else "ltr"
+        parts.append(f'<div class="window"><div class="tree" dir="{direction}">{tree}</div></div>')
+        parts += (f'<p class="fact">{escape(caption)}</p>' for caption in figure.captions)
+    return f"<figure>{''.join(parts)}</figure>"
+
+
+def _tree(diagram: Diagram, classes: "_Classes | None") -> Iterator[str]:
+    numbers = {node: number for number, node in enumerate(diagram.nodes)}
+    arrows = {gap: f' data-filler="{numbers[word]}"' for gap, word in diagram.arrows()}
+    following = [node.depth for node in diagram.nodes[1:]] + [0]
+    for node, next_depth in zip(diagram.nodes, following, strict=True):
+        if node.tree:
+            yield f'<div class="phrase">{_label(node, classes)}<div class="row">'
+        else:
+            kind = "word" if node.is_word else "empty"
+            yield f'<span class="leaf {kind}" dir="auto"{arrows.get(node, "")}>{escape(node.name)}</span>'
+            yield "</div></div>" * (node.depth - next_depth)
+
+
+def _label(node: Node, classes: "_Classes | None") -> str:
+    kinds = (classes.of(node) if classes else "") + " label" + " linked" * bool(node.tags)
+    features = "".join(f"<span>{escape(arg)}</span>" for arg in node.args)
+    return (
+        f'<div class="{kinds}" dir="ltr" title="{escape(node.text)}">'
+        f'<button class="name">{escape(node.name + node.suffix)}</button>'
+        + (f'<div class="features">{features}</div>' if features else "")
+        + '<button class="fold" aria-label="Fold or unfold"></button></div>'
+    )
 
 
 class _Classes:
@@ -58,8 +89,7 @@ class _Classes:
         self._numbers: dict[Hashable, int] = {}
 
     def of(self, node: Node) -> str:
-        if node.tree is None:
-            return "leaf"
+        assert node.tree
         daughters = tuple((c.label, c.span) if isinstance(c, Tree) else None for c in node.tree.children)
         # A variable's name depends on the rest of the tree, so it is no difference.
         key = (re.sub(r"\b_[A-Z]\w*", "_", node.text), node.tree.span, daughters)

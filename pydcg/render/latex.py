@@ -42,20 +42,20 @@ def _answer(answer: Answer) -> Iterator[str]:
     yield rf"\textbf{{{_text(printable(answer.sentence))}}}\par\medskip"
     for drawing in answer.drawings():
         for figure in drawing:
-            yield from _forest(figure.diagram)
+            yield from forest(figure.diagram)
             yield from (rf"{_text(caption)}\par" for caption in figure.captions)
             yield r"\bigskip"
-    if answer.summary:
+    if answer.summary and not answer.more:
         yield rf"{_text(answer.summary)}\par\bigskip"
 
 
-def _forest(diagram: Diagram) -> Iterator[str]:
+def forest(diagram: Diagram) -> Iterator[str]:
     arrows = diagram.arrows()
     ends = dict.fromkeys(end for arrow in arrows for end in arrow)
     names = {node: f"n{number}" for number, node in enumerate(ends, start=1)}
     yield r"\begin{forest}"
-    following = [node.depth for node in diagram.nodes[1:]] + [0]
-    for node, next_depth in zip(diagram.nodes, following, strict=True):
+    nodes = list(diagram.on_the_page())
+    for node, next_depth in zip(nodes, [*(node.depth for node in nodes[1:]), 0], strict=True):
         options = ("" if node.children else ", tier=word") + (
             f", name={names[node]}" if node in names else ""
         )

@@ -1,6 +1,6 @@
 """Trees as SVG, laid out by svgling, with an arrow from each gap to its filler."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from svgwrite.text import Text
 
 from pydcg.render.answer import Answer
 from pydcg.render.diagram import Diagram, Figure, Node
-from pydcg.render.text import printable, width
+from pydcg.render.text import printable, width, wrap
 
 FONT = "font-family: 'DejaVu Sans Mono', Menlo, Consolas, monospace;"
 FONT_SIZE = 14
@@ -19,6 +19,8 @@ CELL = 0.61
 SMALL = 0.75
 LINE = 22
 MARGIN = 8
+SHORTEST_CAPTION_LINE = 100
+LEAST_SLOPE = 0.2
 LINK_COLOUR = "#b3236b"
 LABEL_COLOUR = "#14508c"
 
@@ -42,13 +44,15 @@ def _answer_pictures(answer: Answer) -> Iterator[Picture]:
         if answer.found > 1:
             yield _caption(f"Parse {answer.found}")
         yield from (picture for figure in drawing for picture in pictures(figure))
-    if answer.summary:
+    if answer.summary and not answer.more:  # that is said on stderr, so that the picture can be published
         yield _caption(answer.summary)
 
 
-def pictures(figure: Figure, classify: Callable[[Node], str] | None = None) -> list[Picture]:
-    """The tree and the lines under it. `classify` gives each label a CSS class."""
-    return [_tree(figure.diagram, classify), *map(_caption, figure.captions)]
+def pictures(figure: Figure) -> list[Picture]:
+    """The tree and the lines under it."""
+    tree = _tree(figure.diagram)
+    cells = max(SHORTEST_CAPTION_LINE, int(tree.width / (CELL * FONT_SIZE)))
+    return [tree, *(_caption(line) for caption in figure.captions for line in wrap(caption, cells))]
 
 
 def stack(parts: Iterable[Picture]) -> str:
@@ -70,7 +74,7 @@ def _caption(text: str, weight: str = "normal") -> Picture:
     return Picture(markup, width(text) * CELL * FONT_SIZE, LINE)
 
 
-def _tree(diagram: Diagram, classify: Callable[[Node], str] | None) -> Picture:
+def _tree(diagram: Diagram) -> Picture:
     options = core.TreeOptions(
         font_style=FONT,
         font_size=FONT_SIZE,
@@ -81,21 +85,34 @@ def _tree(diagram: Diagram, classify: Callable[[Node], str] | None) -> Picture:
     )
     nested: dict[Node, tuple[Any, ...]] = {}
     for node in reversed(diagram.nodes):
-        nested[node] = (_label(node, options, classify), *(nested[child] for child in node.children))
+        nested[node] = (_label(node, options), *(nested[child] for child in diagram.row(node)))
     layout = core.TreeLayout(nested[diagram.nodes[0]], options)
+    _steepen(layout, options.distance_to_daughter)
     for gap, word in diagram.arrows():
-        layout.movement_arrow(_path(gap), _path(word), stroke=LINK_COLOUR, stroke_width=1.5)
+        layout.movement_arrow(_path(diagram, gap), _path(diagram, word), stroke=LINK_COLOUR, stroke_width=1.5)
     return Picture(layout.svg_build_tree().tostring(), layout.width(), layout.height() + MARGIN)
 
 
-def _label(node: Node, options: Any, classify: Callable[[Node], str] | None) -> Any:
+def _steepen(layout: Any, usual_gap: float) -> None:
+    """Move each row down until no edge into it is nearly flat. svgling gives places in percentages."""
+    gaps: dict[int, float] = {}
+    pending = [(layout.layout, layout.width() / FONT_SIZE, 1)]
+    while pending:
+        (_, *children), ems, depth = pending.pop()
+        for child in children:
+            run = abs(child[0].x + child[0].width / 2 - 50) / 100 * ems
+            gaps[depth] = max(gaps.get(depth, usual_gap), run * LEAST_SLOPE)
+            pending.append((child, child[0].width / 100 * ems, depth + 1))
+    for depth, gap in gaps.items():
+        layout.level_ys[depth] += gap - usual_gap
+
+
+def _label(node: Node, options: Any) -> Any:
     """svgling's own labels count characters, which is too narrow for East Asian scripts."""
     colour = LINK_COLOUR if node.tags else LABEL_COLOUR if node.tree else "black"
     heading, *args = node.lines
     heading += node.suffix
     text = Text(heading, insert=("50%", FONT_SIZE), text_anchor="middle", fill=colour)
-    if classify:
-        text["class"] = classify(node)
     box = SVG(x=0, y=0, width="100%")
     box.add(text)
     for row, arg in enumerate(args, start=1):
@@ -105,9 +122,9 @@ def _label(node: Node, options: Any, classify: Callable[[Node], str] | None) -> 
     return core.NodePos(box, x=50, width=ems, height=1 + len(args), options=options, text=heading)
 
 
-def _path(node: Node) -> list[int]:
+def _path(diagram: Diagram, node: Node) -> list[int]:
     steps = []
     while node.parent:
-        steps.append(node.parent.children.index(node))
+        steps.append(diagram.row(node.parent).index(node))
         node = node.parent
     return steps[::-1]

@@ -1,8 +1,9 @@
 """Trees for the terminal: drawn downwards if they fit the screen, as an outline if not, or in brackets."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from pydcg.render.answer import Answer
 from pydcg.render.diagram import Diagram, Node, figures
@@ -13,6 +14,9 @@ STROKES = " │││─┘┐┤─└┌├─┴┬┼"
 """The character for each set of directions."""
 ARROW = "▲"
 SPACING = 2
+DROPPED = "(arguments and features are left out to fit the window; --args shows them)"
+LEFT_TO_RIGHT_MARK = "\u200e"
+"""Between words, it stops a terminal from reordering a row that is already laid out from the right."""
 BOLD, CYAN, MAGENTA = "1", "36", "1;35"
 
 
@@ -26,14 +30,24 @@ class Screen:
         return f"\x1b[{style}m{text}\x1b[0m" if self.colour else text
 
 
-def draw(diagram: Diagram, screen: Screen) -> Iterator[str]:
-    """The lines of the picture."""
+def draw(diagram: Diagram, screen: Screen, if_dropped: str | None = None) -> Iterator[str]:
+    """The lines of the picture. Given a remark `if_dropped`, arguments give way if that makes it fit."""
+    if widths := _widths(diagram, screen, lambda node: node.caption):
+        return _Drawing(diagram, widths, screen).lines()
+    if if_dropped and (widths := _widths(diagram, screen, lambda node: node.name + node.suffix)):
+        diagram.drop_arguments()
+        return chain(_Drawing(diagram, widths, screen).lines(), wrap(if_dropped, max(screen.columns, 2)))
+    return _outline(diagram, screen)
+
+
+def _widths(diagram: Diagram, screen: Screen, label: Callable[[Node], str]) -> dict[Node, int] | None:
+    """The columns that each subtree takes, or None if the tree is wider than the screen."""
     widths: dict[Node, int] = {}
     for node in reversed(diagram.nodes):
-        widths[node] = max(width(node.caption), _row_width(node, widths), 1)
+        widths[node] = max(width(label(node)), _row_width(node, widths), 1)
         if widths[node] > screen.columns:
-            return _outline(diagram, screen)
-    return _Drawing(diagram, widths, screen).lines()
+            return None
+    return widths
 
 
 def _row_width(node: Node, widths: dict[Node, int]) -> int:
@@ -47,6 +61,7 @@ class _Drawing:
         self._screen = screen
         self._strokes: defaultdict[int, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
         self._texts: defaultdict[int, dict[int, tuple[str, int]]] = defaultdict(dict)
+        self._mark = LEFT_TO_RIGHT_MARK * diagram.right_to_left
         self._bottom = 2 * diagram.height
         self._axes: dict[Node, int] = {}
         lefts = _left_edges(diagram, widths)
@@ -56,11 +71,11 @@ class _Drawing:
 
     def _place(self, node: Node, left: int, box: int) -> None:
         size = width(node.caption)
-        below = [self._axes[child] for child in node.children]
+        below = sorted(self._axes[child] for child in node.children)
         axis = self._axes[node] = (below[0] + below[-1]) // 2 if below else left + (size - 1) // 2
         row = 2 * node.depth if below else self._bottom
         column = min(max(axis - (size - 1) // 2, left), left + box - size)
-        self._texts[row][column] = (self._screen.paint(node.caption, node), size)
+        self._texts[row][column] = (self._screen.paint(node.caption, node) + self._mark, size)
         if node.parent:
             self._line(axis, 2 * node.depth - 1, row)
         if below:
@@ -88,7 +103,7 @@ class _Drawing:
     def lines(self) -> Iterator[str]:
         for row in range(max(self._strokes) + 1):
             cells = {column: (STROKES[ways], 1) for column, ways in self._strokes[row].items()}
-            line, reached = "", 0
+            line, reached = self._mark, 0
             for column, (text, size) in sorted((cells | self._texts[row]).items()):
                 if column >= reached:
                     line += " " * (column - reached) + text
@@ -100,7 +115,7 @@ def _left_edges(diagram: Diagram, widths: dict[Node, int]) -> dict[Node, int]:
     lefts = {diagram.nodes[0]: 0}
     for node in diagram.nodes:
         left = lefts[node] + (widths[node] - _row_width(node, widths)) // 2
-        for child in node.children:
+        for child in diagram.row(node):
             lefts[child] = left
             left += widths[child] + SPACING
     return lefts

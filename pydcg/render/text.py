@@ -1,12 +1,16 @@
 """Users' text made safe to show, measured in terminal cells and set in tables, a trace's among them."""
 
+import shutil
 import unicodedata
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from pydcg.results.trace import Event
 
 JOINERS = "\u200c\u200d"
+DEFAULT_WIDTH = 100
 WIDEST_COLUMN = 100
+NARROWEST_COLUMN = 6
 DEEPEST_INDENT = 20
 
 
@@ -50,8 +54,27 @@ def table(rows: list[list[str]]) -> list[str]:
     return ["  ".join(map(pad, row, widths)).rstrip() for row in cells]
 
 
+def wrapped_table(rows: list[list[str]], cells: int) -> list[str]:
+    """Like `table`, but no wider than `cells`: the widest columns are narrowed, and their text wraps."""
+    texts = [[printable(cell) for cell in row] for row in rows]
+    widths = [min(max(map(width, column)), cells) for column in zip(*texts, strict=True)]
+    while sum(widths) + 2 * (len(widths) - 1) > cells and max(widths) > NARROWEST_COLUMN:
+        widths[widths.index(max(widths))] -= 1
+    return [
+        "  ".join(map(pad, line, widths)).rstrip()
+        for row in texts
+        for line in zip_longest(*map(wrap, row, widths), fillvalue="")
+    ]
+
+
+def window_width() -> int:
+    return shutil.get_terminal_size((DEFAULT_WIDTH, 24)).columns
+
+
 def wrap(text: str, cells: int) -> list[str]:
     """The text cut into lines of at most that many cells, after a space or a comma where there is one."""
+    if width(text) <= cells:
+        return [text]
     lines, start, used = [], 0, 0
     for index, char in enumerate(text):
         while used + width(char) > cells:
@@ -73,7 +96,7 @@ def trace_rows(events: Sequence[Event]) -> list[list[str]]:
 
 
 def trace_lines(events: Sequence[Event]) -> list[str]:
-    return table(trace_rows(events))
+    return wrapped_table(trace_rows(events), window_width())
 
 
 def _action(event: Event) -> str:

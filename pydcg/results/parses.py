@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import count
 from typing import Any, Literal, Protocol
 
@@ -13,6 +14,7 @@ from pydcg.limits import Budget
 from pydcg.results.explanation import Explanation
 from pydcg.results.parse import Parse
 from pydcg.results.trace import Tracer
+from pydcg.results.tree import Origin
 from pydcg.source import Source
 from pydcg.terms.model import Term
 
@@ -63,6 +65,12 @@ class Task:
     """The text that the tokens were made from, unless they were given as a list."""
     spans: Sequence[tuple[int, int]] | None = None
     """Where each token stands in that text; None if token n is simply character n."""
+
+    @cached_property
+    def origin(self) -> Origin:
+        """For every node of this sentence's trees."""
+        text = self.source.text if self.source else None
+        return Origin(text, self.spans, isinstance(self.words, str), self.program.syntax)
 
 
 class Parses(ABC):

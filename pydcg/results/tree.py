@@ -1,14 +1,32 @@
 """Parse trees. Nothing here recurses, so trees may be of any depth."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple, overload
 
 from pydcg.errors import UsageError
 from pydcg.terms.convert import to_python, variants
 from pydcg.terms.features.structure import FeatureStructure
 from pydcg.terms.model import Compound, Term, args_of
+from pydcg.terms.syntax import Syntax
+
+
+class Origin(NamedTuple):
+    """What the nodes of one sentence's trees share: its text, and how to show them."""
+
+    text: str | None = None
+    """None if the tokens were given as a list."""
+    spans: Sequence[tuple[int, int]] | None = None
+    """Where each token stands in the text; None if token n is character n."""
+    characters: bool = False
+    syntax: Syntax | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Origin, (self.text, None if self.spans is None else list(self.spans), *self[2:])
+
+
+NO_ORIGIN = Origin()
 
 
 class Tree:
@@ -18,7 +36,7 @@ class Tree:
     `filler` number of the node that introduced it.
     """
 
-    __slots__ = ("_args", "children", "filler", "gap", "label", "span")
+    __slots__ = ("_args", "children", "filler", "gap", "label", "origin", "span")
     __match_args__ = ("label", "children")
 
     def __init__(
@@ -29,6 +47,7 @@ class Tree:
         span: tuple[int, int],
         gap: int | None = None,
         filler: int | None = None,
+        origin: Origin = NO_ORIGIN,
     ) -> None:
         self.label = label
         self._args = args
@@ -36,6 +55,7 @@ class Tree:
         self.span = span
         self.gap = gap
         self.filler = filler
+        self.origin = origin
 
     @property
     def args(self) -> tuple[Term, ...]:
@@ -46,6 +66,41 @@ class Tree:
     def features(self) -> FeatureStructure:
         """The category's named features."""
         return FeatureStructure.of_category(self.label, self.args)
+
+    @property
+    def text(self) -> str:
+        """The stretch of the input under the node, as it was typed; for a list of tokens, its words."""
+        (start, end), (text, spans, characters, _) = self.span, self.origin
+        if text is None:
+            return ("" if characters else " ").join(map(str, self.leaves()))
+        if spans is None or start == end:
+            return text[start:end]
+        return text[spans[start][0] : spans[end - 1][1]]
+
+    @overload
+    def __getitem__(self, index: int | tuple[int, ...]) -> Any: ...
+    @overload
+    def __getitem__(self, index: slice) -> "tuple[Tree | Term, ...]": ...
+
+    def __getitem__(self, index: int | slice | tuple[int, ...]) -> Any:
+        """A child, or with `tree[1, 0]` a descendant, as in NLTK."""
+        if not isinstance(index, tuple):
+            return self.children[index]
+        node: Tree | Term = self
+        for step in index:
+            if not isinstance(node, Tree):
+                raise IndexError(f"the path {index} goes on past the word {node!r}")
+            node = node.children[step]
+        return node
+
+    def __iter__(self) -> "Iterator[Tree | Term]":
+        return iter(self.children)
+
+    def __len__(self) -> int:
+        return len(self.children)
+
+    def __bool__(self) -> bool:
+        return True  # even with no children
 
     def _preorder(self) -> "Iterator[Tree | Term]":
         pending: list[Tree | Term] = [self]
@@ -75,6 +130,20 @@ class Tree:
             else:
                 built.append(str(node))
         return built[0]
+
+    def pretty(self, width: int | None = None, args: bool | None = None) -> str:
+        """The tree drawn in text, `width` cells wide at most: by default, the terminal's.
+
+        Arguments are left out if `args` is False or, by default, if the tree fits only without them.
+        """
+        return str(drawing().tree_text(self, width, args))
+
+    def to_svg(self, args: bool = True) -> str:
+        return str(drawing().tree_svg(self, args))
+
+    def to_latex(self, args: bool = True) -> str:
+        """A `forest` environment, for a document that loads `\\usepackage[linguistics]{forest}`."""
+        return str(drawing().tree_latex(self, args))
 
     def __str__(self) -> str:
         """Penn Treebank brackets."""
@@ -116,11 +185,13 @@ class Tree:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._shape(), self._terms())
+        return _rebuild, (self._shape(), self._terms(), self.origin)
 
     def _repr_svg_(self) -> str | None:
-        picture: str | None = drawing().tree_svg(self)
-        return picture
+        try:
+            return self.to_svg()
+        except UsageError:  # too large, so Jupyter shows its text
+            return None
 
 
 def drawing() -> ModuleType:
@@ -134,13 +205,14 @@ def _penn(text: str) -> str:
     return "".join(char if char.isprintable() and char != " " else "_" for char in escaped)
 
 
-def _rebuild(shape: tuple[Any, ...], terms: Compound) -> Tree:
+def _rebuild(shape: tuple[Any, ...], terms: Compound, origin: Origin = NO_ORIGIN) -> Tree:
     built: list[Any] = []
     for node, term in zip(reversed(shape), reversed(terms.args), strict=True):
         if node is None:
             built.append(term)
         else:
-            label, size, *rest = node
-            built.append(Tree(label, args_of(term), tuple(built.pop() for _ in range(size)), *rest))
+            label, size, span, gap, filler = node
+            children = tuple(built.pop() for _ in range(size))
+            built.append(Tree(label, args_of(term), children, span, gap, filler, origin))
     tree: Tree = built[0]
     return tree

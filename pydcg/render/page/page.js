@@ -1,5 +1,3 @@
-"use strict";
-
 // Wires the buttons and arrow keys of `area` to `show(index)`, and returns a function that moves to an index.
 function navigate(area, length, noun, show) {
   const previous = area.querySelector(".previous");
@@ -32,6 +30,7 @@ function pageThroughParses(pager) {
   const go = navigate(pager, figures.length, "Parse", (index) => {
     shown = index;
     figures.forEach((figure, other) => (figure.hidden = other !== index));
+    pager.parentElement.dispatchEvent(new Event("turn"));
     const rivals = rival.value === "" ? kinds : [kinds[rival.value]];
     for (const label of nodes[index]) {
       label.classList.toggle("differs", rivals.some((set) => !set.has(label.classList[1])));
@@ -60,4 +59,5 @@ function stepThroughTrace(trace) {
 }
 
 document.querySelectorAll(".pager").forEach(pageThroughParses);
+document.querySelectorAll(".view").forEach(viewTrees);
 document.querySelectorAll(".trace").forEach(stepThroughTrace);
