@@ -1,14 +1,14 @@
 """A loaded grammar file: its rules, clauses and directives, and what they declare."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Protocol, TypeVar, cast
+from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
-from pydcg.errors import Diagnostic
-from pydcg.grammar.rules import Body, Clause, Directive, Item, Rule
+from pydcg.errors import Diagnostic, GoalError
+from pydcg.grammar.rules import Body, Clause, Directive, Item, NonTerminal, Rule
 from pydcg.source import Source
-from pydcg.terms.model import Key, Term, Var, key_of
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of
 from pydcg.terms.syntax import Syntax
 
 T = TypeVar("T")
@@ -51,11 +51,31 @@ class Formalism(Protocol):
         """Its number of arcs, rules or categories, lexical entries apart."""
 
 
+class Scope(Protocol):
+    """Names as the grammar's own file sees them, once its modules are linked (notations/dcg/linking.py)."""
+
+    def goal(self, goal: Term) -> Term:
+        """A goal that the user wrote, with the program's names for what it calls."""
+
+    def body(self, body: Body) -> Body:
+        """The same for a rule body."""
+
+
+class Reading(NamedTuple):
+    """How a file is read."""
+
+    sandbox: bool = False
+    skip_bad_clauses: bool = False
+    ask: "Callable[[Program, str], Mapping[str, Term] | None] | None" = None
+    """Gives the first solution of a goal in SWI-Prolog, once that has loaded the program."""
+
+
 @dataclass(eq=False)
 class Program:
     """The one form that every notation is read into. Transformations make a new one with `replace`.
 
     `items` holds no directive that only pydcg understands: those are in the fields below.
+    The rules and clauses of the user's own modules are among the items, `renamed` where names clash.
     """
 
     source: Source
@@ -78,7 +98,15 @@ class Program:
     """Why the rules may not mean what they seem to, if Prolog rewrites them as they load."""
     codec: Codec | None = None
     formalism: Formalism | None = None
+    functions: Mapping[Key, Callable[..., object]] = field(default_factory=dict)
+    """The predicates that are Python functions. They have no clauses, and are among `imported` too."""
     warnings: tuple[Diagnostic, ...] = ()
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """The name as written for each name, such as `'lexer:item'`, that keeps two modules' predicates apart."""
+    scope: Scope | None = None
+    reading: Reading = field(default_factory=Reading)
+    trespass: Diagnostic | None = None
+    """The first thing done in loading that the sandbox would not have allowed."""
 
     @cached_property
     def rules(self) -> dict[Key, list[Rule]]:
@@ -104,8 +132,42 @@ class Program:
     def probabilistic(self) -> bool:
         return any(rules[0].probability is not None for rules in self.rules.values())
 
+    @cached_property
+    def gaps(self) -> dict[Key, None]:
+        """The nonterminals that some rule extraposes."""
+        rules = (rule for group in self.rules.values() for rule in group)
+        symbols = (each.symbol for rule in rules for each in rule.extraposed)
+        return dict.fromkeys(key_of(each.term) for each in symbols if isinstance(each, NonTerminal))
+
+    def shares_predicate(self, nonterminal: Key) -> bool:
+        """Whether `name//N` is the predicate `name/N+2`: with its clauses, its declarations and its callers.
+
+        In a DCG it always is. Pereira's translation adds four arguments, so in an extraposition
+        grammar the facts `pron/3` are no part of a `pron//1` that has rules or is extraposed.
+        """
+        if not self.extraposition or (nonterminal not in self.rules and nonterminal not in self.gaps):
+            return True
+        predicate = nonterminal[0], nonterminal[1] + 2
+        return predicate not in self.clauses and predicate not in self.functions
+
+    def nonterminals_called(self, predicate: Key) -> list[Key]:
+        """The nonterminals whose rules a goal runs by calling this predicate. As a rule there are none."""
+        name, arity = predicate
+        two, four = (name, arity - 2), (name, arity - 4)
+        found = [two] if two in self.rules and self.shares_predicate(two) else []
+        taken = predicate in self.clauses or predicate in self.imported
+        return [*found, four] if self.extraposition and four in self.rules and not taken else found
+
+    def sandboxed(self, asked: bool) -> bool:
+        """Whether a query runs in the sandbox. Raises `GoalError` if it is too late for that."""
+        if asked and self.trespass:
+            raise GoalError(self.trespass)
+        return bool(asked) or self.reading.sandbox
+
     def decode(self, term: Term) -> Term:
         """A category or value as its author would write it, with any features by name."""
+        if self.renamed and isinstance(term, str | Compound) and (name := self.renamed.get(key_of(term)[0])):
+            return compound(name, args_of(term))
         return self.codec.decode(term) if self.codec else term
 
     def __getstate__(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import product
 
 from pydcg.errors import Diagnostic, GrammarError
-from pydcg.grammar.program import Program, Start
+from pydcg.grammar.program import Program, Reading, Start
 from pydcg.grammar.rules import Body, Clause, Directive, Item, NonTerminal, Rule, elements
 from pydcg.notations.dcg.bodies import RuleReader
 from pydcg.notations.dcg.directives import feature_directives, members
@@ -22,17 +22,18 @@ from pydcg.terms.writer import writeq
 _BRACKET_AFTER_NAME = re.compile(r"\[(?<=[\w']\[)")
 
 
-def read_expanded(source: Source) -> Program:
+def read_expanded(source: Source, *more: Source, reading: Reading | None = None) -> Program:
     """The program as the parsers take it: with named features compiled away, and with its warnings."""
-    program = expand(read(source))
+    program = expand(read(source, *more, reading=reading))
     program.warnings = (*find_warnings(program), *program.warnings)
     return program
 
 
-def read(source: Source) -> Program:
+def read(source: Source, *more: Source, reading: Reading | None = None) -> Program:
     """The program as it is written. Raises one `GrammarError` for all of its faults."""
     loader = Loader()
-    loader.load(source)
+    for each in (source, *more):
+        loader.load(each)
     extraposition = loader.arrows.is_extraposition_grammar(loader.items)
     loader.arrows.take_back()
     program = Program(
@@ -43,6 +44,7 @@ def read(source: Source) -> Program:
         imported=frozenset(loader.imported),
         libraries=frozenset(loader.libraries),
         warnings=tuple(loader.warnings),
+        reading=reading or Reading(),
     )
     program = _declare(program, loader.declarations, loader.faults)
     if loader.faults:
