@@ -1,6 +1,7 @@
 :- module(pydcg_cursors,
           [ open_cursor/5,              % +Id, +Module, +Megabytes, +Skip, :Goal
             cursor_batch/4,             % +Id, +Size, +Out, -Status
+            resume_cursor/2,            % +Id, +Reply
             close_cursor/1,             % +Id
             close_cursors/1,            % +Module
             give_answer/1,              % +Text
@@ -17,7 +18,10 @@ Each runs in an engine, so any number can be half-way at once. Only the most rec
 kept: Python opens a query again when it is told that its cursor has gone.
 */
 
-:- dynamic cursor/3.                    % Id, Module, Engine; least recently used first
+:- dynamic
+    cursor/3,                           % Id, Module, Engine; least recently used first
+    unwanted/2,                         % Engine, Answers that Python has had already
+    waiting/1.                          % Engine, which has called Python
 
 max_cursors(128).
 seconds_per_batch(0.02).
@@ -31,26 +35,35 @@ open_cursor(Id, Module, Megabytes, Skip, Goal) :-
     make_room,
     engine_create(Reply, reply(Module, Megabytes, Goal, Reply), Engine),
     assertz(cursor(Id, Module, Engine)),
-    skip_answers(Skip, Id, Engine).
+    skip_answers(Engine, Skip).
 
+% A query that waits for Python goes last: its function may be what opens all the others.
 make_room :-
     max_cursors(Max),
     predicate_property(cursor(_, _, _), number_of_clauses(Count)),
     Count >= Max,
-    cursor(Oldest, _, _),
+    (   cursor(Oldest, _, Engine),
+        \+ waiting(Engine)
+    ;   cursor(Oldest, _, _)
+    ),
     !,
     close_cursor(Oldest).
 make_room.
 
-skip_answers(0, _, _) :-
+skip_answers(_, 0) :-
     !.
-skip_answers(Skip, Id, Engine) :-
-    next_reply(Engine, Reply),
-    (   Reply = answer(_)
-    ->  Left is Skip-1,
-        skip_answers(Left, Id, Engine)
-    ;   close_cursor(Id),
-        throw(ended(Reply))
+skip_answers(Engine, Count) :-
+    assertz(unwanted(Engine, Count)).
+
+%!  resume_cursor(+Id, +Reply) is det.
+%
+%   Hand Python's reply to the query that called it (pydcg_python.pl).
+
+resume_cursor(Id, Reply) :-
+    (   cursor(Id, _, Engine)
+    ->  retractall(waiting(Engine)),
+        engine_post(Engine, Reply)
+    ;   true
     ).
 
 %   What runs inside the engine.
@@ -79,6 +92,12 @@ answer(Goal, Reply) :-
 failure(Exception, stopped) :-
     Exception == '$pydcg_stop',
     !.
+failure(Exception, raised(Number, Text)) :-
+    subsumes_term(error(python_error(_, _), _), Exception),
+    Exception = error(python_error(Number, _), _),
+    integer(Number),
+    !,
+    fault_text(Exception, Text).
 failure(Exception, error(Text)) :-
     fault_text(Exception, Text).
 
@@ -95,7 +114,7 @@ give_answer(Text) :-
 
 limit_memory(Megabytes) :-
     (   Megabytes > 0
-    ->  Bytes is min(ceiling(Megabytes), 1<<24) << 20
+    ->  Bytes is ceiling(min(Megabytes, 1<<24) * (1<<20))
     ;   Bytes is 1<<44
     ),
     set_prolog_flag(stack_limit, Bytes),
@@ -104,7 +123,8 @@ limit_memory(Megabytes) :-
 %!  cursor_batch(+Id, +Size, +Out, -Status) is det.
 %
 %   Write up to Size answers, fewer if they are slow. Status is `more`, `done`, `stopped`
-%   or error(Text). A cursor that has been closed counts as stopped.
+%   or error(Text). A cursor that has been closed counts as stopped. A call to Python ends the batch
+%   with a line that begins with `c`, and an exception from Python with one that begins with `r`.
 
 cursor_batch(Id, Size, Out, Status) :-
     retract(cursor(Id, Module, Engine)),
@@ -122,11 +142,18 @@ cursor_batch(_, _, _, stopped).
 batch(Size, Engine, Deadline, Out, Status) :-
     next_reply(Engine, Reply),
     (   Reply = answer(Text)
-    ->  write_answer(Out, Text),
+    ->  write_line(Out, a, Text),
         rest_of_batch(Size, Engine, Deadline, Out, Status)
     ;   Reply = last(Text)
-    ->  write_answer(Out, Text),
+    ->  write_line(Out, a, Text),
         Status = done
+    ;   Reply = python(Text)
+    ->  assertz(waiting(Engine)),
+        write_line(Out, c, Text),
+        Status = more
+    ;   Reply = raised(Number, Text)
+    ->  write_line(Out, r, Number),
+        Status = error(Text)
     ;   Status = Reply
     ).
 
@@ -142,12 +169,21 @@ rest_of_batch(_, _, _, _, more).
 
 next_reply(Engine, Reply) :-
     (   catch(engine_next(Engine, Reply0), Exception, failure(Exception, Reply0))
-    ->  Reply = Reply0
+    ->  wanted(Reply0, Engine, Reply)
     ;   Reply = done
     ).
 
-write_answer(Out, Text) :-
-    put_char(Out, a),
+wanted(answer(_), Engine, Reply), retract(unwanted(Engine, Count)) =>
+    Left is Count-1,
+    skip_answers(Engine, Left),
+    next_reply(Engine, Reply).
+wanted(last(_), Engine, Reply), unwanted(Engine, _) =>
+    Reply = done.
+wanted(Reply0, _, Reply) =>
+    Reply = Reply0.
+
+write_line(Out, Letter, Text) :-
+    put_char(Out, Letter),
     write(Out, Text),
     nl(Out).
 
@@ -161,4 +197,6 @@ close_cursors(Module) :-
     forall(retract(cursor(_, Module, Engine)), destroy(Engine)).
 
 destroy(Engine) :-
+    retractall(unwanted(Engine, _)),
+    retractall(waiting(Engine)),
     catch(engine_destroy(Engine), _, true).

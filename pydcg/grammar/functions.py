@@ -1,31 +1,131 @@
-"""Predicates that are Python functions: the solutions of a goal, whichever parser asks."""
+"""Predicates that are Python functions: the solutions of a goal, whichever parser asks.
 
+def airport(city, code):                  airport(oslo, Code)
+    return [("oslo", "OSL"), ...]         airport(oslo, 'OSL'), ...
+"""
+
+import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from pydcg.errors import Diagnostic, GoalError
+from pydcg.errors import Diagnostic, GoalError, UsageError
 from pydcg.limits import Budget
 from pydcg.source import Position
 from pydcg.terms.convert import from_python, to_python
 from pydcg.terms.model import Key, Term, args_of, compound, key_of
 from pydcg.terms.unify import Bindings, Resolver, unify
+from pydcg.terms.writer import write_atom
+from pydcg.watchdog import Overdue, watched
 
 Functions: TypeAlias = Mapping[Key, Callable[..., object]]
+
+_END, _HOLDS = object(), object()
+_TEXT = (str, bytes, bytearray)
 
 
 def solve_in_python(
     functions: Functions, goal: Term, budget: Budget, position: Position | None = None
 ) -> Iterator[Term]:
     """The goal as each solution leaves it, lazily. `position` is the goal's, for a `GoalError`."""
-    name, _ = key = key_of(goal)
-    try:
-        returned = functions[key](*map(to_python, args_of(goal)))
-        if returned is True:
-            yield goal
-        for row in returned if isinstance(returned, Iterable) else ():
-            budget.check()
-            bindings: Bindings = {}
-            if unify(goal, compound(name, list(map(from_python, row))), bindings):
-                yield Resolver(bindings)(goal)
-    except Exception as error:
-        raise GoalError(Diagnostic(position, f"{name}/{key[1]} raised {error!r}")) from error
+    solutions = Solutions(functions, goal, position)
+    while (solution := solutions.next(budget)) is not None:
+        yield solution
+
+
+class Solutions:
+    """One call of a function. It is `listed` if drawing more solutions runs none of the user's code."""
+
+    def __init__(self, functions: Functions, goal: Term, position: Position | None = None) -> None:
+        self.listed = False
+        self._functions = functions
+        self._goal = goal
+        self._key = key_of(goal)
+        self._position = position
+        self._rows: Iterator[object] | None = None
+
+    def next(self, budget: Budget) -> Term | None:
+        try:
+            if self._rows is None:
+                self._rows = self._call(budget)
+            while (row := self._draw(self._rows, budget)) is not _END:
+                if (solution := self._solution(row)) is not None:
+                    return solution
+                budget.tick()
+        except UsageError as error:
+            raise self._fault(f"returned what cannot be used: {error}") from error
+        return None
+
+    def _call(self, budget: Budget) -> Iterator[object]:
+        if self._key not in self._functions:
+            raise self._fault("is not one of this grammar's functions")
+        returned = self._run(budget, self._functions[self._key], *map(to_python, args_of(self._goal)))
+        if returned is None or isinstance(returned, bool):
+            self.listed = True
+            return iter([_HOLDS] if returned else ())
+        if not holds_rows(returned):
+            raise UsageError(f"{reprlib.repr(returned)} is not a bool, None or an iterable of tuples")
+        self.listed = type(returned) in (list, tuple)
+        rows: Iterator[object] = self._run(budget, iter_rows, returned, self._key[1])
+        return rows
+
+    def _draw(self, rows: Iterator[object], budget: Budget) -> object:
+        return next(rows, _END) if self.listed else self._run(budget, next, rows, _END)
+
+    def _run(self, budget: Budget, function: Callable[..., object], *args: object) -> Any:
+        try:
+            return watched(budget.remaining, function, *args)
+        except Overdue as overdue:
+            if not overdue.stopped:  # it is for an outer function, which is parsing
+                raise
+            raise budget.out_of_time() from None
+        except Exception as error:
+            said = str(error).partition("\n")[0]
+            raise self._fault(f"raised {type(error).__name__}{': ' if said else ''}{said}") from error
+
+    def _solution(self, row: object) -> Term | None:
+        if row is _HOLDS:
+            return self._goal
+        bindings: Bindings = {}
+        if not unify(self._goal, row_term(self._key, row), bindings):
+            return None
+        resolved = Resolver(bindings)
+        solution = resolved(self._goal)
+        if resolved.cycles:
+            raise UsageError("this solution would make a cyclic term")
+        return solution
+
+    def _fault(self, what: str) -> GoalError:
+        return GoalError(Diagnostic(self._position, f"{indicator(self._key)} {what}"))
+
+
+def indicator(key: Key) -> str:
+    return f"{write_atom(key[0])}/{key[1]}"
+
+
+def holds_rows(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, _TEXT)
+
+
+def iter_rows(rows: Iterable[object], arity: int) -> Iterator[object]:
+    """A dict's rows are its items, for two arguments, and otherwise its keys."""
+    return iter(rows.items() if arity == 2 and isinstance(rows, Mapping) else rows)
+
+
+def row_term(key: Key, row: Any) -> Term:
+    """The fact that a row stands for. Raises `UsageError` if it does not fit the predicate."""
+    name, arity = key
+    values = row if type(row) is tuple else _values(row, arity)
+    if len(values) != arity:
+        raise UsageError(
+            f"the row {reprlib.repr(row)} should be a tuple of {arity} value{'s' * (arity != 1)}"
+        )
+    return compound(name, [value if type(value) is str else from_python(value) for value in values])
+
+
+def _values(row: Any, arity: int) -> tuple[object, ...]:
+    """A database's row is a sequence of values. With one argument, a list or a record is itself the value."""
+    if not holds_rows(row) or isinstance(row, Mapping | set | frozenset):
+        return (row,)
+    if arity == 1 and (isinstance(row, list) or (isinstance(row, tuple) and len(row) != 1)):
+        return (row,)
+    return tuple(row)

@@ -19,8 +19,11 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from pydcg.errors import Error
+from pydcg.grammar.functions import Functions
 from pydcg.grammar.rules import Item
 from pydcg.limits import Budget
+from pydcg.swipl.callbacks import Callbacks, indicators
 from pydcg.swipl.errors import Fault, Origins
 from pydcg.swipl.process import SHARED, Worker
 from pydcg.swipl.wire import DONE, ERROR, MORE, STOPPED
@@ -28,6 +31,8 @@ from pydcg.terms.literals import quote
 from pydcg.terms.writer import write_atom
 
 MAX_BATCH = 512
+CALL, RAISED = "cr"
+"""How a reply's last line begins if the query calls Python, or has died of Python's exception."""
 
 _numbers = itertools.count(1)
 
@@ -36,10 +41,16 @@ class Module:
     """`name` is the module's `atom`, quoted for use in Prolog text.
 
     An `isolated` module has a worker to itself, and only such a one can be given its `atom`.
+    `functions` become predicates of the module, which its cursors answer.
     """
 
     def __init__(
-        self, libraries: Iterable[str] = (), *, isolated: bool = False, atom: str | None = None
+        self,
+        libraries: Iterable[str] = (),
+        *,
+        isolated: bool = False,
+        atom: str | None = None,
+        functions: Functions | None = None,
     ) -> None:
         self.worker = Worker() if isolated else SHARED
         self.atom = atom or f"pydcg_grammar_{next(_numbers)}"
@@ -51,6 +62,10 @@ class Module:
             weakref.finalize(self, SHARED.discard, f"module({self.name})")
         for library in libraries:
             self.use(library)
+        self.functions = functions or {}
+        if functions:
+            self.use("pydcg_python")
+            self.prepare(f"pydcg_python:define({self.name},{indicators(functions)})")
 
     def use(self, library: str) -> None:
         """Load one of the modules in prolog/. Its predicates are called by their qualified names."""
@@ -109,6 +124,7 @@ class Cursor:
 
     If its engine is lost, the goal is run again and the answers already given are skipped. With
     `looks_ahead`, which suits goals without side effects, answers after the first come in batches.
+    A Python function that the goal calls runs inside `next`, while the worker is free for other queries.
     """
 
     def __init__(self, module: Module, goal: str, *, looks_ahead: bool = False) -> None:
@@ -121,6 +137,9 @@ class Cursor:
         self._status = MORE
         self._release = weakref.finalize(self, module.worker.discard, f"cursor({self._number})")
         self._opened_in: int | None = None
+        self._callbacks = Callbacks(module.functions)
+        self._call: str | None = None  # what the engine is waiting for
+        self._raised: int | None = None
 
     @property
     def finished(self) -> bool:
@@ -132,31 +151,47 @@ class Cursor:
             if self._status == DONE:
                 return None
             if self._status[0] == ERROR:
-                raise Fault(self._status[1:], self._module.origins).error(budget)
+                raise self._error(budget)
             self._fetch(budget)
         return self._answers.popleft()
+
+    def _error(self, budget: Budget) -> Error:
+        fault = Fault(self._status[1:], self._module.origins)
+        return self._callbacks.error(self._raised, fault.diagnostic("error")) or fault.error(budget)
 
     def _fetch(self, budget: Budget) -> None:
         module, worker = self._module, self._module.worker
         size = min(max(self._fetched, 1), MAX_BATCH) if self._looks_ahead else 1
+        # Until the reply is in, the engine counts as lost: an interrupted function cannot be resumed.
+        call, opened_in, self._call, self._opened_in = self._call, self._opened_in, None, None
+        reply = call and self._callbacks.reply(call, budget)
         with worker.turn(budget):
             module.catch_up(budget)
-            if self._opened_in == worker.generation:
-                action = f"next({self._number},{size})"
-            else:
+            if opened_in != worker.generation:
+                self._callbacks.forget()
                 action = (
                     f"open({self._number},{size},{module.name},{budget.memory},{self._fetched},{self._goal})"
                 )
-            self._opened_in = None  # until the reply is in
-            *answers, status = worker.request(action, budget, looks_ahead=size > 1)
+            else:
+                action = f"resume({self._number},{size},{reply})" if reply else f"next({self._number},{size})"
+            *lines, status = worker.request(action, budget, looks_ahead=size > 1)
             self._opened_in = worker.generation if status == MORE else None
-        self._answers += (answer[1:] for answer in answers)
-        self._fetched += len(answers)
-        if status == STOPPED and answers:
+        self._take(lines, status)
+
+    def _take(self, lines: list[str], status: str) -> None:
+        if lines and lines[-1][0] == CALL:
+            call = lines.pop()[1:]
+            self._call = call if status == MORE else None
+        elif lines and lines[-1][0] == RAISED:
+            self._raised = int(lines.pop()[1:])
+        self._answers += (answer[1:] for answer in lines)
+        self._fetched += len(lines)
+        if status == STOPPED and lines:
             self._looks_ahead = False
         elif status[0] in (DONE, ERROR):
             self._status = status
             self._release.detach()
+            self._callbacks.forget()
 
 
 def _string(text: str) -> str:

@@ -1,13 +1,32 @@
 """Between the terms inside pydcg, whose lists are chains of cells, and users' terms, with Python lists."""
 
+import reprlib
 from collections.abc import Callable, Sequence
+from dataclasses import fields, is_dataclass
 from fractions import Fraction
+from functools import partial
+from numbers import Integral
+from typing import Any
 
 from pydcg.errors import UsageError
-from pydcg.terms.model import CONS, NIL, Compound, Nil, String, Term, TermList, Var, make_list, split_list
+from pydcg.terms.model import (
+    CONS,
+    NIL,
+    Compound,
+    Nil,
+    String,
+    Term,
+    TermList,
+    Var,
+    compound,
+    make_list,
+    split_list,
+)
 
 QUICK_LOOK = 2000  # parts; sharing can make a small term look endless
-_Parts = tuple[Sequence[Term], Callable[[list[Term]], Term]]
+PLAIN = frozenset([str, int, float, String, Var, Nil])
+"""The types of the values that are terms as they stand."""
+_Parts = tuple[Sequence[Any], Callable[[list[Term]], Term]]
 
 
 def to_python(term: Term) -> Term:
@@ -28,9 +47,12 @@ def _may_hold_lists(term: Term) -> bool:
     return False
 
 
-def from_python(value: Term) -> Term:
-    """The inverse of `to_python`. Raises `UsageError` for a value that is no term."""
-    return value if type(value) is str else _rebuild(value, _prolog_parts)
+def from_python(value: object) -> Term:
+    """The inverse of `to_python`, which also takes records. Raises `UsageError` for what is no term.
+
+    `("the", "DT")` is `the-'DT'`, and the named tuple or dataclass `Word("the", "DT")` is `word(the, 'DT')`.
+    """
+    return value if type(value) in PLAIN else _rebuild(value, _prolog_parts)  # type: ignore[return-value]
 
 
 def _python_parts(term: Term) -> _Parts | None:
@@ -42,14 +64,35 @@ def _python_parts(term: Term) -> _Parts | None:
     return _compound_parts(term)
 
 
-def _prolog_parts(term: Term) -> _Parts | None:
-    if isinstance(term, list):
-        return term, make_list
-    if type(term) is bool or not isinstance(
-        term, str | int | float | Fraction | String | Var | Nil | Compound
-    ):
-        raise UsageError(f"{term!r} is not a Prolog term: use a str, a number, a list or a pydcg.Compound")
-    return _compound_parts(term)
+def _prolog_parts(value: Any) -> _Parts | None:
+    if type(value) in PLAIN:
+        return None
+    if isinstance(value, Compound):
+        return _compound_parts(value)
+    if isinstance(value, list):
+        return value, make_list
+    record = partial(compound, type(value).__name__.lower())
+    if isinstance(value, tuple):
+        return value, record if hasattr(value, "_fields") else partial(compound, "-")
+    if is_dataclass(value) and not isinstance(value, type):
+        return [getattr(value, each.name) for each in fields(value)], record
+    return (), lambda _: _constant(value)
+
+
+def _constant(value: object) -> Term:
+    """The plain value of a `StrEnum`, a NumPy number and the like, since terms are told apart by type."""
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float):
+        return float(value)
+    if isinstance(value, Fraction):
+        return value.numerator if value.denominator == 1 else value
+    raise UsageError(
+        f"{reprlib.repr(value)} is not a Prolog term: "
+        "use a str, a number, a list, a tuple, a dataclass or a pydcg.Compound"
+    )
 
 
 def _compound_parts(term: Term) -> _Parts | None:
@@ -58,18 +101,23 @@ def _compound_parts(term: Term) -> _Parts | None:
     return term.args, lambda args: Compound(term.name, tuple(args))
 
 
-def _rebuild(root: Term, parts_of: Callable[[Term], _Parts | None]) -> Term:
+def _rebuild(root: Any, parts_of: Callable[[Any], _Parts | None]) -> Term:
     """Rebuild a term from the leaves up, converting what is shared only once."""
     done: dict[int, Term] = {}
-    pending: list[tuple[Term, _Parts | None]] = [(root, None)]
+    begun: set[int] = set()
+    pending: list[tuple[Any, _Parts | None]] = [(root, None)]
     while pending:
         term, parts = pending.pop()
         if parts:
             done[id(term)] = parts[1]([done.get(id(part), part) for part in parts[0]])
         elif id(term) not in done and (parts := parts_of(term)):
+            if id(term) in begun:
+                raise UsageError(f"a {type(term).__name__} that contains itself is not a Prolog term")
+            begun.add(id(term))
             pending.append((term, parts))
             pending += ((part, None) for part in parts[0])
-    return done.get(id(root), root)
+    result: Term = done.get(id(root), root)
+    return result
 
 
 def variants(left: Term, right: Term) -> bool:
