@@ -91,3 +91,61 @@ def test_markup_in_a_sentence_stays_text(visit):
     assert [each.text for each in find("h2")] == [sentence, "book"]
     assert find("b") == []
     assert len(find(".remark")) == 1
+
+
+QUESTION = "Which book did the man who lives in Paris say that Kim was reading yesterday?"
+EDGES = "return [...arguments[0]].map(e => e.getBoundingClientRect()).map(r => [r.left, r.right, r.bottom])"
+
+
+@pytest.fixture
+def window(browser):
+    def resize(width, height):
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+    yield resize
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+@pytest.mark.parametrize("width", [1300, 390])
+def test_every_word_of_a_long_question_is_in_the_window(browser, visit, window, width):
+    window(width, 800)
+    find = visit("english", QUESTION, "--parser", "chart", "--limit", "1")
+    edges = browser.execute_script(EDGES, find(".word"))
+    assert len(edges) == 15
+    assert all(left >= 0 and right <= width and bottom <= 800 for left, right, bottom in edges)
+    assert not find(".all-features")[0].is_selected()
+
+
+def test_features_show_if_they_fit_and_on_a_click(visit, window):
+    window(1300, 800)
+    find = visit("agreement", "the men died", "--limit", "1")
+    shown = len(find(".features"))
+    assert shown > 1
+    find(".all-features")[0].click()
+    assert find(".features") == []
+    next(name for name in find(".name") if name.text == "np").click()
+    assert ["pl" in each.text for each in find(".features")] == [True]
+
+
+def test_folding_and_zooming(browser, visit, window):
+    window(1300, 800)
+    find = visit("relatives", "the mouse that the cat chased ran")
+
+    def right_edge():
+        return max(right for _, right, _ in browser.execute_script(EDGES, find(".word")))
+
+    fitted = right_edge()
+    find(".larger")[0].click()
+    assert right_edge() > 1.2 * fitted
+    find(".fit")[0].click()
+    assert right_edge() == fitted
+    assert find(".arrow")
+    find('[title="relative"] .fold')[0].click()
+    assert [each.text for each in find(".word, .summary")] == ["the", "mouse", "that the cat chased", "ran"]
+
+
+def test_a_right_to_left_sentence_starts_at_the_right(browser, visit, tmp_path):
+    (tmp_path / "two.pl").write_text("s --> [_], [_].")
+    first, second = browser.execute_script(EDGES, visit(tmp_path / "two.pl", "הילד קרא")(".word"))
+    assert first[0] >= second[1] - 1

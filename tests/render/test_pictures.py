@@ -103,3 +103,25 @@ def test_results_show_themselves_in_a_notebook(anything):
     assert "&lt;i&gt;" in rejected
     assert "<i>" not in rejected
     assert pydcg.load(anything).parse("a " * 500)[0].tree._repr_svg_() is None
+
+
+def test_a_picture_does_not_mention_the_parses_left_out():
+    done = run("query", "agreement", "I saw the man with the telescope", "--limit", "1", "-f", "svg")
+    assert "more parses" in done.err
+    assert "more parses" not in done.out
+
+
+def test_a_wide_tree_is_made_taller_to_keep_its_edges_sloping():
+    def height(words):
+        svg = pydcg.Tree("s", (), ("word",) * words, (0, words)).to_svg()
+        return float(ElementTree.fromstring(svg).get("height"))
+
+    assert height(2) == height(3)
+    assert height(60) > height(2) + 200
+
+
+def test_right_to_left_words_are_drawn_from_the_right():
+    tree = pydcg.Tree("s", (), ("كتب", "الولد"), (0, 2))
+    assert texts(tree.to_svg()) == ["s", "الولد", "كتب"]
+    for picture in (tree.to_latex(), tree.pretty()):
+        assert picture.index("الولد") < picture.index("كتب")
