@@ -48,6 +48,7 @@ class Options:
     table: Literal["lalr", "lr0"] = "lalr"
     exhaustive: bool = False
     on_conflict: Callable[[Any], bool] | None = None
+    guess: bool = True
 
 
 @dataclass(eq=False)
