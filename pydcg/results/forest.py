@@ -25,7 +25,7 @@ class Solution(NamedTuple):
 Link: TypeAlias = tuple[int, int]
 Vertex: TypeAlias = tuple[bool, int]
 """Whether it is a node rather than a partial, and its number."""
-_Visit: TypeAlias = "Iterator[_Visit]"
+Visit: TypeAlias = "Iterator[Visit]"
 """The work on one vertex. It yields the visits that must finish before it can go on."""
 
 
@@ -73,7 +73,7 @@ def ways(forest: Forest, vertex: Vertex) -> Iterator[tuple[int, list[Vertex]]]:
             yield int(child == WORD), [part for part in ((False, before), (True, child)) if part[1] >= 0]
 
 
-def _walk(first: _Visit, budget: Budget) -> None:
+def walk(first: Visit, budget: Budget) -> None:
     """Depth first, with a stack of its own, since a forest is as deep as its sentence is long."""
     stack = [first]
     with bulk_allocation():
@@ -99,7 +99,7 @@ def bottom_up(
     path: dict[Vertex, None] = {}
     partials, nodes = {EMPTY}, {WORD, *map(solution_child, range(len(forest.solutions)))}  # those done
 
-    def visit(is_node: bool, number: int) -> _Visit:
+    def visit(is_node: bool, number: int) -> Visit:
         if (vertex := (is_node, number)) in path:
             if cycles:
                 return
@@ -115,7 +115,7 @@ def bottom_up(
         (nodes if is_node else partials).add(number)
         order.append(path.popitem()[0])
 
-    _walk((visit(True, root) for root in forest.roots if root not in nodes), budget)
+    walk((visit(True, root) for root in forest.roots if root not in nodes), budget)
     return order
 
 
@@ -138,7 +138,7 @@ def count_derivations(forest: Forest, budget: Budget) -> Counts | None:
     partials = [0] * len(forest.partials) + [1]
     opened = set()
 
-    def count_partial(number: int) -> _Visit:
+    def count_partial(number: int) -> Visit:
         total = 0
         for before, child in forest.partials[number]:
             if not partials[before]:
@@ -148,7 +148,7 @@ def count_derivations(forest: Forest, budget: Budget) -> Counts | None:
             total += partials[before] * nodes[child]
         partials[number] = total
 
-    def count_node(number: int) -> _Visit:
+    def count_node(number: int) -> Visit:
         if number in opened:
             raise CycleError
         opened.add(number)
@@ -160,7 +160,7 @@ def count_derivations(forest: Forest, budget: Budget) -> Counts | None:
         nodes[number] = total
 
     try:
-        _walk((count_node(root) for root in forest.roots if not nodes[root]), budget)
+        walk((count_node(root) for root in forest.roots if not nodes[root]), budget)
     except CycleError:
         return None
     return Counts(nodes, partials)

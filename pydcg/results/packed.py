@@ -8,8 +8,10 @@ from pydcg.grammar.productions import PureGrammar
 from pydcg.limits import bulk_allocation
 from pydcg.results.enumeration import DepthFirstOrder
 from pydcg.results.forest import Counts, Forest, count_derivations
+from pydcg.results.inside import total_log_probability
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, StreamedParses, Task
+from pydcg.results.probability import log_of, log_sum
 from pydcg.results.ranking import cheapest_first
 from pydcg.results.replay import Replayer
 
@@ -51,12 +53,17 @@ class PackedParses(Parses):
         return bool(self.forest().roots if self._count is None else self._count)
 
     def get(self, index: int) -> Parse | None:
+        if self._task.options.prefer or self._task.program.probabilistic:
+            return self._ranked.get(index) if self.exists() else None
         if index >= self.count():
             return None
-        if self._task.options.prefer or self._task.program.probabilistic or self._counts is None:
+        if self._counts is None:
             return self._ranked.get(index)
         with bulk_allocation():
             return self._replayer.parse(self._order.derivation(index))
+
+    def log_probability(self) -> float:
+        return total_log_probability(self._grammar, self.forest(), self._task.budget)
 
     @cached_property
     def _replayer(self) -> Replayer:
@@ -72,3 +79,10 @@ class PackedParses(Parses):
         return StreamedParses(
             map(self._replayer.parse, cheapest_first(self._grammar, self._task, self.forest()))
         )
+
+
+def sentence_log_probability(parses: Parses) -> float:
+    """The logarithm of the sum of the parses' probabilities. A forest gives it without listing them."""
+    if isinstance(parses, PackedParses):
+        return parses.log_probability()
+    return log_sum([log_of(parse.probability or 0.0) for parse in parses])

@@ -3,13 +3,12 @@
 Minimal attachment is from Frazier and Fodor (1978), right association from Kimball (1973) and
 lexical preference from Ford, Bresnan and Kaplan (1982).
 
-Knuth's (1977) generalisation of Dijkstra's algorithm finds each vertex's best cost, cycles allowed. With
-those as an exact heuristic, A* search over unfinished derivations walks straight to each next best.
+One pass up the forest finds each vertex's best cost (Viterbi 1967), with Knuth's (1977) algorithm inside a
+cycle. With those as an exact heuristic, A* search over unfinished derivations walks straight to each next
+best.
 """
 
-import math
-from collections.abc import Iterator, Sequence
-from graphlib import CycleError
+from collections.abc import Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeAlias
@@ -17,25 +16,22 @@ from typing import NamedTuple, TypeAlias
 from pydcg.errors import UsageError
 from pydcg.grammar.graph import shortest_yields
 from pydcg.grammar.productions import Production, PureGrammar
+from pydcg.grammar.program import derived
+from pydcg.limits import Budget, bulk_allocation
 from pydcg.results.builder import is_hidden
-from pydcg.results.forest import (
-    EMPTY,
-    WORD,
-    Derivation,
-    Forest,
-    Solution,
-    Vertex,
-    bottom_up,
-    solution_child,
-    ways,
-)
+from pydcg.results.forest import EMPTY, WORD, Derivation, Forest, Link, Solution, Vertex, solution_child
+from pydcg.results.inside import Inside, Monomial
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
+from pydcg.results.probability import log_of
 from pydcg.results.tree import Tree
 
 PREFERENCES = ("minimal-attachment", "right-association", "lexical")
 # Each criterion has its own digit in one big integer, so that a later one only breaks ties.
 DIGIT_BITS = 80
+LENGTH_BITS = 32
+"""The lowest digit counts words. That is the same for every way to build a vertex, and says where it ends."""
+LENGTH = (1 << LENGTH_BITS) - 1
 SURPRISAL_SCALE = 1 << 40
 IMPOSSIBLE = 1e6
 
@@ -49,28 +45,45 @@ def preference_names(prefer: str | Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
+def _units(prefer: tuple[str, ...]) -> dict[str, int]:
+    """After the preferences come probability, then size."""
+    criteria = reversed((*prefer, "probability", "size"))
+    return {name: 1 << LENGTH_BITS + DIGIT_BITS * place for place, name in enumerate(criteria)}
+
+
+def _surprisal(log_probability: float) -> int:
+    return round(min(max(0.0, -log_probability), IMPOSSIBLE) * SURPRISAL_SCALE)
+
+
+def _is_visible(grammar: PureGrammar, production: Production) -> bool:
+    return not is_hidden(grammar.program, grammar.category(production.head))
+
+
+class _ProductionCosts(dict[int, int]):
+    """What each production costs, worked out when it is first used: a lexicon may be large."""
+
+    def __init__(self, grammar: PureGrammar, prefer: tuple[str, ...]) -> None:
+        self._grammar = grammar
+        self._unit = _units(prefer)
+
+    def __missing__(self, number: int) -> int:
+        production, cost = self._grammar.productions[number], self._unit["size"]
+        if production.rule and production.rule.probability is not None:
+            cost += _surprisal(log_of(production.rule.probability)) * self._unit["probability"]
+        if "minimal-attachment" in self._unit and _is_visible(self._grammar, production):
+            cost += self._unit["minimal-attachment"]
+        self[number] = cost
+        return cost
+
+
 class Costs:
-    """What each node and each attachment costs. After the preferences come probability, then size."""
+    """What each attachment in a sentence costs, and so each of its parses."""
 
     def __init__(self, task: Task) -> None:
-        criteria = (*task.options.prefer, "probability", "size")
-        self._unit = {name: 1 << DIGIT_BITS * place for place, name in enumerate(reversed(criteria))}
+        self._unit = _units(task.options.prefer)
         self._tokens = task.tokens
         self._preferred = task.program.preferences
-
-    def production(self, production: Production, visible: bool) -> int:
-        probability = production.rule.probability if production.rule else None
-        return (
-            self._unit["size"]
-            + visible * self._unit.get("minimal-attachment", 0)
-            + self._surprisal(probability)
-        )
-
-    def _surprisal(self, probability: float | None) -> int:
-        if probability is None:
-            return 0
-        surprisal = max(0.0, -math.log(probability)) if probability > 0 else IMPOSSIBLE
-        return round(surprisal * SURPRISAL_SCALE) * self._unit["probability"]
+        self.positional = "right-association" in self._unit or "lexical" in self._unit
 
     def attachment(self, mother: int, daughter: int) -> int:
         """The cost of attaching a phrase that starts at token `daughter` to one that starts at `mother`."""
@@ -82,7 +95,10 @@ class Costs:
         return cost
 
     def parse(self, parse: Parse) -> int:
-        cost = self._surprisal(parse.probability)
+        cost = (
+            _surprisal(log_of(1.0 if parse.probability is None else parse.probability))
+            * self._unit["probability"]
+        )
         for node in parse.tree.subtrees():
             cost += self._unit.get("minimal-attachment", 0)
             position = node.span[0]
@@ -117,114 +133,140 @@ class SortedParses(Parses):
         return self._sorted[index] if index < len(self._sorted) else None
 
 
-class _Placed(NamedTuple):
-    """A node or partial in its place. `anchor` is where the visible constituent around it starts."""
+class _Priced(NamedTuple):
+    """A forest with the cost of each production and of each negative child, which indexes `leaves`.
 
-    is_node: bool
-    number: int
-    start: int
-    anchor: int
+    The numbers that it uses for those may be its own: `production_of` and `leaf_of` give the real ones.
+    """
+
+    forest: Forest
+    productions: Sequence[int] | Mapping[int, int]
+    leaves: list[int]
+    production_of: Sequence[int]
+    leaf_of: Sequence[int]
+
+    def best(self, budget: Budget) -> Inside[int]:
+        def solve(cycle: list[Monomial[int]]) -> dict[Vertex, int]:
+            budget.check()
+            return shortest_yields(cycle)
+
+        return Inside(self.forest, budget, self.productions, self.leaves, min, solve)
 
 
-class _Edge(NamedTuple):
-    """A way to build a vertex. Its label is a production for a node, and a link's child for a partial."""
-
-    cost: int
-    label: int
-    tails: tuple[_Placed, ...]
-
-
-Chain: TypeAlias = "tuple[_Placed, Chain] | None"
+Chain: TypeAlias = "tuple[Vertex, Chain] | None"
 Choices: TypeAlias = "tuple[bool, int, Choices] | None"
+"""A production for each node, and a link's child for each partial."""
 
 
 def cheapest_first(grammar: PureGrammar, task: Task, forest: Forest) -> Iterator[Derivation]:
-    roots = [_Placed(True, root, 0, 0) for root in forest.roots]
-    edges = _Hypergraph(grammar, task, forest).reached_from(roots)
-    best = _best_costs(edges, task)
+    priced = _price(grammar, task, forest)
+    best = priced.best(task.budget)
     age = count(0, -1)  # among equals the newest goes first, so that one derivation is finished at a time
     agenda: list[tuple[int, int, Chain, Choices]] = []
-    for root in reversed(roots):
-        heappush(agenda, (best[root], next(age), (root, None), None))
+    for root in reversed(priced.forest.roots):
+        heappush(agenda, (best.nodes[root], next(age), ((True, root), None), None))
     while agenda:
         task.budget.tick()
         cost, _, chain, choices = heappop(agenda)
         if chain is None:
             yield _derivation(grammar, forest, choices)
             continue
-        vertex, rest = chain
-        for edge in reversed(edges[vertex]):
-            longer = rest
-            for tail in reversed(edge.tails):
-                longer = tail, longer
-            loss = edge.cost + sum(best[tail] for tail in edge.tails) - best[vertex]
-            heappush(agenda, (cost + loss, next(age), longer, (vertex.is_node, edge.label, choices)))
+        (is_node, number), rest = chain
+        for loss, label, longer in (_node_ways if is_node else _partial_ways)(priced, best, number, rest):
+            heappush(agenda, (cost + loss, next(age), longer, (is_node, label, choices)))
 
 
-class _Hypergraph:
-    def __init__(self, grammar: PureGrammar, task: Task, forest: Forest) -> None:
-        self._grammar, self._task, self._forest = grammar, task, forest
-        self._costs = Costs(task)
-        self._lengths = _lengths(forest, task)
-        self._visible: dict[int, bool] = {}
-
-    def reached_from(self, roots: list[_Placed]) -> dict[_Placed, list[_Edge]]:
-        edges: dict[_Placed, list[_Edge]] = {}
-        pending = list(roots)
-        while pending:
-            self._task.budget.tick()
-            if (vertex := pending.pop()) not in edges:
-                edges[vertex] = list(self._node_edges(vertex) if vertex.is_node else self._link_edges(vertex))
-                pending += (tail for edge in edges[vertex] for tail in edge.tails if tail not in edges)
-        return edges
-
-    def _node_edges(self, node: _Placed) -> Iterator[_Edge]:
-        for production, partial in sorted(self._forest.nodes[node.number]):
-            tails = () if partial == EMPTY else (_Placed(False, partial, node.start, node.anchor),)
-            cost = self._costs.production(
-                self._grammar.productions[production], self._is_visible(node.number)
-            )
-            yield _Edge(cost, production, tails)
-
-    def _link_edges(self, partial: _Placed) -> Iterator[_Edge]:
-        links = self._forest.partials[partial.number]
-        for before, child in sorted(links, key=lambda link: self._lengths[False, link[0]]):
-            start = partial.start + self._lengths[False, before]
-            tails: tuple[_Placed, ...] = () if before == EMPTY else (partial._replace(number=before),)
-            attached = child == WORD
-            if child >= 0:
-                visible = self._is_visible(child)
-                attached = visible and self._lengths[True, child] > 0
-                tails = (*tails, _Placed(True, child, start, start if visible else partial.anchor))
-            yield _Edge(self._costs.attachment(partial.anchor, start) if attached else 0, child, tails)
-
-    def _is_visible(self, node: int) -> bool:
-        if node not in self._visible:
-            production = self._grammar.productions[self._forest.nodes[node][0][0]]
-            self._visible[node] = not is_hidden(self._task.program, self._grammar.category(production.head))
-        return self._visible[node]
+def _node_ways(
+    priced: _Priced, best: Inside[int], node: int, rest: Chain
+) -> Iterator[tuple[int, int, Chain]]:
+    """Each way to go on, with what it loses against the best. The first rule comes last, to win a tie."""
+    for production, body in sorted(priced.forest.nodes[node], reverse=True):
+        loss = priced.productions[production] + best.partials[body] - best.nodes[node]
+        yield loss, priced.production_of[production], rest if body == EMPTY else ((False, body), rest)
 
 
-def _lengths(forest: Forest, task: Task) -> dict[Vertex, int]:
-    """The number of tokens under each vertex. Every way to build it has the same, so any finite one tells."""
-    lengths = {(False, EMPTY): 0}
-    try:
-        for vertex in bottom_up(forest, task.budget):
-            words, parts = next(ways(forest, vertex))
-            lengths[vertex] = words + sum(map(lengths.__getitem__, parts))
-    except CycleError:
-        vertices = bottom_up(forest, task.budget, cycles=True)
-        lengths |= shortest_yields((vertex, *way) for vertex in vertices for way in ways(forest, vertex))
-    return lengths
+def _partial_ways(
+    priced: _Priced, best: Inside[int], partial: int, rest: Chain
+) -> Iterator[tuple[int, int, Chain]]:
+    """The same for a partial, where the longest last child wins a tie."""
+    links = sorted(priced.forest.partials[partial], key=lambda link: best.partials[link[0]] & LENGTH)
+    for before, child in reversed(links):
+        loss = best.partials[before] + best.nodes[child] - best.partials[partial]
+        longer = rest if child < 0 else ((True, child), rest)
+        label = priced.leaf_of[child] if child < 0 else child
+        yield loss, label, longer if before == EMPTY else ((False, before), longer)
 
 
-def _best_costs(edges: dict[_Placed, list[_Edge]], task: Task) -> dict[_Placed, int]:
-    def rules() -> Iterator[tuple[_Placed, int, tuple[_Placed, ...]]]:
-        for vertex, incoming in edges.items():
-            task.budget.tick()
-            yield from ((vertex, edge.cost, edge.tails) for edge in incoming)
+def _price(grammar: PureGrammar, task: Task, forest: Forest) -> _Priced:
+    productions, leaves = derived(grammar, _ProductionCosts, task.options.prefer), len(forest.solutions)
+    priced = _Priced(
+        forest, productions, [0] * leaves + [1], range(len(grammar.productions)), range(-leaves - 1, 0)
+    )
+    if not (costs := Costs(task)).positional:
+        return priced
+    with bulk_allocation():
+        return _Placement(grammar, priced, costs, task.budget).priced()
 
-    return shortest_yields(rules())
+
+class _Placement:
+    """A copy of a forest with a vertex for each place where one stands, since attachments cost by place.
+
+    A place is a start and an *anchor*, where the visible constituent around it starts. A node's productions
+    pay for attaching it.
+    """
+
+    def __init__(self, grammar: PureGrammar, plain: _Priced, costs: Costs, budget: Budget) -> None:
+        self._grammar, self._plain, self._costs, self._budget = grammar, plain, costs, budget
+        self._best = plain.best(budget)
+        self._copy = Forest()
+        self._numbers: dict[tuple[bool, int, int, int], int] = {}
+        self._pending: list[tuple[list[Link], bool, int, int, int]] = []
+        self._productions: list[tuple[int, int]] = []
+        self._leaves: dict[tuple[int, int], int] = {}
+
+    def priced(self) -> _Priced:
+        self._copy.roots = [self._vertex(True, root, 0, 0) for root in self._plain.forest.roots]
+        while self._pending:
+            self._budget.tick()
+            links, is_node, *place = self._pending.pop()
+            links += (self._node_links if is_node else self._partial_links)(*place)
+        productions, leaves = self._productions, [*reversed(self._leaves)]
+        return _Priced(
+            self._copy,
+            [cost for cost, _ in productions],
+            [cost for cost, _ in leaves],
+            [production for _, production in productions],
+            [child for _, child in leaves],
+        )
+
+    def _vertex(self, is_node: bool, number: int, start: int, anchor: int) -> int:
+        if not is_node and number == EMPTY:
+            return EMPTY
+        if (key := (is_node, number, start, anchor)) not in self._numbers:
+            table = self._copy.nodes if is_node else self._copy.partials
+            self._numbers[key] = len(table)
+            table.append([])
+            self._pending.append((table[-1], *key))
+        return self._numbers[key]
+
+    def _node_links(self, node: int, start: int, anchor: int) -> Iterator[Link]:
+        links, attachment = sorted(self._plain.forest.nodes[node]), 0
+        if _is_visible(self._grammar, self._grammar.productions[links[0][0]]):
+            attachment = self._costs.attachment(anchor, start) if self._best.nodes[node] & LENGTH else 0
+            anchor = start
+        for production, body in links:
+            self._productions.append((self._plain.productions[production] + attachment, production))
+            yield len(self._productions) - 1, self._vertex(False, body, start, anchor)
+
+    def _partial_links(self, partial: int, start: int, anchor: int) -> Iterator[Link]:
+        for before, child in self._plain.forest.partials[partial]:
+            middle = start + (self._best.partials[before] & LENGTH)
+            if child < 0:
+                cost = 1 + self._costs.attachment(anchor, middle) if child == WORD else 0
+                child = self._leaves.setdefault((cost, child), -1 - len(self._leaves))
+            else:
+                child = self._vertex(True, child, middle, anchor)
+            yield self._vertex(False, before, start, anchor), child
 
 
 def _derivation(grammar: PureGrammar, forest: Forest, choices: Choices) -> Derivation:

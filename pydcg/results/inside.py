@@ -1,0 +1,195 @@
+"""The inside algorithm (Baker 1979) over a forest, for costs or log probabilities (Goodman 1999).
+
+Weights add up along a derivation, and `choose` joins the derivations of one vertex: `min` gives the best
+cost, as in Viterbi's algorithm, and `log_sum` the total probability. With `s --> s [0.5] ; [a] [0.5]`, a
+node is a part of itself. Such a cycle is a system of equations, here s = 0.5 s + 0.5, and is solved as one.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Generic, TypeAlias, TypeVar
+
+from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.program import derived
+from pydcg.limits import Budget
+from pydcg.results.forest import EMPTY, Forest, Vertex, Visit, walk
+from pydcg.results.probability import log_of, log_sum
+
+W = TypeVar("W", int, float)
+Monomial: TypeAlias = tuple[Vertex, W, list[Vertex]]
+"""One way to build a vertex of a cycle: the vertex, a weight, and at most two parts that lie on the cycle."""
+
+SETTLED = (1 << 30) - 1
+NEGLIGIBLE = math.log(1e-14)
+"""Where a solution is a double root, its error is the square root of the residue."""
+MOST_NEWTON_STEPS = 60
+"""Each step gains at least a bit."""
+
+
+class Inside(Generic[W]):
+    """The weight of each vertex that the roots reach.
+
+    `productions` has the weight of each production. `leaves` has those of the negative children, which
+    index it. Cycles are found on the way by Tarjan's algorithm, since `graph.components` would take longer
+    over a large forest than the parser did: a vertex's *low* is 0 until it is met, then the earliest place
+    in `_waiting` that it reaches, and at last `SETTLED`.
+    """
+
+    def __init__(
+        self,
+        forest: Forest,
+        budget: Budget,
+        productions: Sequence[W] | Mapping[int, W],
+        leaves: list[W],
+        choose: Callable[[list[W]], W],
+        solve: Callable[[list[Monomial[W]]], dict[Vertex, W]],
+    ) -> None:
+        self.nodes: list[W] = [0] * len(forest.nodes) + leaves
+        self.partials: list[W] = [0] * (len(forest.partials) + 1)
+        self._forest = forest
+        self._productions: Sequence[W] | Mapping[int, W] = productions
+        self._choose: Callable[[list[W]], W] = choose
+        self._solve: Callable[[list[Monomial[W]]], dict[Vertex, W]] = solve
+        self._node_lows = [0] * len(forest.nodes) + [SETTLED] * len(leaves)
+        self._partial_lows = [0] * len(forest.partials) + [SETTLED]
+        self._waiting: list[Vertex] = [(False, EMPTY)]
+        walk((self._node(root) for root in forest.roots if not self._node_lows[root]), budget)
+
+    def _partial(self, number: int) -> Visit:
+        node_lows, lows, waiting = self._node_lows, self._partial_lows, self._waiting
+        nodes, partials, weights = self.nodes, self.partials, []
+        place = low = lows[number] = len(waiting)
+        waiting.append((False, number))
+        for before, child in self._forest.partials[number]:
+            if lows[before] != SETTLED:
+                if not lows[before]:
+                    yield self._partial(before)
+                low = min(low, lows[before])
+            if node_lows[child] != SETTLED:
+                if not node_lows[child]:
+                    yield self._node(child)
+                low = min(low, node_lows[child])
+            weights.append(partials[before] + nodes[child])
+        if low < place:
+            lows[number] = low
+        elif len(waiting) > place + 1:
+            self._settle_cycle(place)
+        else:
+            waiting.pop()
+            lows[number], partials[number] = SETTLED, self._choose(weights)
+
+    def _node(self, number: int) -> Visit:
+        lows, partial_lows, waiting = self._node_lows, self._partial_lows, self._waiting
+        productions, partials, weights = self._productions, self.partials, []
+        place = low = lows[number] = len(waiting)
+        waiting.append((True, number))
+        for production, body in self._forest.nodes[number]:
+            if not partial_lows[body]:
+                yield self._partial(body)
+            if partial_lows[body] < low:
+                low = partial_lows[body]
+            weights.append(productions[production] + partials[body])
+        if low < place:
+            lows[number] = low
+        elif len(waiting) > place + 1:
+            self._settle_cycle(place)
+        else:
+            waiting.pop()
+            lows[number], self.nodes[number] = SETTLED, self._choose(weights)
+
+    def _settle_cycle(self, place: int) -> None:
+        system = [monomial for vertex in self._waiting[place:] for monomial in self._monomials(vertex)]
+        del self._waiting[place:]
+        for (is_node, number), weight in self._solve(system).items():
+            (self.nodes if is_node else self.partials)[number] = weight
+            (self._node_lows if is_node else self._partial_lows)[number] = SETTLED
+
+    def _monomials(self, vertex: Vertex) -> Iterator[Monomial[W]]:
+        """The parts that are not settled are on the cycle. They still weigh 0, and so add nothing."""
+        (is_node, number), partials, lows = vertex, self.partials, self._partial_lows
+        if not is_node:
+            for before, child in self._forest.partials[number]:
+                parts = [(False, before)] * (lows[before] != SETTLED)
+                parts += [(True, child)] * (self._node_lows[child] != SETTLED)
+                yield vertex, partials[before] + self.nodes[child], parts
+            return
+        outside = []
+        for production, body in self._forest.nodes[number]:
+            if lows[body] == SETTLED:
+                outside.append(self._productions[production] + partials[body])
+            else:
+                yield vertex, self._productions[production], [(False, body)]
+        if outside:
+            yield vertex, self._choose(outside), []
+
+
+def total_log_probability(grammar: PureGrammar, forest: Forest, budget: Budget) -> float:
+    """The logarithm of the sum over all the derivations, of which there may be infinitely many."""
+    leaves = [0.0] * (len(forest.solutions) + 1)
+    weights = derived(grammar, _log_probabilities)
+    inside = Inside(forest, budget, weights, leaves, log_sum, lambda system: _least_solution(system, budget))
+    return log_sum([inside.nodes[root] for root in forest.roots])
+
+
+def _log_probabilities(grammar: PureGrammar) -> list[float]:
+    rules = (production.rule for production in grammar.productions)
+    return [log_of(rule.probability) if rule and rule.probability is not None else 0.0 for rule in rules]
+
+
+Row: TypeAlias = dict[Vertex | None, float]
+"""The right side of a linear equation, in logarithms. None is the constant term."""
+
+
+def _least_solution(system: list[Monomial[float]], budget: Budget) -> dict[Vertex, float]:
+    """Newton's method, in the form that needs no subtraction (Esparza, Kiefer and Luttenberger 2010).
+
+    Cycles of unary rules are linear, and take one step. Only empty phrases make products of two unknowns.
+    """
+    total = {vertex: -math.inf for vertex, _, _ in system}
+    residue = [(vertex, weight) for vertex, weight, parts in system if not parts]
+    for _ in range(MOST_NEWTON_STEPS):
+        rows: dict[Vertex, Row] = {vertex: {} for vertex in total}
+        for vertex, weight in residue:
+            _add(rows[vertex], None, weight)
+        for vertex, weight, parts in system:
+            for place, part in enumerate(parts):
+                _add(rows[vertex], part, weight + (total[parts[1 - place]] if parts[1:] else 0.0))
+        step = _eliminate(rows, budget)
+        total = {vertex: log_sum([total[vertex], step[vertex]]) for vertex in total}
+        residue = [
+            (vertex, weight + sum(map(step.__getitem__, parts)))
+            for vertex, weight, parts in system
+            if parts[1:]
+        ]
+        if not any(weight > total[vertex] + NEGLIGIBLE for vertex, weight in residue):
+            break
+    return total
+
+
+def _eliminate(rows: dict[Vertex, Row], budget: Budget) -> dict[Vertex, float]:
+    """Gaussian elimination, shortest rows first: x = a x + b becomes x = b / (1 - a)."""
+    users: dict[Vertex | None, set[Vertex]] = {unknown: set() for unknown in (None, *rows)}
+    for vertex, row in rows.items():
+        for unknown in row:
+            users[unknown].add(vertex)
+    done: dict[Vertex, Row] = {}
+    for vertex in sorted(rows, key=lambda each: len(rows[each])):
+        loop = rows[vertex].pop(vertex, -math.inf)
+        rounds = -math.log(-math.expm1(loop)) if loop < 0 else math.inf
+        row = done[vertex] = {unknown: weight + rounds for unknown, weight in rows[vertex].items()}
+        for user in users[vertex].difference(done):
+            budget.tick()
+            factor = rows[user].pop(vertex)
+            for unknown, weight in row.items():
+                _add(rows[user], unknown, factor + weight)
+                users[unknown].add(user)
+    values: dict[Vertex, float] = {}
+    for vertex, row in reversed(done.items()):
+        terms = [weight + (values[unknown] if unknown else 0.0) for unknown, weight in row.items()]
+        values[vertex] = log_sum([term for term in terms if term > -math.inf])
+    return values
+
+
+def _add(row: Row, unknown: Vertex | None, weight: float) -> None:
+    if weight > -math.inf:
+        row[unknown] = log_sum([row[unknown], weight]) if unknown in row else weight
