@@ -27,6 +27,7 @@ sandbox:safe_primitive(nl).
 sandbox:safe_primitive(system:tab(_)).
 sandbox:safe_primitive(pydcg_left:seeding(_)).
 sandbox:safe_primitive(pydcg_left:swap_caller(_, _)).
+sandbox:safe_primitive(pydcg_python:solve(_)).
 sandbox:safe_primitive(pydcg_modules:as_compiled(_, _)).
 
 sandbox:safe_global_variable(Name) :-

@@ -1,5 +1,5 @@
 :- module(pydcg_worker,
-          [ serve/3                     % +Requests, +Replies, +Codes
+          [ serve/3                     % +In, +Out, +Codes
           ]).
 :- set_module(base(system)).
 :- use_module(pydcg_cursors).
@@ -9,20 +9,20 @@
 
 /** <module> The loop that answers Python's requests
 
-A request is the term request(Action, Garbage, Directory). Its reply is made of lines, each
+A request is the term Number-request(Action, Garbage, Directory). Its reply is made of lines, each
 starting with a letter: `a` for an answer, `w` for a warning. It ends with a status line, whose
 letter is the code for `more`, `done`, `stopped` or `error`, and a blank line.
 */
 
-%!  serve(+Requests, +Replies, +Codes) is det.
+%!  serve(+In, +Out, +Codes) is det.
 %
-%   Answer requests from one file descriptor on the other, until the first is closed.
+%   Answer requests from one stream on the other, until the first is closed.
 %   Codes is a list of Name-Code, for code/2.
 
-serve(Requests, Replies, Codes) :-
+serve(In, Out, Codes) :-
     forall('$member'(Name-Code, Codes), assertz(pydcg_terms:code(Name, Code))),
-    open_descriptor(Requests, read, In),
-    open_descriptor(Replies, write, Out),
+    prepare_stream(In),
+    prepare_stream(Out),
     take_charge,
     end_reply(Out, done),
     repeat,
@@ -33,10 +33,10 @@ serve(Requests, Replies, Codes) :-
         fail
     ).
 
-open_descriptor(Descriptor, Mode, Stream) :-
-    atom_concat('/dev/fd/', Descriptor, Path),
-    open(Path, Mode, Stream, [encoding(utf8), bom(false), buffer(full)]),
-    set_stream(Stream, record_position(false)).
+prepare_stream(Stream) :-
+    set_stream(Stream, encoding(utf8)),
+    set_stream(Stream, newline(posix)),
+    set_stream(Stream, buffer_size(65536)).
 
 take_charge :-
     set_prolog_gc_thread(false),
@@ -45,14 +45,26 @@ take_charge :-
     set_stream(user_output, encoding(utf8)),
     set_stream(user_error, encoding(utf8)),
     prompt(_, ''),
-    on_signal(usr1, _, stop),
     '$wrap_predicate'(system:halt(Status), pydcg, _, _, throw(halted(Status))),
     '$wrap_predicate'(system:abort, pydcg, _, _, throw(aborted)),
     '$wrap_predicate'(system:trace, pydcg, _, _, throw(unavailable(trace/0))).
 
-% Only a query is stopped. A reply is never left half-written, and a file never half-loaded.
-stop(_Signal) :-
-    (   engine_self(_)
+%!  interrupt(+Number) is det.
+%
+%   From another thread: stop that request. Only a query is stopped, so a reply is never left
+%   half-written, and a file never half-loaded.
+
+:- public interrupt/1.
+
+interrupt(Number) :-
+    forall(( current_engine(Engine),
+             catch(thread_property(Engine, status(running)), _, fail)
+           ),
+           catch(thread_signal(Engine, stop(Number)), _, true)).
+
+% The engine may have paused first, and hear of this only when a later request resumes it.
+stop(Number) :-
+    (   get_flag('$pydcg_request', Number)
     ->  throw('$pydcg_stop')
     ;   true
     ).
@@ -71,7 +83,8 @@ exception_status(Exception, Status) => fault_text(Exception, Text), Status = err
 
 handle(unreadable(Error), _, _) :-
     throw(unreadable(Error)).
-handle(request(Action, Garbage, Directory), Out, Status) :-
+handle(Number-request(Action, Garbage, Directory), Out, Status) :-
+    set_flag('$pydcg_request', Number),
     forall('$member'(Item, Garbage), free(Item)),
     follow_directory(Directory),
     perform(Action, Out, Status).
@@ -98,6 +111,9 @@ perform(open(Id, Size, Module, Megabytes, Skip, Goal), Out, Status) :-
     open_cursor(Id, Module, Megabytes, Skip, Goal),
     cursor_batch(Id, Size, Out, Status).
 perform(next(Id, Size), Out, Status) :-
+    cursor_batch(Id, Size, Out, Status).
+perform(resume(Id, Size, Reply), Out, Status) :-
+    resume_cursor(Id, Reply),
     cursor_batch(Id, Size, Out, Status).
 
 end_reply(Out, Status) :-

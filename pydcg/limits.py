@@ -3,7 +3,7 @@
 import gc
 import math
 import mmap
-import sys
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +16,7 @@ DEFAULT_MEMORY = 1024
 MEGABYTE = 1 << 20
 TICKS_PER_CHECK = 256
 SECONDS_PER_MEMORY_CHECK = 0.05
+PROCESS_SIZES = "/proc/{}/statm"
 
 
 class Budget:
@@ -25,7 +26,7 @@ class Budget:
     holds a result. Loops call `tick()`, or `check()` if each round is long.
     """
 
-    def __init__(self, timeout: float = DEFAULT_TIMEOUT, memory: int = DEFAULT_MEMORY) -> None:
+    def __init__(self, timeout: float = DEFAULT_TIMEOUT, memory: float = DEFAULT_MEMORY) -> None:
         self.timeout = timeout
         self.memory = memory
         self._spent = 0.0
@@ -73,7 +74,7 @@ class Budget:
 
     def _check_memory(self) -> None:
         # The baseline is taken at the first check, so quick sentences never pay for a reading.
-        used = resident_bytes()
+        used = resident_bytes(os.getpid())
         if self._baseline is None:
             self._baseline = used
         elif used - self._baseline > self.memory * MEGABYTE:
@@ -86,19 +87,21 @@ class Budget:
 
     def out_of_memory(self) -> MemoryLimitError:
         return MemoryLimitError(
-            f"stopped at the memory limit of {self.memory} MB; raise it with --memory (memory= in Python)"
+            f"stopped at the memory limit of {self.memory:g} MB; raise it with --memory (memory= in Python)"
         )
 
 
-def resident_bytes() -> int:
-    """This process's resident memory: its current size on Linux, its peak elsewhere, 0 on Windows."""
-    if sys.platform == "linux":
-        return int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
-    if sys.platform == "win32":
-        return 0
-    import resource
+def resident_bytes(pid: int) -> int:
+    """A process's resident memory, or 0 if it has ended."""
+    try:  # where the system has this file, it spares the import, which takes as long as a short query
+        return int(Path(PROCESS_SIZES.format(pid)).read_bytes().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        import psutil
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        try:
+            return int(psutil.Process(pid).memory_info().rss)
+        except psutil.Error:
+            return 0
 
 
 @contextmanager

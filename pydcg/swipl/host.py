@@ -1,53 +1,144 @@
-"""The worker process: a script that hands its pipes to `pydcg_worker:serve/3` through pyswip.
+"""The worker process: a script that starts SWI-Prolog through pyswip and runs `pydcg_worker:serve/3`.
 
 It is run by path, and imports nothing of pydcg, so that it starts quickly. Its arguments are the
-parent's process id, the folder that holds pyswip, the Prolog file to load, and the codes for Prolog.
+folders that hold pyswip and psutil, the Prolog file to load, the codes for Prolog, and two sockets:
+one for requests and replies, one for the numbers of requests that must stop. With only the
+folders, it prints SWI-Prolog's home.
 """
 
+import ctypes
 import os
-import signal
+import socket
 import sys
 import threading
-import time
-import traceback
+from contextlib import suppress
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
+from typing import Any, NoReturn
 
-C_STACK_BYTES = 1 << 30  # only reserved; Prolog reads, writes and compiles nested terms by recursion
-SECONDS_PER_PARENT_CHECK = 0.1
+# Only reserved; Prolog reads, writes and compiles nested terms by recursion. Windows allows the second.
+C_STACK_BYTES = (1 << 30, 255 << 20)
+SIO_FBUF, SIO_INPUT, SIO_OUTPUT = 0x01, 0x40, 0x80  # from SWI-Stream.h
 
-
-def take_pipes() -> tuple[int, int]:
-    """Move the pipes out of the grammar's way: it reads nothing, and what it prints goes to stderr."""
-    requests, replies = os.dup(0), os.dup(1)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    return requests, replies
+Transfer = ctypes.CFUNCTYPE(ctypes.c_ssize_t, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)
 
 
-def run_prolog(entry: str, codes: str, requests: int, replies: int) -> None:
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGUSR1])
-    try:
-        from pyswip import Prolog
+class Prolog:
+    """SWI-Prolog in this process. Importing the whole of pyswip would start it with the user's init.pl."""
 
+    def __init__(self) -> None:
+        package = PathFinder.find_spec("pyswip")
+        spec = package and PathFinder.find_spec("pyswip.core", package.submodule_search_locations)
+        if not spec or not spec.loader:
+            raise ImportError("pyswip is not installed")
+        self._core: Any = module_from_spec(spec)
+        spec.loader.exec_module(self._core)
+        home = [f"--home={self._core.SWI_HOME_DIR}"] if self._core.SWI_HOME_DIR else []
+        arguments = ["./", "-q", "-f", "none", "--no-tty", *home]
+        self._kept: list[object] = [vector := self._core.list_to_bytes_list(arguments)]  # C points at these
+        if not self._core.PL_initialise(len(arguments), vector):
+            raise OSError("it could not be initialised")
+
+    def call(self, goal: str, *streams: int) -> None:
+        """Run the goal, whose first arguments are variables for the streams."""
+        core = self._core
+        term = core.PL_new_term_ref()
+        core.PL_chars_to_term(goal, term)
+        for index, stream in enumerate(streams, 1):
+            core.PL_get_arg(index, term, argument := core.PL_new_term_ref())
+            core.PL_unify_stream(argument, ctypes.cast(stream, ctypes.POINTER(core.IOSTREAM)))
+        core.PL_call(term, None)
+
+    def attach_thread(self) -> None:
+        if self._core.PL_thread_self() < 0:
+            self._core.PL_thread_attach_engine(None)
+
+    def streams(self, channel: socket.socket) -> tuple[int, int]:
+        """Prolog streams that read and write the socket. They call back in Prolog's own thread."""
+
+        def read(_: int, buffer: int, size: int) -> int:
+            try:
+                data = channel.recv(size)
+            except OSError:
+                return 0
+            ctypes.memmove(buffer, data, len(data))
+            return len(data)
+
+        def write(_: int, buffer: int, size: int) -> int:
+            try:
+                return channel.send(ctypes.string_at(buffer, size))
+            except OSError:
+                end()
+
+        functions = (Transfer * 6)(Transfer(read), Transfer(write))  # an IOFUNCTIONS; the rest are NULL
+        self._kept.append(functions)
+        create = self._core._lib.Snew
+        create.argtypes, create.restype = (ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p), ctypes.c_void_p
+        return create(None, SIO_INPUT | SIO_FBUF, functions), create(None, SIO_OUTPUT | SIO_FBUF, functions)
+
+
+class Host:
+    def __init__(self, entry: str, codes: str, channel: str, control: str) -> None:
+        self._codes = codes
+        self._channel, self._control = inherited(channel), inherited(control)
+        self._prolog: Prolog | None = None
         os.environ["PYDCG_WORKER"] = entry  # spares quoting the path
-        list(Prolog.query("getenv('PYDCG_WORKER', File), use_module(File)"))
-        list(Prolog.query(f"pydcg_worker:serve({requests}, {replies}, {codes})"))
-    except BaseException as error:
-        sys.stderr.writelines(traceback.format_exception_only(error))
-        sys.stderr.flush()
+
+    def run(self) -> NoReturn:
+        for size in C_STACK_BYTES:
+            with suppress(ValueError, RuntimeError):
+                threading.stack_size(size)
+                threading.Thread(target=self._serve, daemon=True).start()
+                break
+        # A busy Prolog never notices that its socket has closed, so this thread watches the other.
+        with suppress(OSError):
+            for number in self._control.makefile("rb"):
+                if self._prolog:
+                    self._prolog.attach_thread()
+                    self._prolog.call(f"pydcg_worker:interrupt({int(number)})")
+        end()
+
+    def _serve(self) -> None:
+        try:
+            self._prolog = prolog = Prolog()
+            prolog.call("getenv('PYDCG_WORKER', Os), prolog_to_os_filename(File, Os), use_module(File)")
+            prolog.call(f"serve(_, _, {self._codes})", *prolog.streams(self._channel))
+        except BaseException as error:
+            print(error, file=sys.stderr, flush=True)
+        finally:
+            end()
+
+
+def inherited(handle: str) -> socket.socket:
+    connection = socket.socket(fileno=int(handle))
+    connection.setblocking(True)
+    connection.set_inheritable(False)
+    return connection
+
+
+def kill_descendants(pid: int) -> None:
+    """End whatever a grammar has started in that process."""
+    import psutil
+
+    with suppress(psutil.Error):
+        for descendant in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                descendant.kill()
+
+
+def end() -> NoReturn:
+    try:
+        kill_descendants(os.getpid())
     finally:
         os._exit(0)
 
 
 def main() -> None:
-    parent, packages, entry, codes = sys.argv[1:]
-    sys.path.append(packages)
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])  # "stop" is for Prolog's thread alone
-    threading.stack_size(C_STACK_BYTES)
-    threading.Thread(target=run_prolog, args=(entry, codes, *take_pipes()), daemon=True).start()
-    # A busy Prolog never notices that its pipe has closed, so this thread watches the parent.
-    while os.getppid() == int(parent):
-        time.sleep(SECONDS_PER_PARENT_CHECK)
-    os.killpg(0, signal.SIGKILL)
+    folders, *arguments = sys.argv[1:]
+    sys.path += folders.split(os.pathsep)
+    if arguments:
+        Host(*arguments).run()
+    Prolog().call("current_prolog_flag(home, Home), set_stream(user_output, encoding(utf8)), writeln(Home)")
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ class LoadedProgram:
         # In `user`, or in a module that exists, a clause could be a hook that Prolog calls unchecked.
         self._keeps_name = self._isolated and not sandbox
         name = declared_module(program) if self._keeps_name else None
-        self.module = Module(isolated=self._isolated, atom=name)
+        self.module = Module(isolated=self._isolated, atom=name, functions=program.functions)
         self.compiler = Compiler(program, self.module.atom, sandbox)
         self._variants: set[Variant] = set()
         self._checked: set[str] = set()

@@ -1,16 +1,12 @@
 """SWI-Prolog's processes, the limits that are enforced on them from outside, and their replacement.
 
 A request is a Prolog term. A reply is any number of answer lines, a status line and a blank
-line; prolog/pydcg_worker.pl is the other end. A query that must stop is first asked to, by a
-signal, which keeps the process and its state. If it does not stop, the process is killed.
+line; prolog/pydcg_worker.pl is the other end. A query that must stop is first asked to, which
+keeps the process and its state. If it does not stop, the process is killed.
 """
 
 import codecs
-import mmap
 import os
-import select
-import signal
-import subprocess
 import sys
 import threading
 import time
@@ -18,37 +14,42 @@ import weakref
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib.util import find_spec
-from pathlib import Path
+from functools import cache, lru_cache
 
 from pydcg.errors import PrologError
-from pydcg.installation import PROLOG_FOLDER, install_advice, prolog_problem
-from pydcg.limits import MEGABYTE, Budget
-from pydcg.swipl.wire import CODES, STOPPED
+from pydcg.installation import install_advice
+from pydcg.limits import MEGABYTE, Budget, resident_bytes
+from pydcg.swipl.child import CHUNK, Child
+from pydcg.swipl.wire import STOPPED
 from pydcg.terms.writer import write_atom
 
 MAX_PROCESSES = 16
 SECONDS_PER_CHECK = 0.025
+SECONDS_PER_CHECK_WHILE_PRINTING = 0.001
 SECONDS_TO_START = 60
 SECONDS_TO_STOP = 0.25
 SECONDS_OF_LOOKAHEAD = 0.2
 END_OF_REPLY = b"\n\n"
-CHUNK = 1 << 16
+
+
+class StartError(PrologError):
+    def __init__(self, reason: str) -> None:
+        self.problem = f"SWI-Prolog did not start ({reason})"
+        super().__init__(f"{self.problem}; {install_advice()}")
 
 
 class Process:
     def __init__(self) -> None:
-        self._child = _launch()
-        self._finalizer = weakref.finalize(self, _end, self._child)
-        assert self._child.stdin and self._child.stdout and self._child.stderr
-        self._requests = self._child.stdin.fileno()
-        self._replies = self._child.stdout.fileno()
-        self._printed = self._child.stderr.fileno()
-        os.set_blocking(self._requests, False)
-        self._poll = select.poll()
-        self._poll.register(self._replies, select.POLLIN)
-        self._poll.register(self._printed, select.POLLIN)
+        try:
+            self._child = Child()
+        except OSError as error:
+            raise StartError(str(error)) from None
+        self._finalizer = weakref.finalize(self, self._child.kill)
+        self._channel = self._child.channel
+        self._channel.settimeout(SECONDS_PER_CHECK)
+        self._printing = False
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
+        self._requests = 0
         self._reply = bytearray()
         self._held: list[str] | None = []  # what is printed during start-up, kept to explain a failure
 
@@ -58,21 +59,24 @@ class Process:
 
     @property
     def alive(self) -> bool:
-        return self._finalizer.alive and self._child.poll() is None
+        return self._finalizer.alive and self._child.status() is None
 
     def kill(self) -> None:
-        self._finalizer()
+        try:
+            if self._requests and self.alive:
+                self._child.kill_descendants()
+        finally:
+            self._finalizer()
 
     def disown(self) -> None:
         """After a fork: let go of the process, which still serves the parent."""
         if self._finalizer.detach():
-            self._child.returncode = 0
-            _close_pipes(self._child)
+            self._child.disown()
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + SECONDS_TO_START
         while self._held is not None:
-            self._receive(SECONDS_PER_CHECK)
+            self._receive()
             if self._replied:
                 self._held = None
             elif time.monotonic() > deadline:
@@ -81,8 +85,9 @@ class Process:
     def exchange(self, request: str, budget: Budget, *, looks_ahead: bool = False) -> list[str]:
         """The lines of the reply. With `looks_ahead`, answers after the first are not waited for long."""
         self._reply.clear()
+        self._requests += 1
         try:
-            self._send(request.encode("utf-8", "replace"), budget)
+            self._send(f"{self._requests}-{request}.\n".encode("utf-8", "replace"), budget)
         except BaseException:
             self.kill()
             raise
@@ -103,13 +108,11 @@ class Process:
         rest = memoryview(data)
         while rest:
             try:
-                rest = rest[os.write(self._requests, rest) :]
-            except BrokenPipeError:
+                rest = rest[self._channel.send(rest) :]
+            except ConnectionError:
                 raise self._death() from None
-            except BlockingIOError:
-                self._poll.register(self._requests, select.POLLOUT)
-                self._receive(SECONDS_PER_CHECK)
-                self._poll.unregister(self._requests)
+            except TimeoutError:
+                self._show_printed()
                 if budget.remaining <= 0:
                     raise budget.out_of_time() from None
 
@@ -118,7 +121,7 @@ class Process:
         answered: float | None = None
         baseline: int | None = None
         while True:
-            self._receive(SECONDS_PER_CHECK)
+            self._receive()
             now = time.monotonic()
             if self._replied:
                 return
@@ -133,22 +136,32 @@ class Process:
             elif late:
                 raise budget.out_of_time()
             elif budget.memory:
-                used = _resident_bytes(self.pid)
+                used = resident_bytes(self.pid)
                 baseline = baseline or used
                 if used - baseline > budget.memory * MEGABYTE:
                     self.kill()  # only this gives back memory that is not on the stacks
                     raise budget.out_of_memory()
 
-    def _receive(self, seconds: float) -> None:
-        ready = {descriptor for descriptor, _ in self._poll.poll(seconds * 1000)}
-        if self._printed in ready:
-            self._show(os.read(self._printed, CHUNK))
-        if self._replies in ready:
-            if not (data := os.read(self._replies, CHUNK)):
-                raise self._death()
-            self._reply += data
+    def _receive(self) -> None:
+        """Wait a moment for more of the reply. What was printed before it is shown before it."""
+        try:
+            data = self._channel.recv(CHUNK)
+        except TimeoutError:
+            data = None
+        except ConnectionError:
+            data = b""
+        self._reply += data or b""
+        self._show_printed()
+        if data == b"":
+            raise self._death()
 
-    def _show(self, data: bytes) -> None:
+    def _show_printed(self) -> None:
+        data = self._child.printed()
+        if bool(data) != self._printing:  # the worker waits while its pipe is full
+            self._printing = bool(data)
+            self._channel.settimeout(SECONDS_PER_CHECK_WHILE_PRINTING if data else SECONDS_PER_CHECK)
+        if not data:
+            return
         text = self._decoder.decode(data)
         if self._held is not None:
             self._held.append(text)
@@ -162,66 +175,20 @@ class Process:
         try:
             with suppress(PrologError, OSError):
                 while self.alive and not self._replied and time.monotonic() < deadline:
-                    os.kill(self.pid, signal.SIGUSR1)
-                    self._receive(SECONDS_PER_CHECK)
+                    self._child.interrupt(self._requests)
+                    self._receive()
         finally:
             if not self._replied:
                 self.kill()
 
     def _death(self) -> PrologError:
+        status = self._child.status(SECONDS_TO_STOP)
         self.kill()
         if self._held is not None:
             reason = "".join(self._held).strip().splitlines() or ["it gave no reason"]
-            return PrologError(f"SWI-Prolog did not start ({reason[-1].strip()}); {install_advice()}")
-        status = self._child.returncode
-        cause = f"signal {-status}" if status < 0 else f"exit status {status}"
+            return StartError(reason[-1].strip())
+        cause = f"signal {-status}" if status and status < 0 else f"exit status {status}"
         return PrologError(f"SWI-Prolog's process ended ({cause}); the next query starts a new one")
-
-
-def _launch() -> "subprocess.Popen[bytes]":
-    if problem := prolog_problem():
-        raise PrologError(f"{problem}; {install_advice()}")
-    pyswip = find_spec("pyswip")
-    if not pyswip or not pyswip.origin:
-        raise PrologError("pyswip is not installed; install it with `pip install pyswip`")
-    host, packages = Path(__file__).with_name("host.py"), Path(pyswip.origin).parent.parent
-    entry = PROLOG_FOLDER / "pydcg_worker.pl"
-    codes = ",".join(f"{name}-{code}" for name, code in CODES.items())
-    locale = "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8"
-    try:
-        return subprocess.Popen(
-            [sys.executable, "-I", "-S", host, str(os.getpid()), packages, entry, f"[{codes}]"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            bufsize=0,
-            env=os.environ | {"LC_ALL": locale},
-            start_new_session=True,  # Ctrl-C is the parent's to handle
-        )
-    except OSError as error:
-        raise PrologError(f"SWI-Prolog's process could not be started: {error}") from None
-
-
-def _end(child: "subprocess.Popen[bytes]") -> None:
-    if child.returncode is None:
-        with suppress(OSError):
-            os.killpg(child.pid, signal.SIGKILL)  # with whatever the grammar started
-    child.wait()
-    _close_pipes(child)
-
-
-def _close_pipes(child: "subprocess.Popen[bytes]") -> None:
-    for pipe in (child.stdin, child.stdout, child.stderr):
-        if pipe:
-            pipe.close()
-
-
-def _resident_bytes(pid: int) -> int:
-    with suppress(OSError, ValueError):
-        if sys.platform == "linux":
-            return int(Path(f"/proc/{pid}/statm").read_bytes().split()[1]) * mmap.PAGESIZE
-        return int(subprocess.run(["ps", "-o", "rss=", "-p", str(pid)], capture_output=True).stdout) * 1024
-    return 0
 
 
 class Worker:
@@ -286,7 +253,7 @@ class Worker:
         """During a turn, have `pydcg_worker:perform/3` do an action, and return the lines of the reply."""
         assert self._process
         garbage = ",".join(self._garbage.popleft() for _ in range(len(self._garbage)))
-        text = f"request({action},[{garbage}],{write_atom(_working_directory())}).\n"
+        text = f"request({action},[{garbage}],{_working_directory()})"
         return self._process.exchange(text, budget, looks_ahead=looks_ahead)
 
     def discard(self, garbage: str) -> None:
@@ -297,8 +264,23 @@ class Worker:
 
 def _working_directory() -> str:
     with suppress(OSError, UnicodeError):
-        return os.getcwdb().decode()  # noqa: PTH109 (Path is ten times slower)
-    return "."
+        return _as_atom(os.getcwdb())  # noqa: PTH109 (Path is ten times slower)
+    return "'.'"
+
+
+@lru_cache(maxsize=1)
+def _as_atom(path: bytes) -> str:
+    return write_atom(path.decode())
+
+
+@cache
+def prolog_problem() -> str | None:
+    """Why the `prolog` parser cannot run here, or None if it can. The one sure test is to start it."""
+    try:
+        with SHARED.turn(Budget(0, 0)):
+            return None
+    except StartError as error:
+        return error.problem
 
 
 def _workers() -> list[Worker]:

@@ -1,13 +1,16 @@
 """Limits, faults and the life of the worker, each provoked for real."""
 
 import gc
+import math
 import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 import pydcg
@@ -27,6 +30,7 @@ stack --> { deeper([]) }.
 tables --> { numbers(_), fail }.
 forever :- forever.
 block :- message_queue_create(Q), thread_get_message(Q, _).
+slow(1) :- get_time(T0), repeat, get_time(T), T > T0 + 0.4, !.
 deeper(L) :- deeper([x|L]), L = [].
 :- table numbers/1.
 numbers(N) :- between(1, inf, N).
@@ -45,6 +49,17 @@ def still_works(grammar):
 def python(code, **options):
     command = [sys.executable, "-c", f"import os, pydcg\n{code}"]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def ends(pid):
+    for _ in range(300):
+        try:
+            if psutil.Process(pid).status() == psutil.STATUS_ZOMBIE:
+                return True
+        except psutil.NoSuchProcess:
+            return True
+        time.sleep(0.1)
+    return False
 
 
 @pytest.mark.parametrize("start", ["spin", "stubborn", "asleep"])
@@ -162,8 +177,7 @@ def test_a_grammars_own_process_ends_with_it():
     assert pid != SHARED.pid
     del grammar
     gc.collect()
-    with pytest.raises(ProcessLookupError):
-        os.kill(pid, 0)
+    assert not psutil.pid_exists(pid)
 
 
 def test_threads(runaway):
@@ -206,31 +220,56 @@ def test_a_spinning_worker_ends_with_its_killed_parent():
         pid = script.stderr.readline().strip()
         script.kill()
     assert pid.isdigit()
-    for _ in range(300):
-        state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout
-        if state.strip()[:1] in ("", "Z"):
-            return
-        time.sleep(0.1)
-    pytest.fail("the worker is still running")
+    assert ends(int(pid))
 
 
-def test_missing_swi_prolog(monkeypatch, tmp_path):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(PrologError, match=r"not found.*install it"):
-        Module(isolated=True).call("=(a)", Budget())
+SLEEPER = "import os, time; print(os.getpid(), flush=True); time.sleep(100)"
+WAITS_FOR_A_PROGRAM = f"process_create('{sys.executable}', ['-c', '{SLEEPER}'], [])"
 
 
-def test_broken_swi_prolog(monkeypatch, tmp_path):
-    (tmp_path / "libswipl.so").write_text("not a library")
-    monkeypatch.setenv("LIBSWIPL_PATH", str(tmp_path / "libswipl.so"))
-    monkeypatch.setenv("SWI_HOME_DIR", str(tmp_path))
-    with pytest.raises(PrologError, match=r"did not start.*install it"):
-        Module(isolated=True).call("=(a)", Budget())
+def test_what_a_grammar_started_ends_with_a_killed_parent():
+    with python(f"list(pydcg.loads('t.').query({WAITS_FOR_A_PROGRAM!r}))") as script:
+        pid = int(script.stderr.readline())
+        script.kill()
+    assert ends(pid)
 
 
-def test_on_windows_the_default_parser_is_the_chart():
-    script = (
-        "import sys, pydcg; grammar = pydcg.loads('s --> [a].'); sys.platform = 'win32';"
-        "print(grammar.parse('a').parser)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "chart\n"
+def test_what_a_grammar_started_ends_when_its_worker_is_replaced(runaway, capsys):
+    with pytest.raises(TimeLimitError):
+        list(runaway.query(f"catch({WAITS_FOR_A_PROGRAM}, _, phrase(stubborn, []))", timeout=2))
+    assert ends(int(capsys.readouterr().err))
+
+
+@pytest.mark.parametrize("goal", ["forever", "block", "sleep(100)"])
+def test_a_stopped_query_leaves_the_worker_running(runaway, goal):
+    assert still_works(runaway)
+    pid = worker_of(runaway).pid
+    with pytest.raises(TimeLimitError):
+        list(runaway.query(goal, timeout=0.1))
+    assert worker_of(runaway).pid == pid
+
+
+def test_a_late_stop_spares_the_next_query(runaway):
+    assert still_works(runaway)
+    process = worker_of(runaway)._process
+    late = threading.Timer(0.1, process._child.interrupt, [process._requests])
+    late.start()
+    assert list(runaway.query("slow(N)")) == [{"N": 1}]
+    late.join()
+
+
+def test_much_printing_arrives_whole_and_before_the_answer(capsys):
+    next(pydcg.loads("t.").query("forall(between(1, 50000, N), writeln(N))"))
+    assert capsys.readouterr().err.split() == list(map(str, range(1, 50001)))
+
+
+def test_half_a_megabyte_is_a_limit(runaway):
+    assert list(runaway.query("numlist(1, 1000, _)", memory=0.5)) == [{}]
+    with pytest.raises(MemoryLimitError, match=r"0\.5 MB"):
+        list(runaway.query("numlist(1, 30000, _L), length(_L, _)", memory=0.5))
+    assert list(runaway.query("numlist(1, 30000, _L), length(_L, _)", memory=4)) == [{}]
+
+
+def test_big_integers_inside_a_query():
+    grammar = pydcg.loads("f(0, 1) :- !. f(N, F) :- M is N - 1, f(M, G), F is N * G.")
+    assert list(grammar.query("f(1000, F)")) == [{"F": math.factorial(1000)}]
