@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from graphlib import CycleError
 from itertools import dropwhile
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.terms.model import Term
@@ -14,12 +14,21 @@ EMPTY = -1
 WORD = -1
 """The child that a link has for a terminal."""
 
+Events: TypeAlias = Callable[[Any, list[Term]], object]
+"""Gives a tree builder the steps of a derivation, with their categories."""
+
 
 class Solution(NamedTuple):
-    """An answer to a goal: its place among that call's answers, and the goal as it left it."""
+    """An answer to a goal: its place among that call's answers, and the goal as it left it.
+
+    A unit's answer also says how many tokens it read, and how: as the depth-first parser's events,
+    or as a derivation of the unit's head.
+    """
 
     rank: int
     goal: Term
+    length: int = 0
+    parts: "Events | Derivation | None" = None
 
 
 Link: TypeAlias = tuple[int, int]
@@ -70,7 +79,8 @@ def ways(forest: Forest, vertex: Vertex) -> Iterator[tuple[int, list[Vertex]]]:
             yield 0, [] if partial == EMPTY else [(False, partial)]
     else:
         for before, child in forest.partials[number]:
-            yield int(child == WORD), [part for part in ((False, before), (True, child)) if part[1] >= 0]
+            words = forest.solutions[solution_child(child)].length if child < WORD else int(child == WORD)
+            yield words, [part for part in ((False, before), (True, child)) if part[1] >= 0]
 
 
 def walk(first: Visit, budget: Budget) -> None:

@@ -200,7 +200,11 @@ def _partial_ways(
 def _price(grammar: PureGrammar, task: Task, forest: Forest) -> _Priced:
     productions, leaves = derived(grammar, _ProductionCosts, task.options.prefer), len(forest.solutions)
     priced = _Priced(
-        forest, productions, [0] * leaves + [1], range(len(grammar.productions)), range(-leaves - 1, 0)
+        forest,
+        productions,
+        [*(each.length for each in reversed(forest.solutions)), 1],
+        range(len(grammar.productions)),
+        range(-leaves - 1, 0),
     )
     if not (costs := Costs(task)).positional:
         return priced
@@ -262,7 +266,9 @@ class _Placement:
         for before, child in self._plain.forest.partials[partial]:
             middle = start + (self._best.partials[before] & LENGTH)
             if child < 0:
-                cost = 1 + self._costs.attachment(anchor, middle) if child == WORD else 0
+                cost = (
+                    1 + self._costs.attachment(anchor, middle) if child == WORD else self._plain.leaves[child]
+                )
                 child = self._leaves.setdefault((cost, child), -1 - len(self._leaves))
             else:
                 child = self._vertex(True, child, middle, anchor)

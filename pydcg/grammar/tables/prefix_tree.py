@@ -25,7 +25,7 @@ class ProductionLayout(NamedTuple):
 
     `entry` is the head's arguments that a call passes down. `steps` has an item for each symbol and a last
     one for the head: the kept arguments of a nonterminal, nothing for a word, a terminal that has
-    variables, or a goal. A goal that comes just before such a terminal is paired with it, so that the
+    variables, or a goal. A pure goal that comes just before such a terminal is paired with it, so that the
     next token can be filled in first: `{noun(W)}, [W]` need not run through the lexicon.
     """
 
@@ -92,7 +92,7 @@ class PrefixTrees:
             return tuple(args[place] for place in self.kept[symbols[dot]])
         if symbols[dot] != GOAL:
             return (term,) if symbols[dot] in self.backbone.patterns else ()
-        while dot + 1 < len(symbols) and symbols[dot] == GOAL:
+        while dot + 1 < len(symbols) and symbols[dot] == GOAL and self.grammar.is_pure(body[dot].term):
             dot += 1
         return (term, body[dot].term) if symbols[dot] in self.backbone.patterns else (term,)
 
