@@ -16,7 +16,7 @@ from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.lookahead import lookahead_of, spread
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
-from pydcg.terms.model import Term, Var, args_of, variables
+from pydcg.terms.model import Term, Var, args_of, key_of, variables
 from pydcg.terms.unify import variant_key
 
 
@@ -92,7 +92,9 @@ class PrefixTrees:
             return tuple(args[place] for place in self.kept[symbols[dot]])
         if symbols[dot] != GOAL:
             return (term,) if symbols[dot] in self.backbone.patterns else ()
-        while dot + 1 < len(symbols) and symbols[dot] == GOAL and self.grammar.is_pure(body[dot].term):
+        while (
+            dot + 1 < len(symbols) and symbols[dot] == GOAL and key_of(body[dot].term) in self.grammar.clauses
+        ):
             dot += 1
         return (term, body[dot].term) if symbols[dot] in self.backbone.patterns else (term,)
 
