@@ -48,9 +48,9 @@ class Solutions:
             if self._rows is None:
                 self._rows = self._call(budget)
             while (row := self._draw(self._rows, budget)) is not _END:
+                budget.tick()
                 if (solution := self._solution(row)) is not None:
                     return solution
-                budget.tick()
         except UsageError as error:
             raise self._fault(f"returned what cannot be used: {error}") from error
         return None

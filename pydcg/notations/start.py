@@ -6,33 +6,59 @@ from functools import lru_cache, partial
 
 from pydcg.errors import Diagnostic, GrammarError, UsageError
 from pydcg.grammar.program import Program, Start, derived
-from pydcg.grammar.rules import Body, Choice, Conditional, Element, NonTerminal, Not
+from pydcg.grammar.purity import declarations
+from pydcg.grammar.rewriting import rewrite_body
+from pydcg.grammar.rules import Body, Call, Choice, Conditional, Element, Goal, NonTerminal, Not
 from pydcg.source import Position, Source
-from pydcg.terms.model import Key, Term, Var, compound, key_of
+from pydcg.terms.inputs import Inputs, bind_inputs, unanswered
+from pydcg.terms.model import Compound, Key, Term, Var, compound, key_of
 from pydcg.terms.reader import read_term
+from pydcg.terms.unify import Resolver
 
 STARTS_KEPT = 16
 """Each start keeps the tables made for it, so only the latest are remembered."""
 
 
-def read_start(program: Program, text: str | None) -> Start:
+def read_start(program: Program, text: str | None, inputs: Inputs = ()) -> Start:
     if text is not None and not isinstance(text, str):
         raise UsageError(f"a start is a str such as 'np(N)', not {type(text).__name__}")
-    return derived(program, _cached_reader)(text)
+    return derived(program, _cached_reader)(text, inputs)
 
 
-def _cached_reader(program: Program) -> Callable[[str | None], Start]:
+def asserted(program: Program) -> set[Key]:
+    """The predicates that queries have given clauses to. swipl/database.py keeps it up to date."""
+    return derived(program, _none_yet)
+
+
+def _none_yet(_: Program) -> set[Key]:
+    return set()
+
+
+def _cached_reader(program: Program) -> Callable[[str | None, Inputs], Start]:
     return lru_cache(STARTS_KEPT)(partial(_read_start, program))
 
 
-def _read_start(program: Program, text: str | None) -> Start:
+def _read_start(program: Program, text: str | None, inputs: Inputs) -> Start:
     if text is None:
-        return _default(program)
+        if inputs and program.codec:  # its features are encoded already, and a value could not be
+            raise UsageError("in a grammar with features, inputs= needs start= too")
+        return _given(_default(program), inputs)
     try:
-        start = _read(program, text.strip())
+        start = _given(_read(program, text.strip()), inputs)
     except GrammarError as error:
         raise UsageError(str(error)) from None
     return start if program.formalism else Start(_resolved(program, start.body), start.variables)
+
+
+def _given(start: Start, inputs: Inputs) -> Start:
+    if not inputs:
+        return start
+    values = bind_inputs(inputs, start.variables, "the start")
+    resolved = Resolver(values)
+    body = rewrite_body(start.body, lambda term, _: resolved(term))
+    reported = unanswered(start.variables, values)
+    equations = [Goal(Compound("=", (each, values[each]))) for each in reported.values() if each in values]
+    return Start((*equations, *body), reported)
 
 
 def _default(program: Program) -> Start:
@@ -59,7 +85,8 @@ def _read(program: Program, text: str) -> Start:
 
         if start := nltk.read_start(program, text):
             return start
-    if any(name == text for name, _ in program.rules):  # as it is spelt, even where Prolog wants quotes
+    # As it is spelt, even where Prolog wants quotes.
+    if not program.scope and any(name == text for name, _ in program.rules):
         return Start((NonTerminal(text),))
     read = read_term(Source("--start", text), program.syntax)
     if program.formalism:
@@ -67,7 +94,8 @@ def _read(program: Program, text: str) -> Start:
     if isinstance(read.term, Var):
         raise UsageError(_undefined(program, (text, 0)))
     named = {name: variable for name, variable in read.variables.items() if not name.startswith("_")}
-    return Start(read_body(read, program.syntax), named)
+    body = read_body(read, program.syntax)
+    return Start(program.scope.body(body) if program.scope else body, named)
 
 
 def _resolved(program: Program, body: Body) -> Body:
@@ -78,7 +106,7 @@ def _resolved_element(program: Program, element: Element) -> Element:
     inside = partial(_resolved, program)
     match element:
         case NonTerminal(term):
-            return replace(element, term=_nonterminal(program, term))
+            return _nonterminal(program, element, program.codec.encode(term) if program.codec else term)
         case Choice(branches):
             return Choice(tuple(map(inside, branches)))
         case Not(body):
@@ -89,23 +117,26 @@ def _resolved_element(program: Program, element: Element) -> Element:
     return element
 
 
-def _nonterminal(program: Program, term: Term) -> Term:
-    if program.codec:
-        term = program.codec.encode(term)
-    key, defined = key_of(term), _defined(program)
-    if key in defined:
-        return term
-    if isinstance(term, str) and (namesake := next((each for each in defined if each[0] == term), None)):
-        return _general(namesake)
+def _nonterminal(program: Program, element: NonTerminal, term: Term) -> Element:
+    predicates = [*program.clauses, *sorted(program.imported), *declarations(program)]
+    if (category := _among(term, [*program.rules, *_as_nonterminals(predicates)])) is not None:
+        return replace(element, term=category)
+    if (category := _among(term, _as_nonterminals(sorted(asserted(program))))) is not None:
+        return Call(category, element.position)  # only Prolog knows of it
     if program.opaque:
+        return replace(element, term=term)
+    raise UsageError(_undefined(program, key_of(term)))
+
+
+def _among(term: Term, defined: list[Key]) -> Term | None:
+    """The term if it is defined. A bare name stands for the first nonterminal of that name."""
+    if key_of(term) in defined:
         return term
-    raise UsageError(_undefined(program, key))
+    return next((_general(key) for key in defined if key[0] == term), None)
 
 
-def _defined(program: Program) -> dict[Key, None]:
-    """What can be called as a nonterminal, the grammar's own rules first."""
-    predicates = [*program.clauses, *sorted(program.imported)]
-    return dict.fromkeys([*program.rules, *((name, arity - 2) for name, arity in predicates if arity >= 2)])
+def _as_nonterminals(predicates: list[Key]) -> list[Key]:
+    return [(name, arity - 2) for name, arity in predicates if arity >= 2]
 
 
 def _general(key: Key) -> Term:

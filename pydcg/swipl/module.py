@@ -56,6 +56,8 @@ class Module:
         self.atom = atom or f"pydcg_grammar_{next(_numbers)}"
         self.name = write_atom(self.atom)
         self.origins: Origins = {}
+        self.quiet = False
+        """Whether to keep the warnings of loading to itself."""
         self._steps = [] if isolated else [f"create({self.name})"]
         self._taken = self._warned = self._generation = 0
         if not isolated:
@@ -113,7 +115,7 @@ class Module:
             raise
 
     def _warn(self, faults: list[Fault]) -> None:
-        if self._taken > self._warned:
+        if self._taken > self._warned and not self.quiet:
             self._warned = self._taken
             for warning in dict.fromkeys(fault.diagnostic("warning") for fault in faults):
                 print(warning, file=sys.stderr)
