@@ -35,6 +35,16 @@ class Codec(Protocol):
         """What a tree shows for a category, or a parse for a binding."""
 
 
+class Guesser(Protocol):
+    """Guesses the classes of words that the lexicon lacks."""
+
+    def guess(self, word: str, first: bool) -> Term | None:
+        """The first argument of the word's `unknown_word/2` token. `first` in its sentence, or not."""
+
+    def is_doubtful(self, guess: Term) -> bool:
+        """Whether the word may well be a slip."""
+
+
 class Formalism(Protocol):
     """A grammar that is not made of rules (an ATN, a Marcus grammar, a categorial lexicon)."""
 
@@ -107,6 +117,7 @@ class Program:
     reading: Reading = field(default_factory=Reading)
     trespass: Diagnostic | None = None
     """The first thing done in loading that the sandbox would not have allowed."""
+    guesser: Guesser | None = None
 
     @cached_property
     def rules(self) -> dict[Key, list[Rule]]:

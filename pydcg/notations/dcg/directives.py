@@ -29,6 +29,8 @@ FEATURE_DIRECTIVES: tuple[Key, ...] = (
     ("irregular", 2),
     ("words", 2),
     ("stems", 2),
+    ("dictionary", 1),
+    ("guess", 2),
 )
 """In the order in which they are carried out, wherever they stand in the file."""
 
