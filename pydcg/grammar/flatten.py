@@ -54,6 +54,11 @@ def pure_grammar(program: Program, start: Start) -> PureGrammar:
     return grammar
 
 
+def as_flat(program: Program, start: Start) -> PureGrammar | Diagnostic:
+    """The productions for this start, with Prolog goals and units, or why there can be none."""
+    return as_pure(program, start)
+
+
 def as_pure(program: Program, start: Start) -> PureGrammar | Diagnostic:
     """The productions for this start, or what makes it procedural. The answer lives as long as the start."""
     return derived(start, _as_pure, program)

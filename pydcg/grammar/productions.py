@@ -1,22 +1,57 @@
-"""The flat form of a pure grammar, which every forest-building and native parser runs."""
+"""The flat form of a grammar, which every forest-building and native parser runs."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
+from pydcg.errors import Diagnostic
 from pydcg.grammar.program import Program, Start
-from pydcg.grammar.rules import Clause, Goal, NonTerminal, Rule, Terminal
+from pydcg.grammar.rules import Body, Clause, Goal, NonTerminal, Rule, Terminal
 from pydcg.terms.model import Key, Term, args_of, compound, key_of
 
 Symbol: TypeAlias = Terminal | NonTerminal | Goal
 
 START = "$start"
+UNIT = ("$unit", 3)
+"""The goal `'$unit'(Wanted, Head, Terms)` runs the unit with that head, where the parser stands.
+
+It may read tokens. `Terms` occurs nowhere else, and takes the categories of the answer's subtrees.
+"""
+ALL, FIRST, NONE = "all", "first", "none"
+"""What is wanted of a unit: its solutions, the first of them, or that it has none."""
+SIDE_EFFECT = "$side_effect"
+"""The goal in place of one with side effects. A parse that comes to it must start again depth first."""
+
+
+class Unit(NamedTuple):
+    """A body that Prolog runs depth first: a nonterminal that cannot be packed, or a condition.
+
+    A condition, which is also what stands before a cut, has productions as well, under the same head.
+    """
+
+    head: Term
+    body: Body
+
+
+class Obstacle(NamedTuple):
+    """Why a nonterminal is not packed: it commits, only Prolog has its definition, or it has effects."""
+
+    nonterminal: Key
+    kind: Literal["commits", "external", "side effects"]
+    reason: Diagnostic
+
+
+class DepthFirstNeededError(Exception):
+    """Only Prolog's own search can answer for this sentence: a goal raised an error, say.
+
+    Prolog might come to that goal only after a solution, so a chart cannot simply report the error.
+    """
 
 
 @dataclass(slots=True, eq=False)
 class Production:
-    """One alternative of a rule: a plain sequence, with its `=` goals already solved.
+    """One alternative of a rule: a plain sequence, with its `=` goals solved where no goal could tell.
 
     Parsers need only `head` and `body`. The rest says how to build a tree: `pushes` symbols go
     on the filler list when it is complete, and with `gap` it takes one off instead of reading input.
@@ -36,8 +71,12 @@ class PureGrammar:
     `productions[0]` is the only one for `'$start'`, whose arguments are the start's variables.
     Helper nonterminals have names that begin with `$`, and never show in trees. Extraposition is
     gone: the nonterminals in `threaded` (by their new arity) end in filler-in and filler-out
-    arguments. Every goal is a call to one of `clauses`, whose bodies use only `,`, `;`, `=`,
-    `true`, `fail` and further such calls.
+    arguments.
+
+    A *pure goal* is a call to one of `clauses`, whose bodies use only `,`, `;`, `=`, `true`, `fail`
+    and further such calls. It may be solved early or late. Any other is a *Prolog goal*: a test,
+    arithmetic, a library call, a unit. That must be run in its turn, with the bindings that Prolog
+    would show it, and the parse gives up if it raises an error or leaves a constraint.
     """
 
     program: Program
@@ -45,6 +84,16 @@ class PureGrammar:
     productions: list[Production]
     clauses: dict[Key, list[Clause]]
     threaded: frozenset[Key] = frozenset()
+    units: dict[Key, Unit] = field(default_factory=dict)
+    obstacles: list[Obstacle] = field(default_factory=list)
+
+    def is_pure(self, goal: Term) -> bool:
+        return key_of(goal) in self.clauses
+
+    @cached_property
+    def has_prolog_goals(self) -> bool:
+        symbols = (symbol for production in self.productions for symbol in production.body)
+        return any(type(symbol) is Goal and not self.is_pure(symbol.term) for symbol in symbols)
 
     @cached_property
     def alternatives(self) -> dict[Key, list[int]]:
