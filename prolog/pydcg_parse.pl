@@ -1,8 +1,9 @@
 :- module(pydcg_parse,
           [ parse/5,                    % +Module, +Start, +Packed, +Sandboxed, -Answer
+            values/5,                   % +Module, +Start, +Packed, +Sandboxed, -Answer
             count/5,                    % +Module, +Start, +Packed, +Sandboxed, -Answer
+            count_and_values/5,         % +Module, +Start, +Packed, +Sandboxed, -Answer
             within/3,                   % +Inferences, :Goal, -Answer
-            probe/5,                    % +Module, +Start, +Packed, +Sandboxed, -Answer
             solve/3                     % +Module, +Start, -Answer
           ]).
 :- set_module(base(system)).
@@ -22,18 +23,40 @@ pydcg_left: the number of parses so far, and whether one of them could have gone
 %   Answer is `Steps Codes Terms` for each parse, then `cycle` if there was one, then `Steps`.
 
 parse(Module, start(Tokens, Variables, Events, Goal), Packed, Sandboxed, Answer) :-
-    tokens(Packed, Tokens),
-    begin,
-    call(Module:Goal),
-    tally,
-    steps(Steps),
-    tree_codes(Events, Sandboxed, Codes, Terms),
-    '$append'(Variables, Terms, All),
-    terms_text(All, Text),
-    format(string(Answer), '~d ~w ~w', [Steps, Codes, Text]).
-parse(_, _, _, _, cycle) :-
+    (   tokens(Packed, Tokens),
+        begin,
+        call(Module:Goal),
+        tally,
+        steps(Steps),
+        tree_codes(Events, Sandboxed, Codes, Terms),
+        '$append'(Variables, Terms, All),
+        terms_text(All, Text),
+        format(string(Answer), '~d ~w ~w', [Steps, Codes, Text])
+    ;   ending(Answer)
+    ).
+
+%!  values(+Module, +Start, +Packed, +Sandboxed, -Answer) is multi.
+%
+%   The same with `Steps Terms`, the values alone. Constraints may be on variables that only the tree
+%   shows, so a parse that leaves any is `Steps constrained`.
+
+values(Module, start(Tokens, Variables, _, Goal), Packed, _, Answer) :-
+    (   tokens(Packed, Tokens),
+        begin,
+        call_residue_vars(Module:Goal, Constrained),
+        tally,
+        steps(Steps),
+        values_text(Variables, Constrained, Text),
+        atomics_to_string([Steps, ' ', Text], Answer)
+    ;   ending(Answer)
+    ).
+
+values_text(Variables, [], Text) => terms_text(Variables, Text).
+values_text(_, _, Text) => Text = constrained.
+
+ending(cycle) :-
     nb_getval('$pydcg_cycle', true).
-parse(_, _, _, _, Steps) :-
+ending(Steps) :-
     steps(Steps).
 
 %!  count(+Module, +Start, +Packed, +Sandboxed, -Answer) is det.
@@ -54,25 +77,35 @@ count(Module, start(Tokens, _, _, Goal), Packed, _, Answer) :-
     steps(Steps),
     format(string(Answer), '~w ~d', [Count, Steps]).
 
-%!  within(+Inferences, :Goal, -Answer) is semidet.
+%!  count_and_values(+Module, +Start, +Packed, +Sandboxed, -Answer) is det.
 %
-%   Fails if call(Goal, Answer) takes more inferences than that.
+%   Like count/5, but the values of the first parse follow, as values/5 gives them.
+
+count_and_values(Module, start(Tokens, Variables, Events, Goal), Packed, Sandboxed, Answer) :-
+    First = first(""),
+    Keeping = ( call_residue_vars(Goal, Constrained), pydcg_parse:keep(First, Variables, Constrained) ),
+    count(Module, start(Tokens, Variables, Events, Keeping), Packed, Sandboxed, Counted),
+    arg(1, First, Text),
+    atomics_to_string([Counted, ' ', Text], Answer).
+
+keep(First, Variables, Constrained), arg(1, First, "") =>
+    values_text(Variables, Constrained, Text),
+    nb_setarg(1, First, Text).
+keep(_, _, _) => true.
+
+%!  within(+Inferences, :Goal, -Answer) is nondet.
+%
+%   The answers of call(Goal, Answer). If they take more inferences than that, the last is `exceeded`.
+%   The count decides, since a grammar may catch the exception that is meant to stop it.
 
 within(Inferences, Goal, Answer) :-
-    call_with_inference_limit(call(Goal, Answer), Inferences, Outcome),
-    Outcome \== inference_limit_exceeded.
-
-%!  probe(+Module, +Start, +Packed, +Sandboxed, -Answer) is det.
-%
-%   Like count/5, but pause with the answer `found` at the first parse.
-
-probe(Module, start(Tokens, Variables, Events, Goal), Packed, Sandboxed, Answer) :-
-    count(Module, start(Tokens, Variables, Events, (Goal, pydcg_parse:announce)), Packed, Sandboxed, Answer).
-
-announce :-
-    (   nb_getval('$pydcg_parses', 0)
-    ->  give_answer(found)
-    ;   true
+    statistics(inferences, Before),
+    call_with_inference_limit(call(Goal, Answer0), Inferences, _),
+    statistics(inferences, After),
+    (   After-Before >= Inferences
+    ->  !,
+        Answer = exceeded
+    ;   Answer = Answer0
     ).
 
 begin :-

@@ -16,6 +16,7 @@ and what the terms share is written once, so a cyclic term is finite.
   | `[]`                        | the empty list                                 |
   | `[N]`                       | number N: a variable, or a term met before     |
   | `["name", Arity]`           | a compound of the last Arity terms             |
+  | `["list", N, 0]`            | a list of N elements, followed by its tail     |
   | `["shared", N, 0]`          | the last term is number N                      |
   | `[Type, Text, Denominator]` | a string, a float, or a rational number in hex |
 */
@@ -33,6 +34,7 @@ and what the terms share is written once, so a cyclic term is finite.
 
 tokens(words(Text), Tokens) :- atomic_list_concat(Tokens, ' ', Text).
 tokens(codes(Text), Tokens) :- string_codes(Text, Tokens).
+tokens(chars(Text), Tokens) :- string_chars(Text, Tokens).
 tokens(terms(Tokens), Tokens).
 
 %!  terms_text(+Terms:list, -Text:string) is det.
@@ -77,15 +79,11 @@ each([], _) --> [].
 each([Term|Terms], Numbered) --> steps(Term, Numbered), each(Terms, Numbered).
 
 steps(Term, Numbered, Steps0, Steps) :-
-    (   is_dict(Term)
-    ->  dict_pairs(Term, Tag, Pairs),
-        braces(Pairs, Braces),
-        steps('$dict'(Tag, Braces), Numbered, Steps0, Steps)
+    (   atom(Term)
+    ->  atom_string(Term, Text),
+        Steps0 = [Text|Steps]
     ;   compound(Term)
-    ->  compound_name_arguments(Term, Name, Arguments),
-        compound_name_arity(Term, _, Arity),
-        constant_text(Name, Text),
-        each(Arguments, Numbered, Steps0, [[Text, Arity]|Steps])
+    ->  compound_steps(Term, Numbered, Steps0, Steps)
     ;   nonvar(Term)
     ->  Steps0 = [Step|Steps],
         constant(Term, Step)
@@ -99,6 +97,40 @@ steps(Term, Numbered, Steps0, Steps) :-
         Steps0 = [[N]|Steps]
     ).
 
+compound_steps([Element|Rest], Numbered, Steps0, Steps) :-
+    !,
+    elements(Element, Rest, 1, Numbered, Steps0, Steps).
+compound_steps(Term, Numbered, Steps0, Steps) :-
+    compound_name_arity(Term, Name, Arity),
+    (   atom(Name)
+    ->  atom_string(Name, Text),
+        arguments(0, Arity, Term, Numbered, Steps0, [[Text, Arity]|Steps])
+    ;   is_dict(Term)
+    ->  dict_pairs(Term, Tag, Pairs),
+        braces(Pairs, Braces),
+        steps('$dict'(Tag, Braces), Numbered, Steps0, Steps)
+    ;   blob_text(Name, Text),
+        arguments(0, Arity, Term, Numbered, Steps0, [[Text, Arity]|Steps])
+    ).
+
+arguments(Done, Arity, Term, Numbered, Steps0, Steps) :-
+    (   Done == Arity
+    ->  Steps0 = Steps
+    ;   Place is Done+1,
+        arg(Place, Term, Argument),
+        steps(Argument, Numbered, Steps0, Steps1),
+        arguments(Place, Arity, Term, Numbered, Steps1, Steps)
+    ).
+
+elements(Element, Rest, Count, Numbered, Steps0, Steps) :-
+    steps(Element, Numbered, Steps0, Steps1),
+    (   nonvar(Rest),
+        Rest = [Next|Later]
+    ->  More is Count+1,
+        elements(Next, Later, More, Numbered, Steps1, Steps)
+    ;   steps(Rest, Numbered, Steps1, [["list", Count, 0]|Steps])
+    ).
+
 give_number(Variable, Numbered, N) :-
     arg(1, Numbered, N),
     Next is N+1,
@@ -110,7 +142,6 @@ braces([], Braces) => Braces = {}.
 braces([Key-Value], Braces) => Braces = {Key:Value}.
 braces([Key-Value|Pairs], Braces) => braces(Pairs, {Rest}), Braces = {Key:Value, Rest}.
 
-constant(Term, Step), atom(Term)     => constant_text(Term, Step).
 constant(Term, Step), integer(Term), abs(Term) < 1<<62 => Step = Term.
 constant([], Step)                   => Step = [].
 constant(Term, Step), string(Term)   => Step = ["string", Term, ""].
@@ -119,13 +150,9 @@ constant(Term, Step), rational(Term, Numerator, Denominator) =>
     format(string(Above), '~16r', [Numerator]),
     format(string(Below), '~16r', [Denominator]),
     Step = ["rational", Above, Below].
-constant(Blob, Step)                 => constant_text(Blob, Step).
+constant(Blob, Step)                 => blob_text(Blob, Step).
 
-constant_text(Atom, Text) :-
-    blob(Atom, text),
-    !,
-    atom_string(Atom, Text).
-constant_text(Blob, Text) :-
+blob_text(Blob, Text) :-
     format(string(Text), '~w', [Blob]).
 
 float_text(Float, Text) :-

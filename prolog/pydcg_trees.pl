@@ -29,6 +29,7 @@ event(node(Category), _, [Code|Codes], Codes, [Category|Terms], Terms) :- code(n
 event(gap(Category), _, [Code|Codes], Codes, [Category|Terms], Terms) :- code(gap, Code).
 event(moved(Word), _, [Code|Codes], Codes, [Word|Terms], Terms) :- code(moved, Code).
 event(probability(Factor), _, [Code|Codes], Codes, [Factor|Terms], Terms) :- code(probability, Code).
+event(nested(Tokens), _, [Code|Codes], Codes, [Tokens|Terms], Terms) :- code(nested, Code).
 event(pushback(Longer, Shorter), _, [Code|Codes], Codes, [Tokens|Terms], Terms) :-
     code(pushback, Code),
     (   prefix_before(Longer, Shorter, Tokens)

@@ -12,6 +12,7 @@ from typing import Any, overload
 from pydcg.api.request import Request
 from pydcg.errors import Error
 from pydcg.results.explanation import Explanation
+from pydcg.results.packed import sentence_log_probability
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.results.trace import Event, Tracer
@@ -27,6 +28,7 @@ class Findings:
 
     accepted: bool = False
     count: int | float | None = None
+    log_probability: float | None = None
     first: list[Parse] = field(default_factory=list)
     steps: int = 0
     notes: tuple[str, ...] = ()
@@ -77,8 +79,7 @@ class Result:
     @property
     def sentence(self) -> str:
         """The text as given, or the tokens joined by spaces."""
-        given = self._request.sentence
-        return given if isinstance(given, str) else " ".join(map(str, given))
+        return self._request.text
 
     @property
     def tokens(self) -> list[Term]:
@@ -137,6 +138,17 @@ class Result:
             with self._working() as parses:
                 self._findings.count = parses.count()
         return self._findings.count
+
+    def log_probability(self) -> float | None:
+        """For a PCFG, the natural logarithm of the sum of all the parses' probabilities."""
+        if self._findings.log_probability is None and self._request.program.probabilistic:
+            with self._working() as parses:
+                self._findings.log_probability = sentence_log_probability(parses)
+        return self._findings.log_probability
+
+    def probability(self) -> float | None:
+        """For a PCFG, the sentence's total probability."""
+        return None if (log := self.log_probability()) is None else math.exp(log)
 
     def _get(self, index: int) -> Parse | None:
         findings = self._findings

@@ -1,7 +1,6 @@
 """Writing parses and a goal's solutions in the chosen format: results to stdout, remarks to stderr."""
 
 import math
-import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,7 +13,9 @@ from pydcg.cli.options import Parsing
 from pydcg.cli.output import Status, report, status_of, wants_colour
 from pydcg.errors import Error, UsageError
 from pydcg.render.answer import Answer
-from pydcg.render.text import printable, shorten, trace_lines
+from pydcg.render.diagram import TermWriter
+from pydcg.render.text import printable, shorten, trace_lines, window_width
+from pydcg.results.probability import probability_text
 from pydcg.terms.model import Var
 from pydcg.terms.writer import writeq
 
@@ -24,6 +25,7 @@ QUOTED_LENGTH = 200
 class Format(StrEnum):
     TREE = "tree"
     BRACKETS = "brackets"
+    BINDINGS = "bindings"
     JSON = "json"
     SVG = "svg"
     LATEX = "latex"
@@ -42,7 +44,7 @@ class Display:
     limit: int = 10
     count: bool = False
     deep: bool = False
-    args: bool = True
+    args: bool | None = None
     explain: bool = True
     headings: bool = False
     shown: int = 0
@@ -83,10 +85,12 @@ class Display:
             print("error" if count is None else "infinite" if count == math.inf else count)
         elif self.format == Format.BRACKETS:
             sys.stdout.writelines(f"{line}\n" for line in bracket_lines(answer))
+        elif self.format == Format.BINDINGS:
+            sys.stdout.writelines(f"{line}\n" for line in _binding_lines(answer))
         else:
             if self.headings:
-                print(f"> {printable(answer.sentence)}")
-            screen = Screen(shutil.get_terminal_size((100, 24)).columns, wants_colour(sys.stdout))
+                print(f"> {printable(str(answer.place) if answer.is_file else answer.sentence)}")
+            screen = Screen(window_width(), wants_colour(sys.stdout))
             sys.stdout.writelines(f"{line}\n" for line in tree_lines(answer, screen))
 
     def _remark(self, answer: Answer) -> None:
@@ -100,16 +104,31 @@ class Display:
             tell("\n".join(["", *trace_lines(answer.trace)]))
         if answer.more and self.limit:
             tell(f"{answer.summary} --limit N shows more, and --count counts them.")
+        if drawn and (log := answer.log_probability()) is not None:
+            print(f"\nsentence probability {probability_text(log)}")
         for note in answer.notes:
             report(f"note: {note}")
         if (failure := answer.failure()) is not None:
-            report(_about(answer, failure))
+            why = answer.explanation()
+            report(failure if answer.is_file and why and why.line else _about(answer, failure))
         if drawn and self.headings:
             print()
 
 
+def _binding_lines(answer: Answer) -> Iterator[str]:
+    for parse in answer.parses():
+        terms = TermWriter(parse)
+        if not terms.bindings:
+            answer.remarks.append("it parses, but the start names no variable; name some with --start")
+            return
+        yield from (printable(f"{name} = {value}") for name, value in terms.bindings.items())
+        yield from map(printable, terms.constraints)
+
+
 def _about(answer: Answer, message: str) -> str:
-    return f'"{shorten(printable(answer.sentence), QUOTED_LENGTH)}": {message}'
+    place = f"{printable(str(answer.place))}: " if answer.place else ""
+    quoted = "" if answer.is_file else f'"{shorten(printable(answer.sentence), QUOTED_LENGTH)}": '
+    return place + quoted + message
 
 
 def run_goal(grammar: Grammar, goal: str, parsing: Parsing, display: Display) -> Status:

@@ -10,7 +10,7 @@ import typer
 from pydcg.cli.display import Display, Format, run_goal
 from pydcg.cli.options import GrammarArgument, JobsOption, Parsing, from_argument, load_grammar, with_parsing
 from pydcg.cli.output import Status, report
-from pydcg.cli.sentences import answers, from_file
+from pydcg.cli.sentences import answers, from_file, numbered_lines, whole_file
 from pydcg.errors import UsageError
 
 
@@ -23,13 +23,26 @@ def command(
     file: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Read sentences, one a line; - is standard input.")
     ] = None,
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Option("--input", metavar="FILE", help="Parse a whole file as one input; - is standard input."),
+    ] = None,
+    keep_newlines: Annotated[
+        bool, typer.Option("--keep-newlines", help="Leave the line ends of --input as they are.")
+    ] = False,
     format: Annotated[Format, typer.Option("--format", "-f", help="How parses are written.")] = Format.TREE,
     limit: Annotated[
         int, typer.Option("--limit", "-n", min=0, metavar="N", help="Parses shown per sentence, 0 for all.")
     ] = 10,
     count: Annotated[bool, typer.Option("--count", help="Print only the number of derivations.")] = False,
     deep: Annotated[bool, typer.Option("--deep", help="Put each filler back at its gap.")] = False,
-    args: Annotated[bool, typer.Option(help="Whether drawn trees show arguments and features.")] = True,
+    args: Annotated[
+        bool | None,
+        typer.Option(
+            help="Whether drawn trees show arguments and features; by default, if they fit.",
+            show_default=False,
+        ),
+    ] = None,
     trace: Annotated[bool, typer.Option("--trace", help="Show the parser's steps.")] = False,
     explain: Annotated[bool, typer.Option(help="Whether to say why a sentence is rejected.")] = True,
     goal: Annotated[
@@ -42,7 +55,7 @@ def command(
 ) -> None:
     """Parse sentences and show their trees.
 
-    Sentences come from the arguments, from --file or from standard input. On a terminal with
+    Sentences come from the arguments, from --file or --input, or from standard input. On a terminal with
     none given, a prompt opens. Exit status: 0 all parsed, 1 some did not, 2 an error, 3 a limit.
 
     \b
@@ -51,24 +64,27 @@ def command(
       pydcg query agreement "the men" --start "np(_, P, N)" --format json
       pydcg query flights "book that flight" --parser earley --trace
       pydcg query flights --file corpus.txt --count --jobs 2
+      pydcg query json.pl --input data.json --start "json(V)" --format bindings
       pydcg query flights --goal "phrase(noun, Words)"
     """
-    if goal is not None and (sentences or file):
+    given = len(sentences or ()) + len(inputs or ())
+    if keep_newlines and not inputs:
+        raise UsageError("--keep-newlines applies only to --input")
+    if goal is not None and (given or file):
         raise UsageError("--goal runs a goal instead of parsing, so it takes no sentences")
     grammar = load_grammar(name)
-    display = Display(
-        format, limit, count, deep, args, explain, headings=len(sentences or ()) != 1 or bool(file)
-    )
+    display = Display(format, limit, count, deep, args, explain, headings=given != 1 or bool(file))
     if goal is not None:
         raise typer.Exit(run_goal(grammar, from_argument(goal), parsing, display))
     parsing = parsing.settled(grammar)
-    if not sentences and not file and sys.stdin and sys.stdin.isatty():
+    if not given and not file and sys.stdin and sys.stdin.isatty():
         from pydcg.cli.prompt import Prompt
 
         Prompt(grammar, parsing, display, trace).run()
         return
-    lines = from_file(file or Path("-")) if file or not sentences else ()
-    every = chain(map(from_argument, sentences or ()), lines)
+    lines = numbered_lines(file) if file else () if given else from_file(Path("-"))
+    documents = (whole_file(path, keep_newlines) for path in inputs or ())
+    every = chain(map(from_argument, sentences or ()), documents, lines)
     wanted = None if count else limit
     display.show(answers(grammar, every, parsing, limit=wanted, jobs=jobs, trace=trace, explain=explain))
     if not display.shown:

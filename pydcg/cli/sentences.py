@@ -3,18 +3,23 @@
 import codecs
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from io import BufferedReader
+from itertools import tee
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 
 from pydcg.api.grammar import Grammar
 from pydcg.cli.options import Parsing
 from pydcg.cli.output import report
 from pydcg.errors import Error, UnsupportedGrammarError, UsageError
-from pydcg.notations.text import decode
-from pydcg.render.answer import Answer
+from pydcg.limits import Budget
+from pydcg.notations.text import decode, decode_document, read_document
+from pydcg.render.answer import Answer, Place
 from pydcg.results.trace import Event
+from pydcg.source import Source
 
+STDIN = "<stdin>"
 BLOCK = 1 << 16
 LONGEST_LINE = 1 << 26
 WIDE_MARKS = {
@@ -26,11 +31,21 @@ WIDE_MARKS = {
 LONGEST_TRACE = 20_000
 
 
+class Input(NamedTuple):
+    sentence: str | Source
+    place: Place | None = None
+
+
 def from_file(path: Path) -> Iterator[str]:
     """The lines of a file, or of standard input if the path is "-"."""
+    return (str(line.sentence) for line in numbered_lines(path))
+
+
+def numbered_lines(path: Path) -> Iterator[Input]:
+    """The same, each with its place."""
     if str(path) == "-":
         if sys.stdin:
-            yield from _lines(cast(BufferedReader, sys.stdin.buffer), "<stdin>")
+            yield from _lines(cast(BufferedReader, sys.stdin.buffer), STDIN)
         return
     try:
         with path.open("rb") as stream:
@@ -39,14 +54,32 @@ def from_file(path: Path) -> Iterator[str]:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None
 
 
-def _lines(stream: BufferedReader, name: str) -> Iterator[str]:
-    warned = False
+def whole_file(path: Path, keep_newlines: bool) -> Input:
+    if str(path) == "-":
+        source, warnings = decode_document(
+            sys.stdin.buffer.read() if sys.stdin else b"", STDIN, keep_newlines
+        )
+    else:
+        source, warnings = read_document(path, keep_newlines)
+    for warning in warnings:
+        report(warning)
+    return Input(source, Place(source.path))
+
+
+def _lines(stream: BufferedReader, name: str) -> Iterator[Input]:
+    warned, number, after_return = False, 1, False
     for block in _whole_lines(_narrowed(stream), name):
-        source, warnings = decode(block, name)
+        # A block may end between the two characters of a line end.
+        source, warnings = decode(block.removeprefix(b"\n") if after_return else block, name)
+        after_return = block.endswith(b"\r")
         if warnings and not warned:
             warned = True
             report(f"{name}: warning: {warnings[0].message}")
-        yield from filter(None, map(str.strip, source.text.split("\n")))
+        lines = source.text.split("\n")
+        for offset, line in enumerate(lines):
+            if text := line.strip():
+                yield Input(text, Place(name, number + offset, line.index(text)))
+        number += len(lines) - 1
 
 
 def _narrowed(stream: BufferedReader) -> Iterator[bytes]:
@@ -76,7 +109,7 @@ def _whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
 
 def answers(
     grammar: Grammar,
-    sentences: Iterable[str],
+    sentences: Iterable[str | Input],
     parsing: Parsing,
     *,
     limit: int | None = None,
@@ -85,12 +118,23 @@ def answers(
     explain: bool = False,
 ) -> Iterator[Answer]:
     """`limit` is how many parses will be read: 0 for all, None if they will only be counted."""
+    inputs = (Input(each) if isinstance(each, str) else each for each in sentences)
     if jobs == 1 or trace:
-        return (_checked(_answer(grammar, sentence, parsing, trace)) for sentence in sentences)
+        return (_checked(_answer(grammar, each, parsing, trace)) for each in inputs)
     # One parse past the limit tells whether there are more.
     wanted = limit and limit + 1
-    results = grammar.parse_many(sentences, jobs, limit=wanted, explain=explain, **parsing.keywords())
-    return _with_progress(_checked(Answer(result.sentence, result, result.error)) for result in results)
+    sent, kept = tee(inputs)
+    texts = (each.sentence for each in sent)
+    results = grammar.parse_many(texts, jobs, limit=wanted, explain=explain, **parsing.keywords())
+    return _with_progress(
+        _checked(replace(_blank(next(kept), parsing), result=result, error=result.error))
+        for result in results
+    )
+
+
+def _blank(given: Input, parsing: Parsing) -> Answer:
+    text = given.sentence if isinstance(given.sentence, str) else given.sentence.text
+    return Answer(text, None, place=given.place, budget=Budget(parsing.timeout, parsing.memory))
 
 
 def _checked(answer: Answer) -> Answer:
@@ -100,8 +144,8 @@ def _checked(answer: Answer) -> Answer:
     return answer
 
 
-def _answer(grammar: Grammar, sentence: str, parsing: Parsing, trace: bool) -> Answer:
-    answer = Answer(sentence, None)
+def _answer(grammar: Grammar, given: Input, parsing: Parsing, trace: bool) -> Answer:
+    answer = _blank(given, parsing)
     events: list[Event] = []
 
     def record(event: Event) -> None:
@@ -112,7 +156,7 @@ def _answer(grammar: Grammar, sentence: str, parsing: Parsing, trace: bool) -> A
 
     answer.trace = events if trace else None
     try:
-        answer.result = grammar.parse(sentence, trace=record if trace else False, **parsing.keywords())
+        answer.result = grammar.parse(given.sentence, trace=record if trace else False, **parsing.keywords())
     except Error as error:
         answer.error = error
     return answer

@@ -19,7 +19,10 @@ FILLER = 7
 GAP_RULE = 8
 """The next node is a gap."""
 PROBABILITY = 9
-FIRST_LABEL = 10
+NESTED = 10
+"""Up to its `UNNESTED`, the events are those of `{ phrase(...) }` on the tokens that come with this."""
+UNNESTED = 11
+FIRST_LABEL = 12
 """From here on, an event opens the category without arguments that has this number."""
 
 CODES = {
@@ -30,5 +33,6 @@ CODES = {
     "moved": MOVED_WORD,
     "pushback": PUSHBACK,
     "probability": PROBABILITY,
+    "nested": NESTED,
 }
 """The codes that prolog/pydcg_trees.pl writes, by the names under which it is handed them."""

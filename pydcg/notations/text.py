@@ -1,6 +1,7 @@
-"""Turns the bytes of a grammar, suite or sentence file into text, however an editor saved it."""
+"""Turns the bytes of a grammar, suite or input file into text, however an editor saved it."""
 
 import codecs
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -46,29 +47,48 @@ _COMMENTS = {"prolog": _PROLOG_COMMENT, "formalism": _PROLOG_COMMENT, "nltk": _N
 
 def read_source(path: str | Path) -> tuple[Source, list[Diagnostic]]:
     """The text of a file, and any warning about its encoding."""
+    return decode(_read_bytes(path), str(path))
+
+
+def read_document(
+    path: str | os.PathLike[str], keep_newlines: bool = False
+) -> tuple[Source, list[Diagnostic]]:
+    """The same for a file that is to be parsed."""
+    if not isinstance(path, str | os.PathLike):
+        raise UsageError(f"a file is given by its path, not by a {type(path).__name__}")
+    return decode_document(_read_bytes(path), os.fspath(path), keep_newlines)
+
+
+def _read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
-        data = Path(path).read_bytes()
+        return Path(path).read_bytes()
     except (OSError, ValueError) as error:
         raise UsageError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-    return decode(data, str(path))
 
 
 def decode(data: bytes, name: str) -> tuple[Source, list[Diagnostic]]:
     """Go by a byte order mark, else by `:- encoding`, else try UTF-8 and fall back on Windows-1252."""
+    named = notation_of_file(name)
+    draft = Source(name, clean(_characters(data, name)), named or DEFAULT_NOTATION)
+    return _guess(draft, _COMMENTS[named.family] if named else _LINE_COMMENT)
+
+
+def decode_document(data: bytes, name: str, keep_newlines: bool = False) -> tuple[Source, list[Diagnostic]]:
+    """As `decode`, but nothing in an input is a comment, in which a wrong guess would not matter."""
+    text = _characters(data, name)
+    return _guess(Source(name, text if keep_newlines else clean(text)), None)
+
+
+def _characters(data: bytes, name: str) -> str:
+    """The text, with a surrogate for each byte that is not UTF-8."""
     mark, codec = next(((mark, codec) for mark, codec in _MARKS if data.startswith(mark)), (b"", None))
     codec = codec or _unmarked_utf16(data) or _declared(data) or "utf-8"
     data = data[len(mark) :]
-    named = notation_of_file(name)
-    notation = named or DEFAULT_NOTATION
     if codec.startswith(("utf-16", "utf-32")):
-        return Source(name, clean(_decode_wide(data, codec, name)), notation), []
+        return _decode_wide(data, codec, name)
     if _is_binary(data):
         raise GrammarError(Diagnostic(None, f"{name} is not a text file", "Save it as plain text in UTF-8."))
-    text = clean(data.decode("utf-8" if codec == "ascii" else codec, "surrogateescape"))
-    source = Source(name, text, notation)
-    if not _UNDECODED.search(text):
-        return source, []
-    return _guess(source, _COMMENTS[named.family] if named else _LINE_COMMENT)
+    return data.decode("utf-8" if codec == "ascii" else codec, "surrogateescape")
 
 
 def clean(text: str) -> str:
@@ -111,9 +131,11 @@ def _decode_wide(data: bytes, codec: str, name: str) -> str:
         raise GrammarError(Diagnostic(Position(source, len(source.text)), message)) from None
 
 
-def _guess(draft: Source, comments: re.Pattern[str]) -> tuple[Source, list[Diagnostic]]:
+def _guess(draft: Source, comments: re.Pattern[str] | None) -> tuple[Source, list[Diagnostic]]:
     """Read the bytes that are not UTF-8 as Windows-1252, and warn if any is outside the comments."""
     text = draft.text
+    if text.isascii() or not _UNDECODED.search(text):
+        return draft, []
     if not _UNDECODED.search(_without_comments(text, comments)):
         return replace(draft, text=_UNDECODED.sub(_from_windows_1252, text)), []
     # What is valid UTF-8 may be pasted from another file, or may be so by chance, as "é »" is.
@@ -126,7 +148,9 @@ def _guess(draft: Source, comments: re.Pattern[str]) -> tuple[Source, list[Diagn
     return source, [Diagnostic(Position(source, first), message, hint, "warning")]
 
 
-def _without_comments(text: str, comments: re.Pattern[str]) -> str:
+def _without_comments(text: str, comments: re.Pattern[str] | None) -> str:
+    if comments is None:
+        return text
     return comments.sub(lambda match: " " * len(match[0]) if match["comment"] else match[0], text)
 
 

@@ -2,16 +2,31 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from pydcg.errors import Error, LimitError
+from pydcg.limits import Budget
 from pydcg.render.diagram import Figure, figures
+from pydcg.results.explanation import Explanation
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parsed
 from pydcg.results.trace import Event
 
 SAMPLE_OF_INFINITY = 100
 """How many parses stand for "all" when there are infinitely many."""
+
+
+class Place(NamedTuple):
+    """Where a sentence comes from: a whole file, or one `line` of it, after `indent` characters."""
+
+    path: str
+    line: int | None = None
+    indent: int = 0
+
+    def __str__(self) -> str:
+        return self.path if self.line is None else f"{self.path}:{self.line}"
 
 
 @dataclass
@@ -27,12 +42,29 @@ class Answer:
     error: Error | None = None
     limit: int = 10
     deep: bool = False
-    args: bool = True
+    args: bool | None = None
+    """None shows arguments if they fit."""
     explain: bool = True
     trace: Sequence[Event] | None = None
     found: int = 0
     more: bool = False
     remarks: list[str] = field(default_factory=list)
+    place: Place | None = None
+    budget: Budget = field(default_factory=Budget)
+    """For writing the parses out."""
+
+    @property
+    def is_file(self) -> bool:
+        return self.place is not None and self.place.line is None
+
+    @contextmanager
+    def working(self) -> Iterator[Budget]:
+        """Write a parse within the limits. An error, from them or from a tree that is built now, is kept."""
+        try:
+            with self.budget:
+                yield self.budget
+        except Error as error:
+            self.error = error
 
     @property
     def tokens(self) -> list[str]:
@@ -74,17 +106,30 @@ class Answer:
                     return
                 self.found += 1
                 yield parse
+                if self.error:
+                    return
         except Error as error:
             self.error = error
+
+    def log_probability(self) -> float | None:
+        """The sentence's total, once its parses have been read. A limit costs only this figure."""
+        if self.result is None or self.error or not self.found:
+            return None
+        try:
+            return self.result.log_probability()
+        except Error as error:
+            self.remarks.append(f"the sentence's total probability is not known: {error}")
+            return None
 
     def drawings(self) -> Iterator[list[Figure]]:
         """The figures of each parse. A tree too large for a picture ends them, as an error does."""
         for parse in self.parses():
-            drawing = figures(parse, self.deep, self.args)
-            if reason := next(filter(None, (each.diagram.undrawable() for each in drawing)), None):
-                self.error = Error(reason)
-                return
-            yield drawing
+            with self.working() as budget:
+                drawing = figures(parse, self.deep, self.args is not False, budget)
+                if reason := next(filter(None, (each.diagram.undrawable() for each in drawing)), None):
+                    raise Error(reason)
+            if not self.error:
+                yield drawing
 
     def _enough(self, result: Parsed) -> bool:
         if self.limit:
@@ -98,9 +143,21 @@ class Answer:
         """The error, or why the sentence was rejected, or None if it parsed."""
         if self.error:
             return str(self.error)
-        if self.found or self.result is None:
+        return None if self.found or self.result is None else str(self.explanation() or "no parse")
+
+    def explanation(self) -> Explanation | None:
+        """For a sentence that was rejected, if one is wanted."""
+        if self.error or self.found or self.result is None or not self.explain:
             return None
         try:
-            return str(self.result.explain()) if self.explain else "no parse"
+            return self.result.explain()
         except Error:  # the search for a reason hit a limit, but the verdict stands
-            return "no parse"
+            return None
+
+    def position(self) -> dict[str, int] | None:
+        """How far a rejected sentence could be read, in the lines and columns of its file if it has one."""
+        why = self.explanation()
+        if not why or why.reached is None or why.line is None or why.column is None:
+            return None
+        _, line, indent = self.place or Place("")
+        return {"token": why.reached, "line": line or why.line, "column": indent + why.column}

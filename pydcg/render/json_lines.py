@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import asdict
 
+from pydcg.limits import Budget
 from pydcg.render.answer import Answer
 from pydcg.render.diagram import TermWriter
 from pydcg.results.parse import Parse
@@ -35,8 +36,19 @@ def parses_line(answer: Answer) -> Iterator[str]:
     """The line in pieces, a parse at a time."""
     yield dumps(_opening(answer))[:-1] + ', "parses": ['
     for parse in answer.parses():
-        yield (", " if answer.found > 1 else "") + _escape(_parse(parse, answer.deep))
-    yield "], " + dumps({"more": answer.more} | _closing(answer))[1:] + "\n"
+        with answer.working() as budget:
+            text = _escape(_parse(parse, answer.deep, budget))
+        if not answer.error:
+            yield (", " if answer.found > 1 else "") + text
+    closing: dict[str, object] = {"more": answer.more}
+    if (log := answer.log_probability()) is not None:
+        closing |= {"probability": _finite(math.exp(log)), "log_probability": _finite(log)}
+    yield "], " + dumps(closing | _closing(answer))[1:] + "\n"
+
+
+def _finite(number: float | None) -> float | None:
+    """JSON has no infinities."""
+    return number if number is not None and math.isfinite(number) else None
 
 
 def _opening(answer: Answer) -> dict[str, object]:
@@ -51,24 +63,27 @@ def _closing(answer: Answer) -> dict[str, object]:
         members["notes"] = answer.notes
     if (failure := answer.failure()) is not None:
         members["error"] = failure
+    if position := answer.position():
+        members["position"] = position
     return members
 
 
-def _parse(parse: Parse, deep: bool) -> str:
+def _parse(parse: Parse, deep: bool, budget: Budget) -> str:
     labels = TermWriter(parse)
-    members = {"bindings": _encode(labels.bindings), "tree": _tree(parse.tree, labels)}
+    members = {"bindings": _encode(labels.bindings), "tree": _tree(parse.tree, labels, budget)}
     if labels.constraints:
         members["constraints"] = _encode(labels.constraints)
     if parse.probability is not None:
         members["probability"] = _encode(parse.probability)
+        members["log_probability"] = _encode(_finite(parse.log_probability))
     if deep:
         structure = parse.deep_structure()
-        members["deep"] = _tree(structure, labels)
+        members["deep"] = _tree(structure, labels, budget)
         members["deep_tokens"] = _encode([str(word) for word in structure.leaves()])
     return "{" + ", ".join(f'"{name}": {text}' for name, text in members.items()) + "}"
 
 
-def _tree(tree: Tree, labels: TermWriter) -> str:
+def _tree(tree: Tree, labels: TermWriter, budget: Budget) -> str:
     parts: list[str] = []
     pending: list[Tree | str] = [tree]
     while pending:
@@ -76,6 +91,7 @@ def _tree(tree: Tree, labels: TermWriter) -> str:
         if isinstance(node, str):
             parts.append(node)
             continue
+        budget.check()  # a node's arguments may hold all the rest of a long list
         parts.append(_node_opening(node, labels))
         pending.append("]}")
         for index in reversed(range(len(node.children))):

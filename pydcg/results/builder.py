@@ -1,13 +1,14 @@
 """Builds a parse from the steps of a derivation, adding spans and linking gaps to fillers."""
 
 import sys
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from pydcg.grammar.program import Program
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Task
-from pydcg.results.tree import Tree
+from pydcg.results.probability import Probability, joint
+from pydcg.results.tree import NO_ORIGIN, Origin, Tree
 from pydcg.terms.convert import to_python
 from pydcg.terms.model import Compound, Term, key_of
 
@@ -22,12 +23,35 @@ def is_hidden(program: Program, category: Term) -> bool:
 
 
 def make_node(
-    program: Program, category: Term, children: Iterable[Tree | Term], start: int, end: int
+    program: Program,
+    category: Term,
+    children: Iterable[Tree | Term],
+    start: int,
+    end: int,
+    origin: Origin = NO_ORIGIN,
 ) -> Tree:
     category = program.decode(category)
     if type(category) is Compound:
-        return Tree(category.name, category.args, tuple(children), (start, end))
-    return Tree(str(category), (), tuple(children), (start, end))
+        return Tree(category.name, category.args, tuple(children), (start, end), None, None, origin)
+    return Tree(str(category), (), tuple(children), (start, end), None, None, origin)
+
+
+def make_parse(
+    program: Program,
+    tree: Tree | Callable[[], Tree],
+    bindings: Mapping[str, Term],
+    constraints: Iterable[Term] = (),
+    probability: Probability | float | None = None,
+) -> Parse:
+    """A parse with its terms as users get them."""
+    decode = program.codec.decode if program.codec else None
+    values = {name: to_python(decode(value) if decode else value) for name, value in bindings.items()}
+    value, log = joint([probability]) or (None, None)
+    return Parse(tree, values, tuple(map(to_python, constraints)), value, program.syntax, log)
+
+
+def _is_legible(shown: Term) -> bool:
+    return isinstance(shown, str) and (shown.isprintable() or shown.isspace())
 
 
 @dataclass(slots=True, eq=False)
@@ -59,7 +83,7 @@ class TreeBuilder:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._position = 0
-        self._pushed_back = 0
+        self._pushed_back: list[Term] = []  # the next to be read is last
         self._frames = [_Frame(ROOT_LABEL, 0, [])]
         self._fillers: list[_Filler] = []
         self._extraposed: list[_Filler] = []  # the filler list of an extraposition grammar
@@ -76,11 +100,10 @@ class TreeBuilder:
         else:
             self._frames.append(_Frame(category, self._position, [], 0, filler, gap, scope))
 
-    def word(self, token: Term = "") -> None:
-        """Read a token. `token` matters only while pushed-back tokens are being read again."""
+    def word(self) -> None:
+        """Read a token: one that was pushed back, if there is any."""
         if self._pushed_back:
-            self._pushed_back -= 1
-            self._frames[-1].children.append(self._shown(token))
+            self._frames[-1].children.append(self._shown(self._pushed_back.pop()))
         else:
             self._frames[-1].children.append(self._task.words[self._position])
             self._position += 1
@@ -89,6 +112,18 @@ class TreeBuilder:
         """Add finished trees and words, which hold no gaps and reach up to token `end`."""
         self._frames[-1].children += children
         self._position = end
+
+    def nested(self, tokens: Sequence[Term]) -> "TreeBuilder":
+        """A builder for a `{ phrase(Body, Tokens) }`, whose spans count those tokens. See `adopt`."""
+        shown = list(map(self._shown, tokens))
+        is_text = all(type(token) is int for token in tokens) and all(map(_is_legible, shown))
+        words = "".join(map(str, shown)) if is_text else list(map(to_python, tokens))
+        return TreeBuilder(replace(self._task, tokens=tokens, words=words, source=None, spans=None))
+
+    def adopt(self, nested: "TreeBuilder") -> None:
+        """Add the trees that a nested builder has made. They take up no position."""
+        nested.tree()  # links its gaps
+        self._frames[-1].children += nested._frames[0].children
 
     def extraposed_word(self, token: Term) -> None:
         """Take a terminal from the filler list."""
@@ -115,8 +150,8 @@ class TreeBuilder:
             filler.gaps.append(node)
             self._taken[id(node)] = filler
 
-    def close(self, pushes: int = 0, pushback: int = 0) -> None:
-        """End a constituent whose rule extraposes `pushes` symbols, or pushes back `pushback` tokens."""
+    def close(self, pushes: int = 0, pushback: Sequence[Term] = ()) -> None:
+        """End a constituent whose rule extraposes `pushes` symbols, or pushes back these tokens."""
         frame = self._frames.pop()
         node = None if frame.category is None else self._node(frame)
         if node:
@@ -129,11 +164,14 @@ class TreeBuilder:
             self._extraposed += [self._relay(frame) or self._filler(frame, node)] * pushes
         if frame.filler:
             self._in_scope.append(self._filler(frame, node))
-        self._pushed_back += pushback
+        self._pushed_back += pushback[::-1]
 
     def _node(self, frame: _Frame) -> Tree:
         assert frame.category is not None
-        return make_node(self._task.program, frame.category, frame.children, frame.start, self._position)
+        task = self._task
+        return make_node(
+            task.program, frame.category, frame.children, frame.start, self._position, task.origin
+        )
 
     def _relay(self, frame: _Frame) -> _Filler | None:
         """A hidden rule that reads only gaps, and extraposes again, hands their fillers on."""
@@ -169,7 +207,7 @@ class TreeBuilder:
         root = (
             only
             if isinstance(only, Tree)
-            else Tree(ROOT_LABEL, (), tuple(frame.children), (0, self._position))
+            else Tree(ROOT_LABEL, (), tuple(frame.children), (0, self._position), origin=self._task.origin)
         )
         self._attach(root, -1)
         linked = [(filler.node, filler.gaps) for filler in self._fillers if filler.node and filler.gaps]
@@ -181,9 +219,9 @@ class TreeBuilder:
         return root
 
     def parse(
-        self, bindings: Mapping[str, Term], constraints: Iterable[Term] = (), probability: float | None = None
+        self,
+        bindings: Mapping[str, Term],
+        constraints: Iterable[Term] = (),
+        probability: Probability | float | None = None,
     ) -> Parse:
-        """The finished parse, with its terms as users get them."""
-        program = self._task.program
-        values = {name: to_python(program.decode(value)) for name, value in bindings.items()}
-        return Parse(self.tree(), values, tuple(map(to_python, constraints)), probability, program.syntax)
+        return make_parse(self._task.program, self.tree(), bindings, constraints, probability)

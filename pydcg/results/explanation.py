@@ -31,9 +31,10 @@ class Cause(NamedTuple):
 class Explanation:
     """What `Result.explain()` found. `str()` gives it as a few lines of text.
 
-    `reached` is how many tokens the rules can read, or None if that is not known, and `expected` the words
-    that they could have read next. With `approximate`, these come from a procedural grammar's rules without
-    its cuts and goals. `cut_short` says that the time for explaining ran out, so something may be missing.
+    `reached` is how many tokens the grammar can read, or None if that is not known, and `expected` the words
+    and lexical nonterminals that could have come next. `line` and `column` say where that is in a text.
+    With `approximate` these are a guess, as when they come from a procedural grammar's rules without its
+    cuts and goals. `cut_short` says that the time for explaining ran out, so something may be missing.
     """
 
     accepted: bool = False
@@ -45,6 +46,10 @@ class Explanation:
     approximate: bool = False
     cut_short: bool = False
     lines: list[str] = field(default_factory=list, repr=False)
+    line: int | None = None
+    column: int | None = None
+    verdict: str = field(default="no parse", repr=False)
+    """In a document, this has the place, its line and a caret."""
 
     def __str__(self) -> str:
-        return "\n".join(["the sentence parses" if self.accepted else "no parse", *self.lines])
+        return "\n".join(["the sentence parses" if self.accepted else self.verdict, *self.lines])

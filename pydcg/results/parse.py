@@ -1,6 +1,8 @@
 """One parse of a sentence, and its deep structure: the tree with movement undone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from pydcg.results.tree import Tree, drawing
 from pydcg.terms.convert import variants
@@ -10,20 +12,37 @@ from pydcg.terms.syntax import Syntax
 TRACE = "trace"
 
 
+class _LazyTree:
+    """A field that is given a tree, or a function that builds it when it is first read."""
+
+    def __get__(self, parse: "Parse | None", _: type | None = None) -> Tree:
+        if parse is None:
+            raise AttributeError("tree")  # which tells `dataclass` that there is no default
+        held = vars(parse)
+        if callable(build := held["tree"]):
+            held["tree"] = build()
+        tree: Tree = held["tree"]
+        return tree
+
+    def __set__(self, parse: "Parse", tree: Tree | Callable[[], Tree]) -> None:
+        vars(parse)["tree"] = tree
+
+
 @dataclass(eq=False)
 class Parse:
-    """A tree and the values of the start's variables.
+    """A tree and the values of the start's variables. The tree may be built only when it is read.
 
     `constraints` are the goals left over: `dif/2` or CLP(FD) constraints, and for a cyclic term
-    the equation that closes it. `probability` is set for a PCFG. `syntax` holds the grammar's
-    operators, for writing the terms.
+    the equation that closes it. `probability` is set for a PCFG, and so is its natural logarithm, which
+    does not underflow. `syntax` holds the grammar's operators, for writing the terms.
     """
 
-    tree: Tree
+    tree: _LazyTree = _LazyTree()
     bindings: dict[str, Term] = field(default_factory=dict)
     constraints: tuple[Term, ...] = ()
     probability: float | None = None
     syntax: Syntax | None = field(default=None, repr=False)
+    log_probability: float | None = field(default=None, repr=False)
 
     def deep_structure(self) -> Tree:
         """The tree with each filler put back at its gap."""
@@ -34,6 +53,9 @@ class Parse:
             return NotImplemented
         same_names = list(self.bindings) == list(other.bindings)
         return same_names and self.tree == other.tree and variants(self._terms(), other._terms())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"tree": self.tree}
 
     def _terms(self) -> list[Term]:
         return [*self.bindings.values(), *self.constraints]

@@ -2,13 +2,15 @@
 
 import json
 import re
+import sys
+from array import array
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, cast
 
 from pydcg.compiler import events
 from pydcg.terms.literals import unquote
-from pydcg.terms.model import NIL, Compound, String, Term, Var
+from pydcg.terms.model import NIL, Compound, String, Term, TermList, Var, make_list
 from pydcg.terms.precedence import BLOCK, DICT
 from pydcg.terms.writer import Names, write_atom, write_canonical
 
@@ -19,22 +21,29 @@ PORT = "t"
 CODES = {"more": MORE, "done": DONE, "stopped": STOPPED, "error": ERROR, "port": PORT, **events.CODES}
 """Every code that Prolog writes and Python reads. The worker gets them as `pydcg_terms:code/2`."""
 
-FIRST_SURROGATE = 0xD800
 _OWN_SYNTAX = (BLOCK, DICT)
-_STRING = re.compile(r'"(?:[^"\\]++|\\x[0-9A-Fa-f]+\\|\\[0-7]+\\|\\.)*+"')
+_ESCAPE = re.compile(r"\\(?:x[0-9A-Fa-f]+\\|[0-7]+\\|U[0-9A-Fa-f]{8}|.)")
+_AS_IN_JSON = frozenset('"\\bfnrtu')
 
 
 def write_tokens(tokens: Sequence[Term]) -> str:
     """The tokens as data for `pydcg_terms:tokens/2`. Splitting one string is much quicker than reading."""
-    kinds = set(map(type, tokens))
-    if kinds == {str}:
-        text = " ".join(cast(Sequence[str], tokens))
-        if text.count(" ") == len(tokens) - 1 and "\0" not in text:
-            return f"words({write_canonical(String(text))})"
-    codes = cast(Sequence[int], tokens)
-    if kinds == {int} and min(codes) > 0 and max(codes) < FIRST_SURROGATE:
-        return f"codes({write_canonical(String(''.join(map(chr, codes))))})"
+    if (text := _as_codes(tokens)) and "\0" not in text:
+        return f"codes({write_canonical(String(text))})"
+    if set(map(type, tokens)) == {str}:
+        words = cast(Sequence[str], tokens)
+        kind, text = ("chars", "".join(words)) if set(map(len, words)) == {1} else ("words", " ".join(words))
+        if (kind == "chars" or text.count(" ") == len(tokens) - 1) and "\0" not in text:
+            return f"{kind}({write_canonical(String(text))})"
     return f"terms({write_canonical(list(tokens))})"
+
+
+def _as_codes(tokens: Sequence[Term]) -> str | None:
+    """The text whose character codes the tokens are, if they are."""
+    try:
+        return array("I", cast(Sequence[int], tokens)).tobytes().decode(f"utf-32-{sys.byteorder[0]}e")
+    except (TypeError, OverflowError, UnicodeError):
+        return None
 
 
 def write_clause(clause: Term) -> str:
@@ -61,32 +70,58 @@ def write_clause(clause: Term) -> str:
     return "".join(parts)
 
 
-def read_terms(text: str) -> tuple[list[Term], list[Term]]:
-    """The terms, and the constraints on them: leftover goals, then the equations that close cycles."""
-    if "\\" in text:  # Prolog's escapes are not JSON's
-        text = _STRING.sub(lambda match: json.dumps(unquote(match[0])), text)
+def read_terms(
+    text: str, variables: list[Var] | None = None, *, python_lists: bool = False
+) -> tuple[list[Term], list[Term]]:
+    """The terms, and the constraints on them: leftover goals, then the equations that close cycles.
+
+    `variables` are used in order of appearance, and added to, so that two texts can share them.
+    With `python_lists` the terms are as users get them, which saves `to_python` a copy.
+    """
+    if "\\" in text:
+        text = _ESCAPE.sub(_json_escape, text)
     count, constraints, steps = json.loads(text, strict=False)
-    terms, equations = _build(steps)
+    terms, equations = _build(steps, [] if variables is None else variables, python_lists)
     return terms[:count], terms[count : count + constraints] + equations
 
 
-def _build(steps: list[Any]) -> tuple[list[Term], list[Term]]:
+def _json_escape(match: re.Match[str]) -> str:
+    return match[0] if match[0][1] in _AS_IN_JSON else json.dumps(unquote(f'"{match[0]}"'))[1:-1]
+
+
+def _build(steps: list[Any], variables: list[Var], python_lists: bool) -> tuple[list[Term], list[Term]]:
     stack: list[Term] = []
     numbered: dict[int, Term] = {}
     equations: list[Term] = []
+    names: dict[str, str] = {}  # one string for all the compounds of a name
+    used = 0
     for step in steps:
         if type(step) is not list:
             stack.append(step)
         elif (length := len(step)) == 2:
-            if step[1] == 1:
-                stack[-1] = Compound(step[0], (stack[-1],))
+            name, arity = step
+            name = names.setdefault(name, name)
+            if arity == 1:
+                stack[-1] = Compound(name, (stack[-1],))
+            elif arity == 2:
+                last = stack.pop()
+                stack[-1] = Compound(name, (stack[-1], last))
             else:
-                first = len(stack) - step[1]
-                stack[first:] = (Compound(step[0], tuple(stack[first:])),)
+                first = len(stack) - arity
+                stack[first:] = (Compound(name, tuple(stack[first:])),)
         elif length == 1:
-            stack.append(numbered.get(step[0]) or numbered.setdefault(step[0], Var()))
+            if step[0] not in numbered:
+                if used == len(variables):
+                    variables.append(Var())
+                numbered[step[0]], used = variables[used], used + 1
+            stack.append(numbered[step[0]])
         elif not length:
-            stack.append(NIL)
+            stack.append(TermList() if python_lists else NIL)
+        elif step[0] == "list":
+            tail, items = stack.pop(), stack[-step[1] :]
+            stack[-step[1] :] = (
+                TermList(items + tail) if type(tail) is TermList else make_list(items, tail),
+            )
         elif step[0] != "shared":
             stack.append(_constant(*step))
         elif (cut := numbered.setdefault(step[1], stack[-1])) is not stack[-1]:  # it was met inside itself
