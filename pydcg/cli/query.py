@@ -1,6 +1,7 @@
 """`pydcg query`: parse sentences, or run a goal."""
 
 import sys
+from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +11,7 @@ import typer
 from pydcg.cli.display import Display, Format, run_goal
 from pydcg.cli.options import GrammarArgument, JobsOption, Parsing, from_argument, load_grammar, with_parsing
 from pydcg.cli.output import Status, report
-from pydcg.cli.sentences import answers, from_file, numbered_lines, whole_file
+from pydcg.cli.sentences import Input, answers, from_file, numbered_lines, whole_file
 from pydcg.errors import UsageError
 
 
@@ -42,7 +43,7 @@ def command(
             help="Whether drawn trees show arguments and features; by default, if they fit.",
             show_default=False,
         ),
-    ] = None,
+    ] = True,
     trace: Annotated[bool, typer.Option("--trace", help="Show the parser's steps.")] = False,
     explain: Annotated[bool, typer.Option(help="Whether to say why a sentence is rejected.")] = True,
     goal: Annotated[
@@ -84,7 +85,7 @@ def command(
         return
     lines = numbered_lines(file) if file else () if given else from_file(Path("-"))
     documents = (whole_file(path, keep_newlines) for path in inputs or ())
-    every = chain(map(from_argument, sentences or ()), documents, lines)
+    every: Iterable[str | Input] = chain(map(from_argument, sentences or ()), documents, lines)
     wanted = None if count else limit
     display.show(answers(grammar, every, parsing, limit=wanted, jobs=jobs, trace=trace, explain=explain))
     if not display.shown:

@@ -4,7 +4,7 @@ import json
 import re
 import sys
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, cast
 
@@ -94,7 +94,7 @@ def _build(steps: list[Any], variables: list[Var], python_lists: bool) -> tuple[
     numbered: dict[int, Term] = {}
     equations: list[Term] = []
     names: dict[str, str] = {}  # one string for all the compounds of a name
-    used = 0
+    fresh = _variables(variables)
     for step in steps:
         if type(step) is not list:
             stack.append(step)
@@ -110,11 +110,9 @@ def _build(steps: list[Any], variables: list[Var], python_lists: bool) -> tuple[
                 first = len(stack) - arity
                 stack[first:] = (Compound(name, tuple(stack[first:])),)
         elif length == 1:
-            if step[0] not in numbered:
-                if used == len(variables):
-                    variables.append(Var())
-                numbered[step[0]], used = variables[used], used + 1
-            stack.append(numbered[step[0]])
+            stack.append(
+                numbered[step[0]] if step[0] in numbered else numbered.setdefault(step[0], next(fresh))
+            )
         elif not length:
             stack.append(TermList() if python_lists else NIL)
         elif step[0] == "list":
@@ -128,6 +126,13 @@ def _build(steps: list[Any], variables: list[Var], python_lists: bool) -> tuple[
             equations.append(Compound("=", (cut, stack[-1])))
             stack[-1] = cut
     return stack, equations
+
+
+def _variables(known: list[Var]) -> Iterator[Var]:
+    yield from known
+    while True:
+        known.append(Var())
+        yield known[-1]
 
 
 def _constant(kind: str, text: str, denominator: str) -> Term:
