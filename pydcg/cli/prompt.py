@@ -152,7 +152,7 @@ class Prompt:
         self.display.deep = _switch("deep", self.display.deep, setting)
 
     def _args(self, setting: str) -> None:
-        self.display.args = _switch("args", self.display.args, setting)
+        self.display.args = _switch("args", self.display.args is not False, setting)
 
     def _format(self, name: str) -> None:
         if name not in TEXT_FORMATS:

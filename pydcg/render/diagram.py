@@ -10,6 +10,7 @@ from pydcg.limits import Budget
 from pydcg.render.abridge import LONGEST_ARGUMENT, Runs, abridged
 from pydcg.render.text import printable, shorten
 from pydcg.results.parse import Parse
+from pydcg.results.probability import probability_text
 from pydcg.results.tree import Tree
 from pydcg.terms.features.one_line import are_features, feature_text
 from pydcg.terms.model import Term, Var
@@ -44,8 +45,8 @@ class TermWriter:
     def facts(self) -> list[str]:
         """What there is to say about the parse beside its tree, one line each."""
         lines = [f"{name} = {value}" for name, value in self.bindings.items()] + self.constraints
-        if self._parse.probability is not None:
-            lines.append(f"probability {self._parse.probability:.6g}")
+        if self._parse.log_probability is not None:
+            lines.append(f"probability {probability_text(self._parse.log_probability)}")
         return list(map(printable, lines))
 
 

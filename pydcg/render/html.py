@@ -7,11 +7,9 @@ from importlib.resources import files
 
 from pydcg.render.answer import Answer
 from pydcg.render.diagram import Diagram, Figure, Node, word_label
-from pydcg.render.text import printable, shorten, trace_rows
+from pydcg.render.text import printable, trace_rows
 from pydcg.results.trace import Event
 from pydcg.results.tree import Tree
-
-LONGEST_HEADING = 500
 
 
 def document(answers: Iterable[Answer]) -> str:
@@ -36,7 +34,7 @@ def _section(answer: Answer) -> str:
     drawn = [_figure(drawing, classes) for drawing in answer.drawings()]
     remarks = [*answer.notes, *filter(None, [answer.failure() or answer.summary])]
     lines = [
-        f'<section><h2 dir="auto">{_text(shorten(answer.sentence, LONGEST_HEADING))}</h2>',
+        f'<section><h2 dir="auto">{escape(answer.title)}</h2>',
         *(f'<pre class="remark">{_text(remark)}</pre>' for remark in remarks),
         *([_asset("pager.html")] if len(drawn) > 1 else []),
         *([_asset("view.html")] if drawn else []),

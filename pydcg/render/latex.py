@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 from pydcg.render.answer import Answer
 from pydcg.render.diagram import EMPTY, Diagram, Node
-from pydcg.render.text import printable
 
 PREAMBLE = (
     r"\documentclass[varwidth=\maxdimen,border=8pt]{standalone}",
@@ -39,7 +38,7 @@ def document(answers: Iterable[Answer]) -> str:
 
 
 def _answer(answer: Answer) -> Iterator[str]:
-    yield rf"\textbf{{{_text(printable(answer.sentence))}}}\par\medskip"
+    yield rf"\textbf{{{_text(answer.title)}}}\par\medskip"
     for drawing in answer.drawings():
         for figure in drawing:
             yield from forest(figure.diagram)

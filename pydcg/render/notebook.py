@@ -54,7 +54,7 @@ def parse_svg(parse: Parse) -> str | None:
 def result_html(result: Parsed) -> str:
     """The first few parses, or why there is none. It has no script, so an untrusted notebook shows it too."""
     answer = Answer(result.sentence, result, result.error, limit=PARSES_SHOWN)
-    lines = [f"<p><b>{escape(answer.sentence)}</b></p>"]
+    lines = [f"<p><b>{escape(answer.title)}</b></p>"]
     for parse in answer.parses():
         picture = parse_svg(parse) or "<p>The tree is too large to draw.</p>"
         opened = " open" if answer.found == 1 else ""

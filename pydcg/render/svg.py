@@ -10,7 +10,7 @@ from svgwrite.text import Text
 
 from pydcg.render.answer import Answer
 from pydcg.render.diagram import Diagram, Figure, Node
-from pydcg.render.text import printable, width, wrap
+from pydcg.render.text import width, wrap
 
 FONT = "font-family: 'DejaVu Sans Mono', Menlo, Consolas, monospace;"
 FONT_SIZE = 14
@@ -39,7 +39,7 @@ def document(answers: Iterable[Answer]) -> str:
 
 
 def _answer_pictures(answer: Answer) -> Iterator[Picture]:
-    yield _caption(printable(answer.sentence), "bold")
+    yield _caption(answer.title, "bold")
     for drawing in answer.drawings():
         if answer.found > 1:
             yield _caption(f"Parse {answer.found}")

@@ -155,13 +155,20 @@ def _entry(node: Node, filler: Node | None, room: int, screen: Screen) -> list[s
 
 
 def tree_lines(answer: Answer, screen: Screen) -> Iterator[str]:
+    """The lines are gathered before they are given out, so that a slow reader uses none of the time limit."""
     for parse in answer.parses():
-        if answer.found > 1:
-            yield from ("", f"Parse {answer.found}")
-        for figure in figures(parse, answer.deep, answer.args):
-            yield from draw(figure.diagram, screen)
-            yield from figure.captions
+        lines = ["", f"Parse {answer.found}"] if answer.found > 1 else []
+        with answer.working() as budget:
+            for figure in figures(parse, answer.deep, answer.args is not False, budget):
+                for line in draw(figure.diagram, screen, DROPPED if answer.args is None else None):
+                    budget.tick()
+                    lines.append(line)
+                lines += figure.captions
+        yield from () if answer.error else lines
 
 
 def bracket_lines(answer: Answer) -> Iterator[str]:
-    return (str(parse.deep_structure() if answer.deep else parse.tree) for parse in answer.parses())
+    for parse in answer.parses():
+        with answer.working():
+            line = str(parse.deep_structure() if answer.deep else parse.tree)
+        yield from () if answer.error else [line]
