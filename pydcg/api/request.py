@@ -30,7 +30,7 @@ class Settings:
     parser: str
     tokens: str
     timeout: float
-    memory: int
+    memory: float
     options: Options
 
     def __post_init__(self) -> None:

@@ -29,6 +29,7 @@ from pydcg.results.ranking import preference_names
 class TokenMode(StrEnum):
     AUTO = "auto"
     SPACE = "space"
+    ATOMS = "atoms"
     CHARS = "chars"
     CODES = "codes"
 
