@@ -15,8 +15,9 @@ from pydcg.results.parses import Options, Parses, Task
 from pydcg.results.ranking import SortedParses
 from pydcg.results.trace import Tracer
 from pydcg.source import Source
-from pydcg.terms.model import Term
-from pydcg.tokens.tokenize import Tokens, spans_of, tokenize
+from pydcg.terms.model import Compound, Term
+from pydcg.tools.splitting.choice import Choice, choose
+from pydcg.tokens.tokenize import Splitter, Splitting, Tokens
 
 Sentence = str | Source | list[Term]
 """A text, a whole file, or tokens."""
@@ -32,6 +33,8 @@ class Settings:
     timeout: float
     memory: float
     options: Options
+    inputs: tuple[Compound, ...] = ()
+    """`Name = Value` for variables of the start."""
 
     def __post_init__(self) -> None:
         if self.options.fragments and self.parser != "shift-reduce":
@@ -86,20 +89,29 @@ class Request:
         given = self.sentence
         return " ".join(map(str, given)) if isinstance(given, list) else _source(given).text
 
-    def tokens(self) -> Tokens:
-        start = read_start(self.program, self.settings.start)
-        given = self.sentence if isinstance(self.sentence, list) else self.text
-        return tokenize(self.program, start, given, self.settings.tokens)
-
-    def task(self, trace: Tracer | None = None) -> Task:
-        """The work to do, with a fresh budget."""
+    def splitter(self) -> Splitter:
         settings = self.settings
-        start, budget = read_start(self.program, settings.start), Budget(settings.timeout, settings.memory)
-        tokens = self.tokens()
-        task = Task(self.program, start, *tokens, budget, settings.options, trace)
-        if not isinstance(self.sentence, list):
-            task.source, task.spans = _source(self.sentence), spans_of(self.text, tokens)
-        return task
+        start = read_start(self.program, settings.start, settings.inputs)
+        given = self.sentence.text if isinstance(self.sentence, Source) else self.sentence
+        return Splitter(self.program, start, given, settings.tokens, settings.options.guess)
+
+    def tokens(self) -> Tokens:
+        """Those of the first splitting."""
+        return Tokens(*self.splitter().first()[:2])
+
+    def task(self, trace: Tracer | None = None, splitting: Splitting | None = None) -> Task:
+        """The work to do on this splitting, or else on the first, with a fresh budget."""
+        settings, splitter = self.settings, self.splitter()
+        tokens, words, spans = splitting or splitter.first()
+        source = None if isinstance(self.sentence, list) else _source(self.sentence)
+        budget = Budget(settings.timeout, settings.memory)
+        return Task(
+            self.program, splitter.start, tokens, words, budget, settings.options, trace, source, spans
+        )
+
+    def choose(self, task: Task) -> Choice:
+        """Parse the task's splitting or, if the grammar rejects that, another."""
+        return choose(task, self.splitter(), self.run)
 
     def run(self, task: Task) -> Parses:
         parses = find_parser(self.settings.parser)(task)

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterable
 
-from pydcg.grammar.analysis import elements_reached, passed_bodies
+from pydcg.grammar.analysis import called, elements_reached, passed_bodies
 from pydcg.grammar.library import BASICS
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rules import Call, Element, NonTerminal, Terminal
 from pydcg.terms.model import Compound, String, Term, Var, args_of, key_of, subterms
 from pydcg.tokens.lexicon import terminals_of
+from pydcg.tokens.plain_clauses import as_rules
 from pydcg.tokens.word_flow import word_flow
 
+BASICS_NAMES = frozenset(["dcg/basics", "http/dcg_basics"])
 CODE_TESTS = frozenset([("code_type", 0), ("atom_codes", 1), ("number_codes", 1), ("string_codes", 1)])
 """Library predicates, each with the argument in which it takes character codes."""
 CHAR_TEST = ("char_type", 0)
@@ -20,11 +22,11 @@ QUOTED = re.compile(r"""\b0'(.)|`(.*?)`|"(.*?)"|%.*""")
 
 def character_mode(start: Start, program: Program) -> str | None:
     """The kind of character, "codes" or "chars", or None for words."""
-    reached = elements_reached(program, start.body)
+    reached = elements_reached(as_rules(program, called(start.body)), start.body)
     for element in reached:
         if isinstance(element, Terminal) and element.literal:
             return "codes" if type(element.term) is int else "chars"
-        if "dcg/basics" in program.libraries and _uses_basics(program, element):
+        if not BASICS_NAMES.isdisjoint(program.libraries) and _uses_basics(program, element):
             return "chars" if program.syntax.double_quotes == "chars" else "codes"
     has_words = any(type(element) is Terminal and _is_word(element.term) for element in reached)
     return None if has_words else _inferred(program, reached)

@@ -3,18 +3,21 @@
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from pydcg.errors import UsageError
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.terms.convert import from_python, to_python
-from pydcg.terms.model import Compound, Term, is_ground
-from pydcg.tokens.lexicon import UNKNOWN_WORD, Lexicon, fold, lexicon_of, plain_form
+from pydcg.terms.model import Term, is_ground
+from pydcg.tokens.lattice import Lattice, Path, side_by_side
+from pydcg.tokens.lexicon import Lexicon, lexicon_of, plain_form
 from pydcg.tokens.mode import character_mode
-from pydcg.tokens.spans import Span, Spans
-from pydcg.tokens.words import split_words, typed
+from pydcg.tokens.spans import Span, Spans, aligned, between_spaces, of_characters
+from pydcg.tokens.unlisted import Unlisted
+from pydcg.tokens.words import shown, split_words, typed
 
-MODES = ("auto", "space", "chars", "codes")
+MODES = ("auto", "space", "atoms", "chars", "codes")
 MOST_SUGGESTED = 10  # each suggestion reads the whole lexicon
 
 
@@ -25,36 +28,75 @@ class Tokens(NamedTuple):
     words: Sequence[Term]
 
 
+class Splitting(NamedTuple):
+    """One way to read a sentence: its `Tokens`, and their places as `Task.spans` has them."""
+
+    tokens: Sequence[Term]
+    words: Sequence[Term]
+    spans: Sequence[Span] | None = None
+
+
 def tokenize(program: Program, start: Start, sentence: str | Iterable[Term], mode: str = "auto") -> Tokens:
-    if mode not in MODES:
-        raise UsageError(f"there is no token mode called {mode!r}; choose from {', '.join(MODES)}")
-    lexicon = lexicon_of(program)
-    if not isinstance(sentence, str):
-        return _with_names(_given(sentence, lexicon), lexicon)
-    _check_text(sentence)
-    if mode == "auto":
-        mode = token_mode(program, start)
-        if mode != "words":
-            sentence = _match_characters(sentence, lexicon)
-    if mode == "chars":
-        return Tokens(list(sentence), sentence)
-    if mode == "codes":
-        return Tokens(list(map(ord, sentence)), sentence)
-    if mode == "space":
-        return _with_names([typed(word, lexicon) for word in sentence.split()], lexicon)
-    return _with_names(split_words(sentence, lexicon), lexicon)
+    """The sentence's first splitting."""
+    given = sentence if isinstance(sentence, str) else list(sentence)
+    return Tokens(*Splitter(program, start, given, mode).first()[:2])
 
 
-def spans_of(text: str, tokens: Tokens) -> Sequence[Span] | None:
-    return None if isinstance(tokens.words, str) else Spans(lambda: _aligned(text, tokens.words))
+@dataclass(frozen=True)
+class Splitter:
+    """The splittings of a text, or the readings of a list of tokens."""
 
+    program: Program
+    start: Start
+    sentence: str | list[Term]
+    mode: str = "auto"
+    guess: bool = True
 
-def _aligned(text: str, words: Sequence[Term]) -> Iterable[Span]:
-    end, folded = 0, "".join(fold(char)[0] for char in text)
-    for word in words:
-        start = folded.find(spelling := fold(str(word)), end)
-        start, end = (end, end) if start < 0 else (start, start + len(spelling))
-        yield start, end
+    def first(self) -> Splitting:
+        """The one that the lexicon suggests. The others matter only if the grammar rejects this."""
+        sentence, mode, lexicon = self.sentence, self.mode, lexicon_of(self.program, self.start)
+        if mode not in MODES:
+            raise UsageError(f"there is no token mode called {mode!r}; choose from {', '.join(MODES)}")
+        if not isinstance(sentence, str):
+            return self._given(_readings(sentence, lexicon)[0])
+        _check_text(sentence)
+        text = sentence
+        if mode == "auto" and (mode := token_mode(self.program, self.start)) != "words":
+            text = _match_characters(sentence, lexicon)
+        if mode in ("chars", "codes"):
+            spans = None if len(text) == len(sentence) else Spans(lambda: of_characters(sentence, text))
+            return Splitting(list(text if mode == "chars" else map(ord, text)), text, spans)
+        if mode == "words":
+            values, spellings = split_words(text, lexicon)
+            spans = Spans(lambda: aligned(text, spellings))
+        else:
+            spellings, spans = text.split(), Spans(lambda: between_spaces(text))
+            values = [each if mode == "atoms" else typed(each, lexicon) for each in spellings]
+        words = values if set(map(type, values)) <= {str} else list(map(shown, values, spellings))
+        return Splitting(self._unlisted().tokens(values), words, spans)
+
+    def lattice(self, first: Splitting) -> Lattice | None:
+        """All of them, of which `first` alone costs nothing; or None if there is no other."""
+        lexicon = lexicon_of(self.program, self.start)
+        if isinstance(self.sentence, str):
+            if self.mode != "auto" or isinstance(first.words, str):
+                return None
+            from pydcg.tokens.alternatives import lattice_of
+
+            return lattice_of(self.sentence, first.tokens, first.words, first.spans or (), self._unlisted())
+        readings = _readings(self.sentence, lexicon)
+        return side_by_side(self._given(each)[:2] for each in readings) if readings[1:] else None
+
+    def along(self, path: Path) -> Splitting:
+        spans = [arc.span for arc in path] if isinstance(self.sentence, str) else None
+        return Splitting([arc.token for arc in path], [arc.word for arc in path], spans)
+
+    def _unlisted(self) -> Unlisted:
+        return Unlisted(lexicon_of(self.program, self.start), self.program.guesser if self.guess else None)
+
+    def _given(self, tokens: list[Term]) -> Splitting:
+        words = tokens if set(map(type, tokens)) <= {str, int} else list(map(to_python, tokens))
+        return Splitting(self._unlisted().tokens(tokens), words)
 
 
 def token_mode(program: Program, start: Start) -> str:
@@ -85,11 +127,26 @@ def _match_characters(sentence: str, lexicon: Lexicon) -> str:
     )
 
 
-def _given(tokens: Iterable[Term], lexicon: Lexicon) -> list[Term]:
+def _readings(tokens: list[Term], lexicon: Lexicon) -> list[list[Term]]:
+    """A str is an atom, unless the grammar has only a number or a string of that spelling.
+
+    If that fails, each takes the type of the grammar's first such word; and then all are atoms.
+    A list that holds a number tells its types apart, so no str in it becomes one.
+    """
+    given = [token if type(token) is str else _ground(token) for token in tokens]
+    _check_text("".join([term for term in given if type(term) is str]))
     known = lexicon.words
-    terms = [known.get(token, token) if type(token) is str else _ground(token) for token in tokens]
-    _check_text("".join([term for term in terms if type(term) is str]))
-    return terms
+    listed = [known.get(token, token) if type(token) is str else token for token in given]
+    if listed == given:
+        return [given]
+    if any(type(token) in (int, float) for token in given):
+        listed = [old if type(new) in (int, float) else new for old, new in zip(given, listed, strict=True)]
+    atoms_first = [
+        old if type(old) is str and old in lexicon.homographs.get(old, ()) else new
+        for old, new in zip(given, listed, strict=True)
+    ]
+    readings = [atoms_first, listed, given]
+    return [each for place, each in enumerate(readings) if each not in readings[:place]]
 
 
 def _ground(token: Term) -> Term:
@@ -97,21 +154,6 @@ def _ground(token: Term) -> Term:
     if not is_ground(term):
         raise UsageError(f"the token {token!r} holds a variable; use generate() to fill in a sentence")
     return term
-
-
-def _with_names(tokens: list[Term], lexicon: Lexicon) -> Tokens:
-    words = tokens if set(map(type, tokens)) <= {str, int} else list(map(to_python, tokens))
-    if lexicon.takes_names:
-        tokens = [_name(token) if _is_name(token, lexicon) else token for token in tokens]
-    return Tokens(tokens, words)
-
-
-def _is_name(token: Term, lexicon: Lexicon) -> bool:
-    return isinstance(token, str) and token[:1].isupper() and token not in lexicon.words
-
-
-def _name(word: Term) -> Term:
-    return Compound(UNKNOWN_WORD, ("capitalised", word))
 
 
 def plain_tokens(tokens: Tokens) -> list[Term]:
@@ -122,12 +164,15 @@ def plain_tokens(tokens: Tokens) -> list[Term]:
 
 
 def unknown_words(program: Program, tokens: Tokens) -> dict[str, list[str]]:
-    """The words that the grammar cannot accept, each with the nearest that it can."""
-    lexicon = lexicon_of(program)
-    if isinstance(tokens.words, str) or not lexicon.closed:
+    """The words that the grammar cannot accept or only guesses at, each with the nearest that it has."""
+    if isinstance(tokens.words, str):
         return {}
-    words = (str(token) for token in tokens.tokens if not isinstance(token, Compound))
-    unknown = dict.fromkeys(word for word in words if word not in lexicon.words)
+    lexicon = lexicon_of(program)
+    unlisted = Unlisted(lexicon, program.guesser)
+    pairs = zip(tokens.tokens, tokens.words, strict=True)
+    unknown = dict.fromkeys(
+        str(word) for token, word in pairs if unlisted.is_refused(token) or unlisted.is_doubtful(token)
+    )
     return {
         word: lexicon.nearest(word) if place < MOST_SUGGESTED else [] for place, word in enumerate(unknown)
     }

@@ -24,8 +24,11 @@ class WordFlow:
         self._constants: dict[Hashable, list[Term]] = {}
         self._tests: dict[Hashable, list[tuple[Term, int]]] = {}
         self._unlisted: list[Hashable] = []  # where words may come from that the file does not list
+        declared = declarations(program)
         for item in program.items:
-            if isinstance(item, Clause):
+            if isinstance(item, Clause) and item.body == "true" and key_of(item.head) not in declared:
+                self._add_places(("/", key_of(item.head)), item.head)
+            elif isinstance(item, Clause):
                 self._add_goals([item.head, item.body])
             elif isinstance(item, Rule):
                 parts = list(elements(item.body))
@@ -45,6 +48,8 @@ class WordFlow:
             elif key in (("\\+", 1), ("not", 1)):
                 self._unlisted += variables(goal)
                 pending.append((args_of(goal)[0], optional))
+            elif key in self._program.functions:
+                self._unlisted += variables(goal)
             elif key in COMPARISONS:
                 for arg in args_of(goal):
                     self._add(id(goal), arg)
@@ -68,6 +73,9 @@ class WordFlow:
             self._add((owner, place), arg)
 
     def _add(self, place: Hashable, arg: Term) -> None:
+        if type(arg) is str:  # as in most facts, of which there may be a great many
+            self._constants.setdefault(place, []).append(arg)
+            return
         items, tail = split_list(arg)
         for part in (*items, tail):
             if isinstance(part, Var):

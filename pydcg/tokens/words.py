@@ -1,4 +1,4 @@
-"""Splits text into words, guided by a lexicon."""
+"""The first splitting of a text into words: the longest that the lexicon knows, from the left."""
 
 import re
 import unicodedata
@@ -11,6 +11,7 @@ from pydcg.tokens.lexicon import Lexicon, plain_form
 NUMBER = re.compile(r"-?[0-9]{1,4000}(\.[0-9]+)?")
 CLITIC = re.compile(r"(?<=.)(n't|'(s|re|ve|ll|d|m))$", re.IGNORECASE)
 FINAL_PUNCTUATION = tuple(".?!…。？！")
+"""The marks of other scripts are dropped by a later splitting, so most text needs no Unicode tables."""
 JOINERS = tuple("-'.")
 INVISIBLE = str.maketrans({"\u200b": " ", "\ufeff": " ", "\u00ad": None, "\u2060": None})
 MOST_PIECES = 12
@@ -27,30 +28,38 @@ def typed(text: str, lexicon: Lexicon) -> Term:
     return text
 
 
-def split_words(sentence: str, lexicon: Lexicon) -> list[Term]:
+def shown(word: Term, spelling: str) -> Term:
+    """A number keeps the spelling that it was typed in, if that is not its own: `007`."""
+    return spelling if type(word) in (int, float) and str(word) != spelling else word
+
+
+def split_words(sentence: str, lexicon: Lexicon) -> tuple[list[Term], list[str]]:
+    """The words, and the stretch of the text that each stands for."""
     chunks = sentence.translate(INVISIBLE).split() if not sentence.isascii() else sentence.split()
     known = lexicon.words
     words: list[Term] = []
+    spellings: list[str] = []
     if lexicon.longest_phrase > 1:
         chunks = list(_join_phrases(chunks, lexicon))
     for chunk in chunks:
         if chunk in known:
             words.append(known[chunk])
-        elif lexicon.takes_names and words:
-            words += _keep_capital(chunk, list(_split_chunk(chunk, lexicon)), lexicon)
-        else:
-            words += _split_chunk(chunk, lexicon)
+            spellings.append(chunk)
+            continue
+        for place, (word, spelling) in enumerate(_split_chunk(chunk, lexicon)):
+            inside = words and not place and lexicon.takes_names
+            words.append(_keep_capital(chunk, word, lexicon) if inside else word)
+            spellings.append(spelling)
     while words and words[-1] in FINAL_PUNCTUATION and str(words[-1]) not in known:
-        words.pop()
-    return words
+        del words[-1], spellings[-1]
+    return words, spellings
 
 
-def _keep_capital(chunk: str, words: list[Term], lexicon: Lexicon) -> list[Term]:
+def _keep_capital(chunk: str, word: Term, lexicon: Lexicon) -> Term:
     """Inside a sentence a capital marks a name, even one that spells a known word, as in `Mr Baker`."""
-    first = words[0] if words else None
-    if isinstance(first, str) and first.islower() and chunk.startswith(name := first.capitalize()):
-        return [typed(name, lexicon), *words[1:]] if len(name) > 1 else words
-    return words
+    if isinstance(word, str) and word.islower() and chunk.startswith(name := word.capitalize()):
+        return typed(name, lexicon) if len(name) > 1 else word
+    return word
 
 
 def _join_phrases(chunks: list[str], lexicon: Lexicon) -> Iterator[str]:
@@ -70,12 +79,12 @@ def _is_phrase(text: str, lexicon: Lexicon) -> bool:
         return True
     if text.replace(" ", "").isalnum():
         return False
-    return any(str(word).count(" ") == text.count(" ") for word in _split_chunk(text, lexicon))
+    return any(str(word).count(" ") == text.count(" ") for word, _ in _split_chunk(text, lexicon))
 
 
-def _split_chunk(chunk: str, lexicon: Lexicon) -> Iterator[Term]:
+def _split_chunk(chunk: str, lexicon: Lexicon) -> Iterator[tuple[Term, str]]:
     if (word := lexicon.find(chunk)) is not None:
-        yield word
+        yield word, chunk
         return
     pieces = _pieces(plain_form(chunk))
     start = 0
@@ -84,24 +93,24 @@ def _split_chunk(chunk: str, lexicon: Lexicon) -> Iterator[Term]:
         if word is None or _runs_on(pieces, start, end, lexicon):
             end = _unknown_end(pieces, start, lexicon)
             word = typed("".join(pieces[start:end]), lexicon)
-        if word != " ":
-            yield word
+        if (spelling := "".join(pieces[start:end])) != " ":
+            yield word, spelling
         start = end
 
 
 def _pieces(text: str) -> list[str]:
     """Runs of letters and digits, clitics, and single marks of punctuation."""
     pieces: list[str] = []
-    for is_mark, run in groupby(text, _is_mark):
+    for marks, run in groupby(text, is_mark):
         chars = "".join(run)
-        pieces += chars if is_mark else [chars]
+        pieces += chars if marks else [chars]
     for index in range(len(pieces) - 2, 0, -1):
         if pieces[index] == "'" and (clitic := CLITIC.search(word := "".join(pieces[index - 1 : index + 2]))):
             pieces[index - 1 : index + 2] = [word[: clitic.start()], clitic[0]]
     return pieces
 
 
-def _is_mark(char: str) -> bool:
+def is_mark(char: str) -> bool:
     return char != "_" and unicodedata.category(char)[0] in "PSZ"
 
 
@@ -115,7 +124,7 @@ def _longest_known(pieces: list[str], start: int, lexicon: Lexicon) -> tuple[int
 
 def _runs_on(pieces: list[str], start: int, end: int, lexicon: Lexicon) -> bool:
     """Whether a known word is only the beginning of an unknown one, as `well` is of `well-read`."""
-    return not _is_mark(pieces[end - 1][-1]) and _unknown_end(pieces, start, lexicon) > end
+    return not is_mark(pieces[end - 1][-1]) and _unknown_end(pieces, start, lexicon) > end
 
 
 def _unknown_end(pieces: list[str], start: int, lexicon: Lexicon) -> int:
@@ -123,9 +132,9 @@ def _unknown_end(pieces: list[str], start: int, lexicon: Lexicon) -> int:
     end = start + 1
     if pieces[start] == "-" and "-" not in lexicon.words and _is_number(pieces, end) and not start:
         end += 1
-    elif _is_mark(pieces[start][0]):
+    elif is_mark(pieces[start][0]):
         return end
-    while end + 1 < len(pieces) and pieces[end] in JOINERS and not _is_mark(pieces[end + 1][0]):
+    while end + 1 < len(pieces) and pieces[end] in JOINERS and not is_mark(pieces[end + 1][0]):
         decimal_point = pieces[end] == "." and _is_number(pieces, end - 1) and _is_number(pieces, end + 1)
         if pieces[end] in lexicon.words and not decimal_point:
             break
