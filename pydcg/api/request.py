@@ -1,12 +1,13 @@
 """A call to `Grammar.parse` as plain data, which can be run again here or in another process."""
 
+import sys
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal, get_args, get_origin, get_type_hints
 
 from pydcg.errors import UsageError
 from pydcg.grammar.program import Program
-from pydcg.installation import prolog_problem
+from pydcg.installation import install_advice
 from pydcg.limits import Budget
 from pydcg.notations import read_start
 from pydcg.parsers import FORMALISM_PARSERS, find_parser
@@ -17,6 +18,7 @@ from pydcg.results.trace import Tracer
 from pydcg.source import Source
 from pydcg.terms.model import Compound, Term
 from pydcg.tools.splitting.choice import Choice, choose
+from pydcg.tokens.notes import token_notes
 from pydcg.tokens.tokenize import Splitter, Splitting, Tokens
 
 Sentence = str | Source | list[Term]
@@ -74,7 +76,11 @@ def choose_parser(program: Program, name: str | None) -> str:
 
 @cache
 def _default_parser() -> str:
-    return "chart" if prolog_problem() else "prolog"
+    from pydcg.swipl.process import prolog_problem
+
+    if problem := prolog_problem():
+        print(f"{problem}, so the chart parser is used; {install_advice()}", file=sys.stderr)
+    return "chart" if problem else "prolog"
 
 
 @dataclass(frozen=True)
@@ -95,9 +101,13 @@ class Request:
         given = self.sentence.text if isinstance(self.sentence, Source) else self.sentence
         return Splitter(self.program, start, given, settings.tokens, settings.options.guess)
 
-    def tokens(self) -> Tokens:
-        """Those of the first splitting."""
-        return Tokens(*self.splitter().first()[:2])
+    def tokens(self, splitting: Splitting | None = None) -> Tokens:
+        """Those of this splitting, or else of the first."""
+        return Tokens(*(splitting or self.splitter().first())[:2])
+
+    def notes(self, splitting: Splitting | None) -> tuple[str, ...]:
+        """Remarks on the tokens of a sentence that parsed."""
+        return tuple(token_notes(self.splitter(), splitting))
 
     def task(self, trace: Tracer | None = None, splitting: Splitting | None = None) -> Task:
         """The work to do on this splitting, or else on the first, with a fresh budget."""

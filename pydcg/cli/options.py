@@ -18,7 +18,7 @@ from pydcg.api.grammar import Grammar, load
 from pydcg.api.request import choose_parser
 from pydcg.cli.output import report
 from pydcg.errors import GrammarWarning, PrologError
-from pydcg.installation import install_advice, prolog_problem
+from pydcg.installation import install_advice
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
 from pydcg.notations import read_start
 from pydcg.notations.text import decode
@@ -79,7 +79,7 @@ TimeoutOption = Annotated[
     float, typer.Option(min=0, metavar="SECONDS", help="Time allowed per sentence, 0 for no limit.")
 ]
 MemoryOption = Annotated[
-    int, typer.Option(min=0, metavar="MB", help="Memory allowed per sentence, 0 for no limit.")
+    float, typer.Option(min=0, metavar="MB", help="Memory allowed per sentence, 0 for no limit.")
 ]
 SandboxOption = Annotated[
     bool, typer.Option("--sandbox", help="Refuse goals that could reach files, processes or the network.")
@@ -131,18 +131,14 @@ class Parsing:
         """These options, checked before any sentence is read. Without SWI-Prolog they name the chart."""
         keywords = self.keywords()
         read_start(grammar.program, keywords["start"])
-        choose_parser(grammar.program, self.parser)
+        chosen = choose_parser(grammar.program, self.parser)
         preference_names(keywords["prefer"])
-        if (
-            grammar.program.formalism
-            or self.parser not in (None, "prolog")
-            or not (problem := prolog_problem())
-        ):
-            return self
-        if self.parser:
-            raise PrologError(f"{problem}; {install_advice()}, or use --parser chart")
-        report(f"{problem}, so the chart parser is used; {install_advice()}")
-        return replace(self, parser="chart")
+        if self.parser == "prolog" and not grammar.program.formalism:
+            from pydcg.swipl.process import prolog_problem
+
+            if problem := prolog_problem():
+                raise PrologError(f"{problem}; {install_advice()}, or use --parser chart")
+        return replace(self, parser="chart") if chosen == "chart" else self
 
 
 def with_parsing(command: Callable[..., None]) -> Callable[..., None]:

@@ -73,7 +73,7 @@ class Splitter:
             spellings, spans = text.split(), Spans(lambda: between_spaces(text))
             values = [each if mode == "atoms" else typed(each, lexicon) for each in spellings]
         words = values if set(map(type, values)) <= {str} else list(map(shown, values, spellings))
-        return Splitting(self._unlisted().tokens(values), words, spans)
+        return Splitting(self.unlisted().tokens(values), words, spans)
 
     def lattice(self, first: Splitting) -> Lattice | None:
         """All of them, of which `first` alone costs nothing; or None if there is no other."""
@@ -83,7 +83,7 @@ class Splitter:
                 return None
             from pydcg.tokens.alternatives import lattice_of
 
-            return lattice_of(self.sentence, first.tokens, first.words, first.spans or (), self._unlisted())
+            return lattice_of(self.sentence, first.tokens, first.words, first.spans or (), self.unlisted())
         readings = _readings(self.sentence, lexicon)
         return side_by_side(self._given(each)[:2] for each in readings) if readings[1:] else None
 
@@ -91,12 +91,12 @@ class Splitter:
         spans = [arc.span for arc in path] if isinstance(self.sentence, str) else None
         return Splitting([arc.token for arc in path], [arc.word for arc in path], spans)
 
-    def _unlisted(self) -> Unlisted:
+    def unlisted(self) -> Unlisted:
         return Unlisted(lexicon_of(self.program, self.start), self.program.guesser if self.guess else None)
 
     def _given(self, tokens: list[Term]) -> Splitting:
         words = tokens if set(map(type, tokens)) <= {str, int} else list(map(to_python, tokens))
-        return Splitting(self._unlisted().tokens(tokens), words)
+        return Splitting(self.unlisted().tokens(tokens), words)
 
 
 def token_mode(program: Program, start: Start) -> str:

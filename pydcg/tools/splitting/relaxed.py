@@ -54,7 +54,8 @@ def _relaxed(start: Start, program: Program, side_effects: bool) -> Relaxed | No
         return Relaxed(grammar, [])
     marker = _Marker(program, side_effects)
     items = [marker.rule(item) if isinstance(item, Rule) else item for item in program.items]
-    marked = replace(program, items=[*items, Clause(Compound(TEST, (Var(), Var())))])
+    # The list in the fact keeps mode analysis from leaving the words out of the chart.
+    marked = replace(program, items=[*items, Clause(Compound(TEST, (Var(), make_list([Var()], Var()))))])
     found = over_approximation(marked, start)
     return Relaxed(found, marker.tests) if found else None
 
