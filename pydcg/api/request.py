@@ -17,9 +17,9 @@ from pydcg.results.ranking import SortedParses
 from pydcg.results.trace import Tracer
 from pydcg.source import Source
 from pydcg.terms.model import Compound, Term
-from pydcg.tools.splitting.choice import Choice, choose
 from pydcg.tokens.notes import token_notes
 from pydcg.tokens.tokenize import Splitter, Splitting, Tokens
+from pydcg.tools.splitting.choice import Choice, choose
 
 Sentence = str | Source | list[Term]
 """A text, a whole file, or tokens."""

@@ -47,7 +47,7 @@ def _is_plain(text: str, lexicon: Lexicon) -> bool:
     if lexicon.longest_phrase > 1 and not lexicon.phrase_openers.isdisjoint(map(str.lower, words)):
         return False
     inexact = (word for word in words if word not in lexicon.words or not word.islower())
-    return all(lexicon.in_any_case(word) == [lexicon.find(word)] or not lexicon.in_any_case(word) for word in inexact)
+    return all(lexicon.in_any_case(word) in ([], [lexicon.find(word)]) for word in inexact)
 
 
 class _Builder:
@@ -70,7 +70,9 @@ class _Builder:
     def lattice(self, first: Iterable[tuple[Term, Term, Span]]) -> Lattice:
         for token, word, (start, end) in first:
             unknown = 0 if self._is_known(token, word) else end - start
-            self._arcs.setdefault(start, []).append(Arc(self._node(end), token, word, (start, end), 0, unknown))
+            self._arcs.setdefault(start, []).append(
+                Arc(self._node(end), token, word, (start, end), 0, unknown)
+            )
         for start in self._ends:
             self._add_known(start)
             self._add_numbers(start)
@@ -124,9 +126,8 @@ class _Builder:
         opens, shouted = start == self._first_word, spelling.isupper() and len(spelling) > 1
         if spelling[0].isupper() and (opens or shouted):
             return exact + self._lexicon.in_any_case(spelling)
-        if exact or (self._lexicon.takes_names and spelling.istitle() and self._ends[start] - start == len(spelling)):
-            return exact
-        return self._lexicon.in_any_case(spelling)
+        is_name = self._lexicon.takes_names and spelling.isalpha() and spelling.istitle()
+        return exact if exact or is_name else self._lexicon.in_any_case(spelling)
 
     def _add_numbers(self, start: int) -> None:
         """A hyphen that follows an operand is no sign: `8-3` is never `8` and `-3`."""
@@ -171,11 +172,10 @@ class _Builder:
             longest[start] = max(longest.get(start, 0), end - start)
         for start, end in dict.fromkeys(self._known):
             between_letters = self._shape[end - 1] in "aum" and self._shape[end + 1 : end + 2] in ("a", "u")
-            if between_letters and plain_form(self._text[end]) == "-" and end + 1 in longest:
-                if end - start + longest[end + 1] > 2:
-                    arcs = [arc for arc in self._arcs[start] if arc.span[1] == end and not arc.unknown]
-                    cost = self._cost(end, 0)
-                    self._arcs[start] += (replace(arc, target=end + 1, cost=cost) for arc in arcs)
+            hyphen = between_letters and plain_form(self._text[end]) == "-"
+            if hyphen and end + 1 in longest and end - start + longest[end + 1] > 2:
+                arcs = [arc for arc in self._arcs[start] if arc.span[1] == end and not arc.unknown]
+                self._arcs[start] += (replace(arc, target=end + 1, cost=self._cost(end, 0)) for arc in arcs)
 
     def _finals(self) -> list[int]:
         """The end of the text, and of its words if the grammar lacks the marks that close the sentence."""

@@ -1,7 +1,7 @@
 """A word lattice: all the ways to split one text, in space linear in its length.
 
-    8 - -3      ○──8──○──-──○──-──○──3──◎
-                            └─── -3 ────┘
+8 - -3      ○──8──○──-──○──-──○──3──◎
+                        └─── -3 ────┘
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence

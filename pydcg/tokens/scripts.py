@@ -9,7 +9,7 @@ from pydcg.tokens.words import INVISIBLE, is_mark
 _CLOSING = r"[\p{Sentence_Terminal}…\u037e།༎]"
 _OPENING = r"(?=\p{Other_Punctuation})\p{Line_Break=Open_Punctuation}"
 # A line may break between any two of these, or where a dictionary says: no space marks their words.
-_UNSPACED = r"[\p{Line_Break=ID}\p{Line_Break=SA}\p{Line_Break=CJ}\p{Script=Hangul}\p{Script=Han}\p{Script=Katakana}]"
+_UNSPACED = r"[\p{lb=ID}\p{lb=SA}\p{lb=CJ}\p{Hangul}\p{Han}\p{Katakana}]"
 
 
 def closes_sentence(char: str) -> bool:

@@ -27,7 +27,8 @@ class WordTests:
         self.met_numbers = False
 
     def limited_terminals(self, rules: Iterable[Rule]) -> set[Var]:
-        limited, free = set(), set()
+        limited: set[Var] = set()
+        free: set[Var] = set()
         for rule in rules:
             if any(type(part) is Terminal and type(part.term) is Var for part in elements(rule.body)):
                 for token, goals in _terminals(rule.body, []):

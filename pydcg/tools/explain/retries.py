@@ -27,15 +27,17 @@ from pydcg.tools.explain.wording import wrong_start
 from pydcg.tools.splitting.choice import runs_once
 from pydcg.tools.splitting.sieve import sieve_for
 
+SECONDS = 2.0
 MOST_STARTS = 12
 LONGEST = 2000
 """A longer input is not tried again: a wrong mode or start shows in its first few tokens."""
 
 
-def retries(task: Task, parser: str, found: Explanation, budget: Budget) -> Iterator[str]:
+def retries(task: Task, parser: str, found: Explanation) -> Iterator[str]:
     """A line for the first change of tokens that helps, and one for the first start."""
     if task.program.formalism or not 0 < len(task.tokens) <= LONGEST:
         return
+    budget = Budget(min(SECONDS, task.budget.timeout or SECONDS), task.budget.memory)
     verdict = partial(_verdict, parser, budget)
     with suppress(Error), budget:
         yield from islice(_by_tokens(task, verdict), 1)
@@ -108,8 +110,12 @@ def _other_starts(task: Task, found: Explanation) -> Iterator[Key]:
 
 def _can_be_named(program: Program, key: Key) -> bool:
     """Whether `--start NAME` would mean this nonterminal."""
-    namesake = (key[0], 0) if (key[0], 0) in program.rules else next(k for k in program.rules if k[0] == key[0])
-    return key == namesake and key not in program.hidden and key[0][0] != "$" and key[0] not in program.renamed
+    namesake = (
+        (key[0], 0) if (key[0], 0) in program.rules else next(k for k in program.rules if k[0] == key[0])
+    )
+    return (
+        key == namesake and key not in program.hidden and key[0][0] != "$" and key[0] not in program.renamed
+    )
 
 
 def _start(program: Program, key: Key) -> Start:

@@ -8,10 +8,10 @@ from functools import partial
 from typing import Any
 
 from pydcg.errors import GoalError, PrologError
+from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passed_arguments
-from pydcg.grammar.productions import PureGrammar
 from pydcg.limits import Budget
 from pydcg.parsers.chart import automaton
 from pydcg.parsers.chart.states import DottedState, Token
