@@ -74,7 +74,7 @@ class Lexicon:
     def _folded(self) -> dict[str, list[str]]:
         # Where spellings differ only in case, the lower-case one is the likelier meant.
         folded: dict[str, list[str]] = {}
-        for spelling in sorted(reversed(self.words), key=str.islower, reverse=True):
+        for spelling in sorted(self.words, key=str.islower)[::-1]:
             folded.setdefault(fold(spelling), []).append(spelling)
         return folded
 
