@@ -6,7 +6,7 @@ from graphlib import CycleError
 from itertools import dropwhile
 from typing import Any, NamedTuple, TypeAlias
 
-from pydcg.limits import Budget, bulk_allocation
+from pydcg.limits import TICKS_PER_CHECK, Budget, bulk_allocation
 from pydcg.terms.model import Term
 
 EMPTY = -1
@@ -87,13 +87,13 @@ def walk(first: Visit, budget: Budget) -> None:
     """Depth first, with a stack of its own, since a forest is as deep as its sentence is long."""
     stack = [first]
     with bulk_allocation():
-        while stack:
-            for visit in stack[-1]:
-                budget.tick()
-                stack.append(visit)
-                break
-            else:
-                stack.pop()
+        while True:
+            for _ in range(TICKS_PER_CHECK):
+                if (visit := next(stack[-1], None)) is not None:
+                    stack.append(visit)
+                elif stack.pop() is first:
+                    return
+            budget.check()
 
 
 def bottom_up(

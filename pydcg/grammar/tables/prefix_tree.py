@@ -9,6 +9,7 @@ numbers in each. The tree unfolds only where it is visited: a large grammar cost
 """
 
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import NamedTuple
 
 from pydcg.grammar.backbone import GOAL, backbone_of
@@ -18,6 +19,8 @@ from pydcg.grammar.tables.lookahead import lookahead_of, spread
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.terms.model import Term, Var, args_of, key_of, variables
 from pydcg.terms.unify import variant_key
+
+MASKS_KEPT = 8192
 
 
 class ProductionLayout(NamedTuple):
@@ -56,6 +59,7 @@ class PrefixTrees:
         self.kept = kept_arguments(grammar)
         self.backbone = backbone_of(grammar)
         self.lookahead = lookahead_of(grammar)
+        self.mask = lru_cache(MASKS_KEPT)(self.lookahead.bit)
         self._layouts: dict[int, ProductionLayout] = {}
 
     def root(self, productions: list[int]) -> "Prefix":
@@ -110,31 +114,38 @@ class Prefix:
 
     `branches` sorts the productions by their next symbol, and `complete` holds those that have none.
     `heads` is the mask of the nonterminals that the prefix may become. The other masks are for the next
-    token: `ends` for completing a production, and `continues` for following a branch.
+    token: `ends` for completing a production, `continues` for following a branch, and `viable` for either.
     """
 
-    __slots__ = ("_trees", "branches", "complete", "continues", "dot", "ends", "heads", "live")
+    __slots__ = ("_trees", "branches", "complete", "continues", "dot", "ends", "heads", "live", "viable")
 
     def __init__(self, trees: PrefixTrees, productions: list[int], dot: int, live: tuple[int, ...]) -> None:
         self.dot = dot
         self.live = live
-        self.branches: dict[int, list[int]] = {}
-        self.complete: list[int] = []
-        self.heads = self.ends = 0
         self._trees = trees
-        bodies, heads, lookahead = trees.backbone.bodies, trees.backbone.heads, trees.lookahead
+        bodies, lookahead, nullable = trees.backbone.bodies, trees.lookahead, trees.backbone.nullable
+        head_of = trees.backbone.heads.__getitem__
+        branches: dict[int, list[int]] = {}
+        self.branches = branches
+        self.complete: list[int] = []
         for production in productions:
             if len(body := bodies[production]) == dot:
                 self.complete.append(production)
-                self.ends |= lookahead.follow[heads[production]]
+            elif (symbol := body[dot]) in branches:
+                branches[symbol].append(production)
             else:
-                self.branches.setdefault(body[dot], []).append(production)
-        for head in set(map(heads.__getitem__, productions)):
-            self.heads |= 1 << head
-        nullable = trees.backbone.nullable
-        self.continues = lookahead.mask(self.branches)
-        for symbol in nullable.intersection(self.branches):
-            self.continues |= lookahead.ahead(self.branches[symbol], dot)
+                branches[symbol] = [production]
+        # A mask is as long as the grammar is large, so one that needs no change is shared, not copied.
+        heads = ends = continues = 0
+        for head in set(map(head_of, productions)):
+            heads = heads | trees.mask(head) if heads else trees.mask(head)
+        for head in map(head_of, self.complete):
+            ends = ends | lookahead.follow[head] if ends else lookahead.follow[head]
+        for symbol in branches:
+            mask = lookahead.ahead(branches[symbol], dot) if symbol in nullable else trees.mask(symbol)
+            continues = continues | mask if continues else mask
+        self.heads, self.ends, self.continues = heads, ends, continues
+        self.viable = ends | continues if ends and continues else ends or continues
 
     @property
     def calls(self) -> list[tuple[int, int]]:

@@ -24,17 +24,17 @@ def parse(task: Task) -> Parses:
     """The parses of a sentence. `steps` is the number of edges in its chart."""
     grammar = pure_grammar(task.program, task.start)
     with task.budget, bulk_allocation():
-        forest = deepen(grammar, partial(_iteration, grammar, task))
+        forest, edges = deepen(grammar, partial(_iteration, grammar, task))
     parses = PackedParses(grammar, task, forest)
-    parses.steps = len(forest.nodes) + len(forest.partials)
+    parses.steps = edges
     return parses
 
 
-def _iteration(grammar: PureGrammar, task: Task, exact: bool, limit: int) -> Forest:
+def _iteration(grammar: PureGrammar, task: Task, exact: bool, limit: int) -> tuple[Forest, int]:
     with borrowed(Automaton, grammar, exact, survives=BoundExceededError) as automaton:
         chart = Chart(automaton, Bound(limit, task.budget))
         try:
-            return _fill(chart, automaton, task)
+            return _fill(chart, automaton, task), len(chart.forest.nodes) + len(chart.forest.partials)
         except BoundExceededError as exceeded:
             if task.trace:
                 task.trace(Event("restart", chart.position, {"edge": exceeded.symptom}))

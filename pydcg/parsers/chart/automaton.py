@@ -105,8 +105,8 @@ class Automaton:
         """A more general call, one of finitely many."""
         return self.call(call.nonterminal, self._terms.restrict(call.args, RESTRICTION_DEPTH, STATE))
 
-    def next_calls(self, prefix: Prefix) -> NextCalls:
-        calls = self._next_calls.get(prefix)
+    def next_calls(self, state: DottedState) -> NextCalls:
+        calls = self._next_calls.get(prefix := state.prefix)
         if calls is None:
             predicts, eager = 0, []
             for symbol in prefix.branches:
@@ -115,8 +115,12 @@ class Automaton:
                 if self.trees.passed[symbol] or symbol in self.backbone.nullable:
                     eager.append((symbol, prefix.worth_calling(symbol)))
                 else:
-                    predicts |= self.tables.corners[symbol]
-            calls = self._next_calls[prefix] = NextCalls(predicts, eager)
+                    corners = self.tables.corners[symbol]
+                    predicts = predicts | corners if predicts else corners
+            calls = self._next_calls[prefix] = NextCalls(
+                predicts, bool(predicts & self.tables.top_down), eager
+            )
+        state.next_calls = calls
         return calls
 
     def expect(self, state: DottedState, nonterminal: int) -> Sequence[Expectation]:
@@ -130,8 +134,10 @@ class Automaton:
                 continue
             args = self._restrictor.arguments(nonterminal, step.terms, environment) if passed else ()
             call = self.call(nonterminal, args)
-            if call not in by_call:
-                by_call[call] = Expectation(state, call, [], {})
+            if call in by_call:
+                by_call[call].viable |= step.target.viable
+            else:
+                by_call[call] = Expectation(state, call, [], {}, step.target.viable)
             by_call[call].steps.append((self._quick_check.vector(step.terms, environment), step))
         expectations = state.expectations[nonterminal] = tuple(by_call.values())
         return expectations
@@ -141,12 +147,13 @@ class Automaton:
         if category in expectation.moves:
             return expectation.moves[category]
         known, codes = category.check_vector
-        targets = [
-            self._take(expectation.state, step, category.args)
-            for (wanted, wanted_codes), step in expectation.steps
-            if not known & wanted & (codes ^ wanted_codes)
-        ]
-        moves = expectation.moves[category] = tuple(filter(None, targets))
+        moves: tuple[DottedState, ...] = ()
+        for (wanted, wanted_codes), step in expectation.steps:
+            if not known & wanted & (codes ^ wanted_codes) and (
+                target := self._take(expectation.state, step, category.args)
+            ):
+                moves += (target,)
+        expectation.moves[category] = moves
         return moves
 
     def project(self, category: Category) -> Sequence[DottedState]:
@@ -171,7 +178,7 @@ class Automaton:
     def prove(self, state: DottedState, token: Token, bound: Bound) -> Iterator[tuple[Solution, DottedState]]:
         """The solutions of the goals that come next in a state, each with the state to which it leads."""
         for step in self._steps_over(state.prefix, GOAL):
-            if (step.target.continues | step.target.ends) & token.mask:
+            if step.target.viable & token.mask:
                 key = state, step, token.value if step.terms[1:] else ()
                 if key not in self._solutions:
                     self._solutions[key] = list(self._prove(*key, bound))
@@ -201,9 +208,10 @@ class Automaton:
                 head = self.backbone.heads[production]
                 args = self._answer(state, production) if self.trees.kept[head] else ()
                 if args is not None:
-                    category = self._category(state.call or self.call(head), args)
+                    call = state.call or self._calls.get((head, ())) or self.call(head)
+                    category = self._categories.get((call, args)) or self._category(call, args)
                     completions.append(
-                        Completion(production, category, 1 << head, self.lookahead.follow[head])
+                        (production, category, self.trees.mask(head), self.lookahead.follow[head])
                     )
             state.completions = tuple(completions)
         return state.completions
@@ -221,9 +229,7 @@ class Automaton:
         return self._terms.instantiate(args, environment, ANSWER)
 
     def _category(self, call: CallPattern, args: Values) -> Category:
-        category = self._categories.get((call, args))
-        if category is None:
-            category = self._categories[call, args] = Category(call, args, self._quick_check.vector(args, {}))
+        category = self._categories[call, args] = Category(call, args, self._quick_check.vector(args, {}))
         return category
 
     def _steps_over(self, prefix: Prefix, symbol: int) -> list[Step]:

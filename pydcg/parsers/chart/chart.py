@@ -69,7 +69,7 @@ class Chart:
         """The forest, its roots being the start's nodes at the current position."""
         self.forest.roots = [n for n, call in self._nodes_from(0).items() if not call.nonterminal]
         self._leo.fill_in(self._bound.budget)
-        return self.forest
+        return self.forest if self.forest.roots else Forest()
 
     def _open_column(self, token: Token) -> None:
         self.position += 1
@@ -95,22 +95,36 @@ class Chart:
                 self._extend({before: EMPTY}, automaton.read(automaton.bottom, terminal, token), WORD)
 
     def _run_agenda(self) -> None:
-        groups, predicted, ahead = self._groups, self.predicted, self._ahead
-        for found, origin, number in self.edges:
+        """Most of a parse's time is spent here and in `_extend`, so the common cases are written in line."""
+        edges, groups, rows, empty_moves = self.edges, self._groups, self._links, self._empty_moves
+        nodes, predicted, ahead, position = self.forest.nodes, self.predicted, self._ahead, self.position
+        for found, origin, number in edges:
             if not number % EDGES_PER_CHECK:
                 self._bound.budget.check()
             if isinstance(found, Category):
-                (self._complete if origin < self.position else self._complete_empty)(found, origin, number)
+                if origin < position:
+                    self._complete(found, origin, number)
+                else:
+                    self._complete_empty(found, origin, number)
                 continue
-            if found.prefix.ends & ahead:
-                completions = found.completions or self._automaton.complete(found)
-                for production, category, head, follow in completions:
-                    if follow & ahead and head & predicted[origin]:
+            prefix = found.prefix
+            wanted = predicted[origin]
+            for production, category, head, follow in (
+                found.completions or self._automaton.complete(found) if prefix.ends & ahead else ()
+            ):
+                if head & wanted and follow & ahead:
+                    if category in rows or category.args:
                         self._add_node(category, origin, production, number)
-            if found.prefix.continues & ahead:
-                origins = groups.get(found) or self._activate(found)
-                origins[origin] = number
-                for targets, child in self._empty_moves.get(found, ()):
+                    else:
+                        edges.append((category, origin, len(nodes)))
+                        nodes.append(links := [(production, number)])
+                        rows[category] = {origin: links}
+            if found in groups:
+                groups[found][origin] = number
+            elif prefix.continues & ahead:
+                self._activate(found)[origin] = number
+            if empty_moves and found in empty_moves:
+                for targets, child in empty_moves[found]:
                     self._extend({origin: number}, targets, child)
 
     def _activate(self, state: DottedState) -> Origins:
@@ -118,10 +132,13 @@ class Chart:
         automaton = self._automaton
         origins: Origins = {}
         self._groups[state] = origins
-        predicts, eager = automaton.next_calls(state.prefix)
+        predicts, enters, eager = state.next_calls or automaton.next_calls(state)
         if predicts:
             self._predicting[-1].append((state, origins))
-            self._predict(predicts)
+            if enters:
+                self._predict(predicts)
+            else:
+                self.predicted[-1] |= predicts
         for nonterminal, mask in eager:
             if mask & self._ahead:
                 for expectation in state.expectations.get(nonterminal) or automaton.expect(
@@ -184,13 +201,19 @@ class Chart:
             top, partial = topmost
             self._add_node(*top.parent, top.production, partial)
             return
-        waiters = self._waiting[origin].get(category.call)
+        waiters, ahead = self._waiting[origin].get(category.call), self._ahead
         for expectation, origins in self._waiters(category.call, origin) if waiters is None else waiters:
-            targets = expectation.moves.get(category)
-            if targets or (targets is None and (targets := self._move(expectation, category))):
-                self._extend(origins, targets, node)
-        if targets := category.projections or self._automaton.project(category):
-            self._extend({origin: EMPTY}, targets, node)
+            if expectation.viable & ahead:
+                targets = expectation.moves.get(category)
+                if targets or (targets is None and (targets := self._move(expectation, category))):
+                    self._extend(origins, targets, node)
+        for target in category.projections or self._automaton.project(category):
+            if target in self._links:
+                self._extend({origin: EMPTY}, (target,), node)
+            elif target.prefix.viable & ahead and target.prefix.heads & self.predicted[origin]:
+                self.edges.append((target, origin, len(self.forest.partials)))
+                self.forest.partials.append(links := [(EMPTY, node)])
+                self._links[target] = {origin: links}
 
     def _waiters(self, call: CallPattern, origin: int) -> Waiters:
         """What waits for a call at an earlier position. If it was only predicted, that is found now."""
@@ -217,18 +240,16 @@ class Chart:
 
     def _extend(self, origins: Origins, targets: Sequence[DottedState], child: int) -> None:
         """Extend edges by one child, into each target that the next token and the origin allow."""
-        ahead = self._ahead
         for target in targets:
-            prefix = target.prefix
-            if not (prefix.continues & ahead or prefix.ends & ahead):
-                continue
             row = self._links.get(target)
             if row is None:
+                if not target.prefix.viable & self._ahead:
+                    continue
                 row = self._links[target] = {}
             for origin, partial in origins.items():
                 if origin in row:
                     row[origin].append((partial, child))
-                elif prefix.heads & self.predicted[origin]:
+                elif target.prefix.heads & self.predicted[origin]:
                     partials = self.forest.partials
                     self.edges.append((target, origin, len(partials)))
                     row[origin] = links = [(partial, child)]
@@ -267,12 +288,12 @@ class Chart:
         if only is None:
             return None
         target, start, partial = only
-        ends = [each for each in automaton.complete(target) if each.head & predicted[start]]
-        return (
-            DeterministicReduction(partial, ends[0].production, (ends[0].category, start))
-            if len(ends) == 1
-            else None
-        )
+        reductions = [
+            DeterministicReduction(partial, production, (parent, start))
+            for production, parent, head, _ in automaton.complete(target)
+            if head & predicted[start]
+        ]
+        return reductions[0] if len(reductions) == 1 else None
 
     def _nodes_from(self, origin: int) -> dict[int, CallPattern]:
         return {

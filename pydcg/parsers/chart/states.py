@@ -56,6 +56,7 @@ class DottedState:
     call: CallPattern | None
     values: Values
     completions: "Sequence[Completion] | None" = None
+    next_calls: "NextCalls | None" = None
     expectations: "dict[int, Sequence[Expectation]]" = field(default_factory=dict)
 
 
@@ -64,20 +65,17 @@ class NextCalls(NamedTuple):
 
     A nonterminal that is passed nothing and reads something need only be predicted: its answers can look
     for their callers later. `predicts` is the mask of all those and their left corners. The others are in
-    `eager`, each with the mask under which it is worth calling.
+    `eager`, each with the mask under which it is worth calling. `enters` says whether any that is predicted
+    has productions that begin top-down.
     """
 
     predicts: int
+    enters: bool
     eager: list[tuple[int, int]]
 
 
-class Completion(NamedTuple):
-    """A production that ends in a state, with its answer, its head's bit and its head's FOLLOW mask."""
-
-    production: int
-    category: Category
-    head: int
-    follow: int
+Completion: TypeAlias = tuple[int, Category, int, int]
+"""A production that ends in a state, its answer, its head's bit and its head's FOLLOW mask."""
 
 
 @dataclass(slots=True, eq=False)
@@ -93,12 +91,16 @@ class Step:
 
 @dataclass(slots=True, eq=False)
 class Expectation:
-    """The steps from a state that make one call, and where each answer has been found to lead."""
+    """The steps from a state that make one call, and where each answer has been found to lead.
+
+    `viable` is the mask of the next tokens under which any of the steps is worth taking.
+    """
 
     state: DottedState
     call: CallPattern
     steps: list[tuple[CheckVector, Step]]
     moves: dict[Category, Sequence[DottedState]]
+    viable: int
 
 
 class QuickCheck:
