@@ -1,5 +1,8 @@
 :- module(pydcg_left,
           [ derive/4,                   % +Rules, ?S0, ?S, -Output
+            follow_or_derive/4,         % +Rules, ?S0, ?S, -Output
+            iterate/4,                  % +Order, :Step, +State0, -State
+            same_place/2,               % +Place, +S
             corner/6,                   % +Rules, +Needed, ?S0, ?S, -Output, +Context
             swap_caller/2,              % -Old, +New
             seeding/1                   % +Context
@@ -47,6 +50,75 @@ derive(Rules, S0, S, Output) :-
     ;   new_call(Rules, S0, S, Output, context(S0, [], [], S0, [_|S0]))
     ).
 
+%!  follow_or_derive(+Rules, ?S0, ?S, -Output) is nondet.
+%
+%   The same, for rules in which a cut or a condition may end Prolog's own search. That search is
+%   followed, so that its solutions are the answer if it does end. An inner call repeats the outer one,
+%   so Prolog loops exactly when it is asked for more solutions than the outer one has given. Then the
+%   seeds are grown after all, and the solutions already given are left out.
+
+follow_or_derive(Rules, S0, S, Output) :-
+    (   meta_called(Rules, S0, _, _)
+    ->  derive(Rules, S0, S, Output)
+    ;   Given = given([]),
+        arg(2, Rules, Goal),
+        catch(follow(Rules, S0, End, Output, context(S0, [], [], S0, [_|S0])), '$pydcg_loops', Loops = true),
+        arg(1, Given, Keys),
+        (   var(Loops)
+        ->  distance(S0, End, 0, Length),
+            nb_setarg(1, Given, [Goal-Length|Keys])
+        ;   derive(Rules, S0, End, Output),
+            \+ given_before(Given, Goal, S0, End)
+        ),
+        S = End
+    ).
+
+follow(rules(Module, Goal, _, _), S0, S, Output, Context) :-
+    copy_term(Goal, Call),
+    Solutions = count(0),
+    run(job(Module, Call, S0, Context), following(Solutions), [], Found),
+    add_one(Solutions),
+    Found = found(Goal, S, Output).
+
+ask(Asked, Solutions) :-
+    add_one(Asked),
+    (   Asked @> Solutions
+    ->  throw('$pydcg_loops')
+    ;   true
+    ).
+
+add_one(Counter) :-
+    arg(1, Counter, Count0),
+    succ(Count0, Count),
+    nb_setarg(1, Counter, Count).
+
+given_before(Given, Goal, S0, End) :-
+    Given = given(Keys),
+    Keys \== [],
+    distance(S0, End, 0, Length),
+    '$append'(Before, [Key|After], Keys),
+    Key =@= Goal-Length,
+    '$append'(Before, After, Others),
+    nb_setarg(1, Given, Others).
+
+distance(S, End, Length0, Length), same_term(S, End) => Length = Length0.
+distance([_|S], End, Length0, Length) => succ(Length0, Length1), distance(S, End, Length1, Length).
+distance(_, End, _, Length) => '$skip_list'(Left, End, _), Length = left(Left).
+
+%!  iterate(+Order, :Step, +State0, -State) is nondet.
+%
+%   Grow a constituent by call(Step, State0, State1) any number of times. This is all that direct left
+%   recursion needs: see pydcg/compiler/left_predicates.py.
+
+iterate(Order, Step, State0, State) :-
+    grow_repeatedly(0, loop(Order, Step), State0, State).
+
+:- multifile sandbox:safe_primitive/1, sandbox:safe_meta/2.
+
+sandbox:safe_primitive(pydcg_left:same_place(_, _)).
+sandbox:safe_meta(pydcg_left:iterate(_, Module:Step, _, _), [Module:call(Step, _, _)]).
+sandbox:safe_meta(pydcg_left:follow_or_derive(Rules, _, _, _), [pydcg_left:derive(Rules, _, _, _)]).
+
 %!  swap_caller(-Old, +New) is det.
 %
 %   While a rule makes a meta-call that may lead back to it, such as `call(e, X)`, its context is kept in
@@ -63,7 +135,7 @@ meta_called(rules(Module, Called, Order, Nullability), S0,
             rules(Module, Goal, Order, Nullability), Context) :-
     nb_current('$pydcg_caller', caller(Context, Names)),
     arg(1, Context, Place),
-    same_place(Place, S0, 4),
+    same_place(Place, S0),
     Called =.. [Name|Arguments],
     translation(Name, Own),
     memberchk(Own, Names),
@@ -89,19 +161,36 @@ seeding(context(_, _, Waiting, _, _)) :-
 corner(Rules, Needed, S0, S, Output, Context) :-
     Context = context(Place, Calls, Waiting, DepthBound0, RestartBound),
     arg(2, Rules, Goal),
-    (   \+ same_place(Place, S0, 4)
+    (   \+ same_place(Place, S0)
     ->  seeding(Context),
         derive(Rules, S0, S, Output)
     ;   phase(Calls, Goal, Phase)
     ->  recursive_call(Phase, Rules, Needed, S0, S, Output, Context)
     ;   curtail(Needed, DepthBound0, DepthBound),
-        new_call(Rules, S0, S, Output, context(Place, Calls, Waiting, DepthBound, RestartBound))
+        Inner = context(Place, Calls, Waiting, DepthBound, RestartBound),
+        (   Calls = [_-following(_)|_]
+        ->  follow(Rules, S0, S, Output, Inner)
+        ;   new_call(Rules, S0, S, Output, Inner)
+        )
     ).
 
-% Pushback rebuilds the first few cells of the input.
-same_place(Place, S, _), same_term(Place, S) => true.
-same_place([X|Place], [Y|S], Cells), X == Y, succ(Left, Cells) => same_place(Place, S, Left).
-same_place(_, _, _) => fail.
+%!  same_place(+Place, +S) is semidet.
+%
+%   Pushback rebuilds the first cells of the input, so they are compared until the lists join. Coming to
+%   S itself along Place shows that it lies further on, however alike the tokens are.
+
+same_place(Place, S) :-
+    (   same_term(Place, S)
+    ->  true
+    ;   rebuilt(Place, S, S)
+    ).
+
+rebuilt([X|Place], [Y|Rest], S), X == Y, \+ same_term(Place, S) =>
+    (   same_term(Place, Rest)
+    ->  true
+    ;   rebuilt(Place, Rest, S)
+    ).
+rebuilt(_, _, _) => fail.
 
 phase([Call-Phase0|Calls], Goal, Phase) :-
     (   Call =@= Goal
@@ -111,9 +200,18 @@ phase([Call-Phase0|Calls], Goal, Phase) :-
 
 curtail(0, Bound0, Bound) => Bound = Bound0.
 curtail(1, [_|Rest], Bound) => Bound = Rest.
+curtail(1, Watched, Bound), get_attr(Watched, pydcg_furthest, at(_, _, Tokens)) => curtail(1, Tokens, Bound).
 curtail(1, Open, Bound), var(Open) => Bound = Open.
 curtail(1, _, _) => fail.
 
+recursive_call(following(Solutions), Rules, _, S0, S, Output, Context) =>
+    Asked = count(0),
+    ask(Asked, Solutions),
+    follow(Rules, S0, End, Output, Context),
+    (   S = End
+    ;   ask(Asked, Solutions),
+        fail
+    ).
 recursive_call(seeding(Notes), _, _, _, _, _, _) =>
     nb_setarg(1, Notes, recursive),
     fail.
@@ -213,6 +311,16 @@ steps(Level, Job, Seed0, Seed) =>
 
 %   A seed is seed(Found, Order, Earlier). Earlier lists the seeds below it that end where it does.
 
+step(loop(Order, Step), State, Next) :-
+    !,
+    functor(State, _, Arity),
+    succ(Place, Arity),
+    arg(Place, State, End),
+    (   Order == longest,
+        is_given(End)
+    ->  ( call(Step, State, Next) ; Next = done(State) )
+    ;   ( Next = done(State) ; call(Step, State, Next) )
+    ).
 step(Job, seed(Found, Order, Earlier), Next) :-
     parses(Before),
     Mark = mark(no_cycle),
@@ -231,8 +339,15 @@ step(Job, seed(Found, Order, Earlier), Next) :-
 
 % Growing first would never end if the input were being generated, or nothing were being read.
 choice(passed_on(_), _, _, Choice) => Choice = grow.
-choice(longest, found(_, End, _), [], Choice), nonvar(End) => ( Choice = grow ; Choice = stop ).
+choice(longest, found(_, End, _), [], Choice), is_given(End) => ( Choice = grow ; Choice = stop ).
 choice(_, _, _, Choice) => ( Choice = stop ; Choice = grow ).
+
+% A list that is read lazily is an attributed variable.
+is_given(Tokens) :-
+    (   nonvar(Tokens)
+    ->  true
+    ;   attvar(Tokens)
+    ).
 
 %   A step that reads nothing, takes no outer call's seed and repeats a category has gone round a cycle.
 
@@ -240,7 +355,7 @@ grow(Job, Seed, Order0, Same, seed(Found, Order, Earlier)) :-
     Job = job(_, _, S0, context(_, Calls, _, _, _)),
     Seed = found(_, End0, _),
     untaken(Calls, Outer),
-    (   same_place(S0, End0, 4)
+    (   same_place(S0, End0)
     ->  Awaited = []                    % an inner call may find its own seed before taking this one
     ;   Awaited = Taken
     ),
@@ -248,7 +363,7 @@ grow(Job, Seed, Order0, Same, seed(Found, Order, Earlier)) :-
     Taken == true,
     later_order(Order0, Order),
     Found = found(Goal, End, _),
-    (   \+ ( same_place(End0, End, 4), term_variables(Outer, Outer1), Outer1 == Outer )
+    (   \+ ( same_place(End0, End), term_variables(Outer, Outer1), Outer1 == Outer )
     ->  Earlier = []
     ;   phase(Same, Goal, Mark)
     ->  nb_setarg(1, Mark, cycle),

@@ -43,7 +43,7 @@ def command(
             help="Whether drawn trees show arguments and features; by default, if they fit.",
             show_default=False,
         ),
-    ] = True,
+    ] = None,
     trace: Annotated[bool, typer.Option("--trace", help="Show the parser's steps.")] = False,
     explain: Annotated[bool, typer.Option(help="Whether to say why a sentence is rejected.")] = True,
     goal: Annotated[

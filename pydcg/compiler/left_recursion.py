@@ -14,6 +14,10 @@ Prolog would call `e` for ever. So its rules move to `e__left`, and the call tha
 `longest` keeps Prolog's order, since the recursive rule comes first. The 1 says that a token must
 follow the corner, which allows curtailment (Frost and Hafiz 2006): a descent is given up when its
 rules need more tokens than are left. The second rule can only give a seed, so it is guarded.
+
+In `a --> skip, a, [x]`, where `skip` is a plain clause, only the run can tell whether the call of `a`
+is a corner. Such rules stay as they are, and test whether a token has been read. If not, the call goes
+to a second copy of them, in which every such call is a corner: `HiddenLeftRecursion`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -21,7 +25,8 @@ from functools import cached_property
 
 from pydcg.compiler.emit import Point, call, equation, new_point, runtime
 from pydcg.compiler.plan import Plan, Variant
-from pydcg.grammar.analysis import branches, leftmost, may_be_empty, nullable, passed_bodies
+from pydcg.grammar.analysis import branches, called, leftmost, may_be_empty, nullable, passed_bodies
+from pydcg.grammar.emptiness import emptiness
 from pydcg.grammar.graph import cycles
 from pydcg.grammar.program import Start
 from pydcg.grammar.purity import impurity
@@ -45,6 +50,9 @@ CERTAIN_CORNER = "$pydcg_corner"
 class LeftRecursion:
     """A *corner* is a call that may lead back to its own rule's nonterminal before a token has been read."""
 
+    suffix = ""
+    """What the names of the rules' predicates end in."""
+
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self._rules = rules = plan.program.rules
@@ -52,22 +60,52 @@ class LeftRecursion:
         self._pushes_back = bool(pushing)
         self._nullable = nullable(plan.program) | pushing
         self._passed = passed_bodies(plan.program, first=True)
-        # Tabling already copes with left recursion, so a cycle through a tabled nonterminal is none.
+        self._emptiness = emptiness(plan.program)
         graph = {
             key: {callee for rule in rules[key] for callee in self._left_callees(rule.body)}
             for key in rules
-            if not plan.tabled(key) and not (plan.threaded and plan.dynamic(key))
+            if self._may_be_rewritten(key)
         }
         self._cycle = {key: members for members in map(frozenset, cycles(graph)) for key in members}
+
+    def _may_be_rewritten(self, key: Key) -> bool:
+        """Tabling already copes with left recursion, so a cycle through a tabled nonterminal is none."""
+        return not self.plan.tabled(key) and not (self.plan.threaded and self.plan.dynamic(key))
 
     def __contains__(self, key: Key) -> bool:
         return key in self._cycle
 
+    def __iter__(self) -> Iterator[Key]:
+        return (key for key in self._rules if key in self._cycle)
+
     def __bool__(self) -> bool:
-        return bool(self._cycle)
+        return bool(self._cycle or self.hidden)
+
+    @cached_property
+    def hidden(self) -> "HiddenLeftRecursion | None":
+        """The cycles that have a call which may or may not be a corner, if there are any."""
+        hidden = HiddenLeftRecursion(self.plan)
+        doubtful = (key for key in hidden if any(self._doubtful(hidden, rule) for rule in self._rules[key]))
+        return hidden if hidden.keep(list(doubtful)) else None
+
+    def doubtful_corners(self, rule: Rule) -> list[NonTerminal]:
+        return self._doubtful(self.hidden, rule) if self.hidden else []
+
+    def _doubtful(self, hidden: "HiddenLeftRecursion", rule: Rule) -> list[NonTerminal]:
+        if (key := key_of(rule.head)) not in hidden:
+            return []
+        known = list(self._leftmost(rule.body))
+        return [corner for corner in hidden.corners(key, rule.body) if corner not in known]
 
     def _leftmost(self, body: Body) -> Iterable[Element]:
         return () if body and type(body[0]) is Terminal else leftmost(body, self._nullable)
+
+    def _may_be_empty(self, body: Body) -> bool:
+        return may_be_empty(body, self._nullable)
+
+    def moves_on(self, body: Body) -> bool:
+        """Whether the body is sure to end later in the input than it began."""
+        return self._emptiness.reads(body) and self._emptiness.unreading.isdisjoint(called(body))
 
     def _left_callees(self, body: Body) -> Iterator[Key]:
         for element in self._leftmost(body):
@@ -92,7 +130,7 @@ class LeftRecursion:
 
     def only_seeds(self, key: Key, body: Body) -> bool:
         """Whether an alternative must read a token before it can come to a corner."""
-        return not self._leads_back(key, body) and not may_be_empty(body, self._nullable)
+        return not self._leads_back(key, body) and not self._may_be_empty(body)
 
     def _longest_first(self, key: Key) -> bool:
         """Whether Prolog would meet the recursion before the base case."""
@@ -101,13 +139,30 @@ class LeftRecursion:
             body = body[0].branches[0]
         return self._leads_back(key, body)
 
+    def _prunes(self, key: Key) -> bool:
+        """Whether a cut or a condition may discard a corner's later solutions, and so end Prolog's search."""
+        first = self._rules[key][0].body[:1]
+        if any(isinstance(each, NonTerminal) and key_of(each.term) == key for each in first):
+            return False  # Prolog loops at once
+        rules = ((member, rule) for member in self._cycle[key] for rule in self._rules[member])
+        return any(_is_pruned(rule.body, self.corners(member, rule.body)) for member, rule in rules)
+
+    def inner_goal(self, category: Term, variant: Variant, before: Point, after: Point) -> Term:
+        goal = self.plan.inner_goal(category, variant, before, after)
+        return call(key_of(goal)[0] + self.suffix, *args_of(goal))
+
     def rules_term(self, category: Term, variant: Variant, before: Point, after: Point) -> Term:
         """How prolog/pydcg_left.pl is told which rules to run, and how."""
-        key, goal = key_of(category), self.plan.inner_goal(category, variant, before, after)
+        key, goal = key_of(category), self.inner_goal(category, variant, before, after)
         order = "longest" if self._longest_first(key) else "shortest"
-        return call(
-            "rules", self.plan.module, goal, order, "nullable" if key in self._nullable else "non_nullable"
-        )
+        empty = self._may_be_empty((NonTerminal(category),))
+        return call("rules", self.plan.module, goal, order, "nullable" if empty else "non_nullable")
+
+    def derive(self, category: Term, variant: Variant, before: Point, after: Point, output: Term) -> Term:
+        """The goal that parses the nonterminal from outside its cycle."""
+        name = "follow_or_derive" if self._prunes(key_of(category)) else "derive"
+        rules = self.rules_term(category, variant, before, after)
+        return runtime("left", name, rules, before.tokens, after.tokens, output)
 
     def corner_facts(self, key: Key, variant: Variant) -> Iterator[Term]:
         """Facts that tell the parser, before it starts, that a call is bound to come back to itself."""
@@ -154,25 +209,36 @@ class LeftRecursion:
         for index, element in enumerate(body):
             if corner in elements((element,)) and not isinstance(element, Not):
                 inner = branches(element) if isinstance(element, Choice | Conditional) else ()
-                return _reads(body[index + 1 :], self._non_nullable) or any(
+                return self._emptiness.reads(body[index + 1 :]) or any(
                     self._reads_after(branch, corner) for branch in inner
                 )
         return False
 
-    @cached_property
-    def _non_nullable(self) -> set[Key]:
-        """The nonterminals that are sure to read a token. Unlike `nullable`, this trusts only plain rules."""
+
+class HiddenLeftRecursion(LeftRecursion):
+    """The same, where whatever may read no token is taken to read none."""
+
+    suffix = "_hidden"
+    hidden = None
+
+    def _may_be_rewritten(self, key: Key) -> bool:
         plan = self.plan
-        non_nullable = {key for key in self._rules if key not in plan.gaps and not plan.changeable(key)}
-        while doubtful := {
-            key
-            for key in non_nullable
-            if not all(
-                isinstance(each, Rule) and _reads(each.body, non_nullable) for each in plan.definitions[key]
-            )
-        }:
-            non_nullable -= doubtful
-        return non_nullable
+        return not plan.tabled(key) and not plan.dynamic(key) and plan.has_rules(key, Variant.TREE)
+
+    def _leftmost(self, body: Body) -> Iterable[Element]:
+        return self._emptiness.leftmost(body)
+
+    def _may_be_empty(self, body: Body) -> bool:
+        return not self.moves_on(body)
+
+    def meta_calls(self, key: Key, body: Body) -> list[Element]:
+        return []  # they reach the first copy of the rules, which has no use for this one's context
+
+    def keep(self, keys: list[Key]) -> bool:
+        """Forget the cycles that have none of these nonterminals, and say whether any is left."""
+        kept = {self._cycle[key] for key in keys}
+        self._cycle = {key: members for key, members in self._cycle.items() if members in kept}
+        return bool(kept)
 
 
 class LeftRule:
@@ -180,31 +246,36 @@ class LeftRule:
 
     def __init__(self, left: LeftRecursion, rule: Rule, variant: Variant) -> None:
         self._left = left
-        self._rule = rule
+        self.rule = rule
         self._variant = variant
         self._key = key_of(rule.head)
         self.context = Var("$Context")
         self.corners = left.corners(self._key, rule.body)
-        self._meta_calls = left.meta_calls(self._key, rule.body)
+        self.meta_calls = left.meta_calls(self._key, rule.body)
+
+    @property
+    def suffix(self) -> str:
+        """What is added to the name of the rule's predicate."""
+        return ""
 
     def corner(self, corner: NonTerminal, before: Point, after: Point, output: Term) -> list[Term]:
         """The goals in place of the call that would loop."""
-        category, equations = self._left.generalised(self._rule, corner)
+        category, equations = self._left.generalised(self.rule, corner)
         rules = self._left.rules_term(category, self._variant, before, after)
-        needed = int(self._left.can_curtail(self._rule, corner))
+        needed = int(self._left.can_curtail(self.rule, corner))
         goal = runtime("left", "corner", rules, needed, before.tokens, after.tokens, output, self.context)
         return [goal, *equations]
 
     def guard(self, body: Body) -> list[Term]:
         """While a seed is being grown, an alternative that could not contain it is not tried."""
-        relevant = body is self._rule.body or self.corners or self._meta_calls
+        relevant = body is self.rule.body or self.corners or self.meta_calls
         if relevant and self._left.only_seeds(self._key, body):
             return [runtime("left", "seeding", self.context)]
         return []
 
     def around_meta_call(self, step: Element | list[Term], goals: list[Term]) -> list[Term]:
         """A meta-call cannot be given the context as an argument, so a global variable holds it meanwhile."""
-        if step not in self._meta_calls:
+        if step not in self.meta_calls:
             return goals
         plan, variant, outer = self._left.plan, self._variant, Var("$Outer")
         cycle = (key for key in self._left.cycle(self._key) if plan.has_rules(key, variant))
@@ -216,16 +287,14 @@ class LeftRule:
         ]
 
 
-def _reads(body: Body, non_nullable: set[Key]) -> bool:
-    return any(
-        isinstance(element, Terminal)
-        or (isinstance(element, NonTerminal) and key_of(element.term) in non_nullable)
-        or (
-            isinstance(element, Choice | Conditional)
-            and all(_reads(b, non_nullable) for b in branches(element))
-        )
-        for element in body
-    )
+def _is_pruned(body: Body, corners: list[NonTerminal]) -> bool:
+    after_corner = False
+    for element in elements(body):
+        after_corner |= element in corners
+        tested = element.body if isinstance(element, Not) else getattr(element, "condition", ())
+        if (after_corner and isinstance(element, Cut)) or any(each in corners for each in elements(tested)):
+            return True
+    return False
 
 
 def _first_elements(body: Body) -> Iterator[Element]:

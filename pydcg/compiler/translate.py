@@ -21,6 +21,7 @@ calls that would loop. tests/compiler/test_translate.py checks every example in 
 """
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
@@ -28,7 +29,10 @@ from pydcg.compiler import events
 from pydcg.compiler.emit import Point, call, clause, conjunction, equation, new_point, rewritten, runtime
 from pydcg.compiler.left_recursion import LeftRecursion, LeftRule
 from pydcg.compiler.plan import Plan, Variant, defined_key
+from pydcg.compiler.repetition import Repetitions, as_item, may_be_tuned
 from pydcg.grammar.extraposition import NEXT, extraposed_pair, filler_pair
+from pydcg.grammar.nested import nested_phrases
+from pydcg.grammar.program import derived
 from pydcg.grammar.rules import (
     Body,
     Call,
@@ -71,6 +75,18 @@ class Translator:
         self.variant = variant
         self.within = within
         self.builds_trees = variant is not Variant.PLAIN
+        self._items: Sequence[NonTerminal] = ()
+        self._doubtful: Sequence[NonTerminal] = ()
+        self._beginning: Term = NIL
+
+    @property
+    def tuned(self) -> bool:
+        """Whether the clauses may be quicker than the standard ones, and less plain."""
+        return (
+            getattr(self.plan, "tuned", False)
+            and self.variant is not Variant.TRACE
+            and derived(self.plan.program, may_be_tuned)
+        )
 
     # Rules
 
@@ -95,15 +111,25 @@ class Translator:
         end = new_point() if rule.body[size:] else inside
         after, closing, last_goals = self._ending(rule, end)
         rest = Var("E")
-        goals, first = self.sequence(rule.body[size:], inside, end, self._emit(closing, rest))
+        before = Point(make_list(words, inside.tokens), inside.fillers)
+        goals, first = self._for(rule, before).sequence(
+            rule.body[size:], inside, end, self._emit(closing, rest)
+        )
         if self.builds_trees:
             opening = [events.GAP_RULE] * rule.gap + [self.plan.opening(rule.head)]
             opening += [] if rule.probability is None else [call("probability", rule.probability)]
             first = make_list([*opening, *[events.WORD] * size], first)
-        before = Point(make_list(words, inside.tokens), inside.fillers)
         head = self._head(rule.head, before, after, first, rest)
         guards = [*(within.guard(rule.body) if within else ()), *(self._may_read(inside) if words else ())]
         return clause(head, [*guards, *goals, *last_goals])
+
+    def _for(self, rule: Rule, before: Point) -> "Translator":
+        """A translator that knows which of the rule's calls need more than a goal."""
+        own = copy(self)
+        own._doubtful, own._beginning = self.left.doubtful_corners(rule), before.tokens
+        if self.tuned and not self.within and not self.plan.changeable(key_of(rule.head)):
+            own._items = derived(self.plan.program, Repetitions).items(rule)
+        return own
 
     def _ending(self, rule: Rule, end: Point) -> tuple[Point, list[Term], list[Term]]:
         """Where a rule ends once it has extraposed or pushed back, and the events and goals for that.
@@ -145,11 +171,12 @@ class Translator:
     def _head(self, category: Term, before: Point, after: Point, start: Term, rest: Term) -> Term:
         key = key_of(category)
         if key in self.left:
-            inner = self.plan.inner_goal(category, self.variant, before, after)
+            inner = self.left.inner_goal(category, self.variant, before, after)
             output, context = self.output(start, rest), self.within.context if self.within else Var()
-            return call(key_of(inner)[0], *args_of(inner), before.tokens, after.tokens, output, context)
-        name = self.plan.inner_name if self.has_inner_rules(key) else self.plan.name
-        return call(name(key, self.variant), *args_of(category), *self.threads(before, after, start, rest))
+            name = key_of(inner)[0] + (self.within.suffix if self.within else "")
+            return call(name, *args_of(inner), before.tokens, after.tokens, output, context)
+        naming = self.plan.inner_name if self.has_inner_rules(key) else self.plan.name
+        return call(naming(key, self.variant), *args_of(category), *self.threads(before, after, start, rest))
 
     def has_inner_rules(self, key: Key) -> bool:
         """Whether the nonterminal's predicate must do more than run the rules, so that they stand apart."""
@@ -217,7 +244,7 @@ class Translator:
             case NonTerminal():
                 return self._nonterminal(step, before, after, rest)
             case Goal(goal):
-                return Code([self.goal(goal)], rest)
+                return self._braces(goal, rest)
             case Cut():
                 return Code(["!"], rest)
             case Not(body):
@@ -289,14 +316,25 @@ class Translator:
         elif self.within and element in self.within.corners:
             goals, first = self.within.corner(element, before, after, self.output(start, rest)), start
         else:
-            name = self.plan.name(key_of(category), self.variant)
-            goals, first = [call(name, *args_of(category), *self.threads(before, after, start, rest))], start
+            goals, first = [self._call(element, before, after, start, rest)], start
         if self.variant is Variant.TRACE:
             places = [
                 call("-", at.tokens, at.fillers if self.plan.threaded else NIL) for at in (before, after)
             ]
             goals = [runtime("trace", "traced", self.plan.module, category, *places, conjunction(goals))]
         return Code([*naming, *goals], self._emit([events.FILLER] if element.filler else [], first))
+
+    def _call(self, element: NonTerminal, before: Point, after: Point, start: Term, rest: Term) -> Term:
+        category = element.term
+        name = self.plan.name(key_of(category), self.variant)
+        goal = call(name, *args_of(category), *self.threads(before, after, start, rest))
+        if element in self._items:
+            goal = as_item(self.plan, goal)
+        if element in self._doubtful and self.left.hidden:
+            unmoved = runtime("left", "same_place", self._beginning, before.tokens)
+            derive = self.left.hidden.derive(category, self.variant, before, after, self.output(start, rest))
+            goal = call(";", call("->", unmoved, derive), goal)
+        return goal
 
     def leaf(self, category: Term, before: Point, tokens: Term, rest: Term) -> Code:
         """A call to the standard predicate, whose node holds whatever tokens it reads."""
@@ -315,6 +353,34 @@ class Translator:
         a(X) --> { X > 0 }, b.     ⇒  a(X, S0, S) :- X > 0, b(S0, S).
         """
         return rewritten(goal, self._redirect_phrase) if self.plan.renamed else goal
+
+    def _braces(self, goal: Term, rest: Term) -> Code:
+        """In a tree, a `phrase` that the goal calls has events of its own (grammar/nested.py)."""
+        if not self.builds_trees or not nested_phrases(self.plan.program, goal):
+            return Code([self.goal(goal)], rest)
+        (name, _), parts, start = key_of(goal), args_of(goal), Var("E")
+        if name == "phrase":
+            body, tokens, remainder = (*parts, NIL)[:3]
+            ending = self._emit([events.UNNESTED], rest)
+            points = call("at", tokens, NIL, start), call("at", remainder, NIL, ending)
+            run = runtime("calls", "call_body", body, self.plan.dialect(self.variant), *points)
+            checked = call("phrase", call("{}", "true"), tokens, Var())  # the error if it is no list
+            return Code([checked, run], make_list([call("nested", tokens)], start))
+        if name == ";":
+            ways = [self._braces(part, rest) for part in parts]
+            return Code([call(";", *(self._first_in_branch(way, start) for way in ways))], start)
+        goals: list[Term] = []
+        for part in reversed(parts):
+            code = self._braces(part, rest)
+            goals, rest = [conjunction(code.goals), *goals], code.events
+        return Code([call(name, *goals)], rest)
+
+    def _first_in_branch(self, code: Code, start: Term) -> Term:
+        """The goals with their events named, where that does not part an `if -> then` from its else."""
+        if len(code.goals) == 1 and key_of(code.goals[0]) in (("->", 2), ("*->", 2)):
+            (name, _), (condition, then) = key_of(code.goals[0]), args_of(code.goals[0])
+            return call(name, self._with_events(Code([condition], code.events), start), then)
+        return self._with_events(code, start)
 
     def _redirect_phrase(self, term: Compound) -> Term:
         """Prolog's own `phrase` would take a nonterminal such as `length` for the built-in predicate."""
@@ -379,7 +445,11 @@ class Translator:
             return Code([runtime("calls", "call_body", body, plan.dialect(self.variant), *points)], start)
         if key_of(body)[0] == "call" and not isinstance(body, Var):
             return Code([call("call", *args_of(body), before.tokens, after.tokens)], rest)
-        return Code([call("phrase", body, before.tokens, after.tokens)], rest)
+        goal = call("phrase", body, before.tokens, after.tokens)
+        if self.tuned and isinstance(body, Var):
+            is_literal = runtime("long", "literal", body, after.tokens, tokens := Var("$S"))
+            goal = call(";", call("->", is_literal, equation(before.tokens, tokens)), goal)
+        return Code([goal], rest)
 
     # What the constructs share
 

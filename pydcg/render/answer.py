@@ -9,11 +9,13 @@ from typing import NamedTuple
 from pydcg.errors import Error, LimitError
 from pydcg.limits import Budget
 from pydcg.render.diagram import Figure, figures
+from pydcg.render.text import printable, shorten
 from pydcg.results.explanation import Explanation
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parsed
 from pydcg.results.trace import Event
 
+LONGEST_TITLE = 500
 SAMPLE_OF_INFINITY = 100
 """How many parses stand for "all" when there are infinitely many."""
 
@@ -56,6 +58,11 @@ class Answer:
     @property
     def is_file(self) -> bool:
         return self.place is not None and self.place.line is None
+
+    @property
+    def title(self) -> str:
+        """The sentence, or its file's name, as a picture's heading."""
+        return shorten(printable(str(self.place) if self.is_file else self.sentence), LONGEST_TITLE)
 
     @contextmanager
     def working(self) -> Iterator[Budget]:

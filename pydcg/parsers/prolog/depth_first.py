@@ -47,10 +47,11 @@ def approved(task: Task, variant: Variant = Variant.TREE) -> LoadedProgram:
 
 
 class Runs:
-    """Opens the queries of prolog/pydcg_parse.pl on one sentence."""
+    """Opens the queries of prolog/pydcg_parse.pl on one sentence. With `once`, no goal is run again."""
 
-    def __init__(self, task: Task, program: LoadedProgram) -> None:
+    def __init__(self, task: Task, program: LoadedProgram, once: bool = False) -> None:
         self.task = task
+        self._once = once
         self.program = program
 
     def start(self, variant: Variant, budget: Budget) -> str:
@@ -61,7 +62,8 @@ class Runs:
 
     def goal(self, job: str, variant: Variant, budget: Budget) -> str:
         program, start = self.program, self.start(variant, budget)
-        return f"{job}({program.module.name},{start},{self._tokens},{str(program.sandbox).lower()})"
+        goal = f"{job}({program.module.name},{start},{self._tokens},{str(program.sandbox).lower()})"
+        return goal if self._once else f"pydcg_long:sparing({goal})"
 
     def cursor(
         self, job: str, variant: Variant, budget: Budget, *, within: int | None = None, ahead: bool = False
@@ -102,8 +104,8 @@ class _SecondRun:
 class DepthFirstParses(Parses):
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._runs = Runs(task, loaded(task.program, task.options.sandbox))
         self._runs_once = bool(task.trace) or may_be_noticed(task)
+        self._runs = Runs(task, loaded(task.program, task.options.sandbox), self._runs_once)
         values_first = len(task.tokens) >= PROBE_FROM and not (self._runs_once or task.program.probabilistic)
         self._trees = _SecondRun(self._runs) if values_first else None
         self._found: list[str | Parse] = []  # an answer is made into a parse when it is asked for

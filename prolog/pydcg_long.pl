@@ -1,0 +1,100 @@
+:- module(pydcg_long,
+          [ sparing/2,                  % :Goal, -Answer
+            roomy/0,
+            item/1,                     % :Goal
+            literal/3                   % +Body, ?S, -Tokens
+          ]).
+:- set_module(base(system)).
+:- set_prolog_flag(optimise, true).
+
+/** <module> What makes long input cheap
+
+A grammar without cuts leaves choice points all along its input, and they take far more memory than
+the input does. So once the stack is large, each item of a repetition trades all of its own for one,
+which runs it again and skips its first solution (recomputation):
+
+    rows([R|Rs]) --> row(R), rows(Rs).
+
+    rows([R|Rs], S0, S) :- ( roomy -> row(R, S0, S1) ; item(row(R, S0, S1)) ), rows(Rs, S1, S).
+
+The solutions and their order are the same. pydcg/compiler/repetition.py finds the items.
+*/
+
+:- meta_predicate sparing(1, -), item(0).
+
+:- multifile sandbox:safe_primitive/1, sandbox:safe_meta/2.
+
+sandbox:safe_primitive(pydcg_long:roomy).
+sandbox:safe_primitive(pydcg_long:literal(_, _, _)).
+sandbox:safe_meta(pydcg_long:item(Goal), [Goal]).
+
+%!  sparing(:Goal, -Answer) is nondet.
+%
+%   Run a query that has no side effects, so that its items may be run again. The bound on the reruns
+%   that one may be inside keeps the cost linear however deeply items nest.
+
+sparing(Goal, Answer) :-
+    b_setval('$pydcg_reruns', 2),
+    call(Goal, Answer).
+
+%!  roomy is semidet.
+%
+%   The local stack holds less than two million words.
+
+roomy :-
+    prolog_current_frame(Frame),
+    Frame < 2 000 000.
+
+%!  item(:Goal) is nondet.
+%
+%   As call(Goal), but with at most one choice point after the first solution.
+
+item(Goal) :-
+    nb_current('$pydcg_reruns', Reruns),
+    integer(Reruns),
+    Reruns > 0,
+    !,
+    nb_getval('$pydcg_parses', Parses),
+    State = state(none),
+    (   prolog_current_choice(Before),
+        call(Goal),
+        prolog_current_choice(After),
+        (   Before == After
+        ->  !
+        ;   prolog_cut_to(Before),
+            nb_setarg(1, State, more)
+        )
+    ;   arg(1, State, more),
+        later_solution(Goal, Reruns, Parses)
+    ).
+item(Goal) :-
+    call(Goal).
+
+%   On the way to the first solution the count of parses is what it was then, since pydcg_left reads it.
+
+later_solution(Goal, Reruns, ParsesThen) :-
+    nb_getval('$pydcg_parses', Parses),
+    nb_setval('$pydcg_parses', ParsesThen),
+    Fewer is Reruns-1,
+    b_setval('$pydcg_reruns', Fewer),
+    State = state(first),
+    call(Goal),
+    (   arg(1, State, first)
+    ->  nb_setarg(1, State, later),
+        nb_setval('$pydcg_parses', Parses),
+        fail
+    ;   b_setval('$pydcg_reruns', Reruns)
+    ).
+
+%!  literal(+Body, ?S, -Tokens) is semidet.
+%
+%   Body is a string or a list, and Tokens is its tokens followed by S. phrase/3 would translate it anew
+%   at each call of a rule like `token(T) --> T, blanks`.
+
+literal(Body, S, Tokens) :-
+    (   string(Body)
+    ->  string_codes(Body, Codes),
+        '$append'(Codes, S, Tokens)
+    ;   is_list(Body),
+        '$append'(Body, S, Tokens)
+    ).

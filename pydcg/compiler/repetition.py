@@ -1,0 +1,59 @@
+"""The items of repetitions, whose choice points prolog/pydcg_long.pl saves on long input."""
+
+from collections.abc import Iterator
+
+from pydcg.compiler.emit import call, runtime
+from pydcg.compiler.plan import Plan
+from pydcg.grammar.analysis import branches, calls
+from pydcg.grammar.emptiness import callers_of
+from pydcg.grammar.graph import closure, cycles
+from pydcg.grammar.program import Program
+from pydcg.grammar.purity import declarations
+from pydcg.grammar.rules import Body, Choice, Clause, Conditional, Cut, Goal, NonTerminal, Rule, elements
+from pydcg.terms.model import Key, Term, key_of, subterms
+
+
+class Repetitions:
+    """A *repetition* is a rule that ends by recursing. Its items are the calls before that, of any length."""
+
+    def __init__(self, program: Program) -> None:
+        self._cycle = {key: members for members in map(frozenset, cycles(calls(program))) for key in members}
+        callers = callers_of(program)
+        self._unbounded = set(closure(self._cycle, lambda key: callers.get(key, ())))
+
+    def items(self, rule: Rule) -> list[NonTerminal]:
+        cycle = self._cycle.get(key_of(rule.head))
+        return list(self._items(rule.body, cycle)) if cycle else []
+
+    def _items(self, body: Body, cycle: frozenset[Key]) -> Iterator[NonTerminal]:
+        if not _ends_in(body, cycle):
+            return
+        if isinstance(last := body[-1], Choice | Conditional):
+            for branch in last.branches if isinstance(last, Choice) else (last.then, last.otherwise or ()):
+                yield from self._items(branch, cycle)
+        for element in body[-2::-1]:
+            if isinstance(element, Cut):  # it has removed the earlier choice points already
+                return
+            if isinstance(element, NonTerminal) and key_of(element.term) in self._unbounded:
+                yield element
+
+
+def _ends_in(body: Body, cycle: frozenset[Key]) -> bool:
+    last = next((each for each in body[::-1] if not isinstance(each, Goal)), None)
+    if isinstance(last, Choice | Conditional):
+        return any(_ends_in(branch, cycle) for branch in branches(last))
+    return isinstance(last, NonTerminal) and key_of(last.term) in cycle
+
+
+def may_be_tuned(program: Program) -> bool:
+    """Not if the program could tell, by reading its own clauses, or if a cut could fall across a table."""
+    goals = [item.body for item in program.items if isinstance(item, Clause)]
+    bodies = (rule.body for rules in program.rules.values() for rule in rules)
+    goals += (each.term for body in bodies for each in elements(body) if isinstance(each, Goal))
+    reads_clauses = any(key_of(part) in (("clause", 2), ("clause", 3)) for part in subterms(goals))
+    return not reads_clauses and all(how != "table" for how, _ in declarations(program).values())
+
+
+def as_item(plan: Plan, goal: Term) -> Term:
+    spared = runtime("long", "item", call(":", plan.module, goal))
+    return call(";", call("->", runtime("long", "roomy"), goal), spared)
