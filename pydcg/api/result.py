@@ -14,10 +14,11 @@ from pydcg.errors import Error
 from pydcg.results.explanation import Explanation
 from pydcg.results.packed import sentence_log_probability
 from pydcg.results.parse import Parse
-from pydcg.results.parses import Parses, Task
+from pydcg.results.parses import Parses
 from pydcg.results.trace import Event, Tracer
 from pydcg.terms.model import Term
-from pydcg.tokens.tokenize import Tokens, plain_tokens, unknown_words
+from pydcg.tokens.tokenize import Splitting, Tokens, plain_tokens, unknown_words
+from pydcg.tools.splitting.choice import Choice
 
 PARSES_KEPT = 100
 
@@ -35,6 +36,8 @@ class Findings:
     trace: list[Event] = field(default_factory=list)
     error: Error | None = None
     explanation: Explanation | None = None
+    splitting: Splitting | None = None
+    """The one that the grammar chose, unless that is the first."""
 
 
 class Result:
@@ -49,7 +52,7 @@ class Result:
         self._request = request
         self._findings = findings
         self._lock = threading.RLock()
-        self._live: tuple[Task, Parses] | None = None
+        self._live: Choice | None = None
 
     @classmethod
     def _begin(cls, request: Request, trace: bool | Tracer = False) -> "Result":
@@ -71,10 +74,10 @@ class Result:
         with self._lock:
             task = self._live[0] if self._live else self._request.task(trace)
             with task.budget:
-                self._live = self._live or (task, self._request.run(task))
-                parses = self._live[1]
+                self._live = self._live or self._request.choose(task)
+                _, parses, self._findings.splitting, notes = self._live
                 yield parses
-            self._findings.steps, self._findings.notes = parses.steps, tuple(parses.notes)
+            self._findings.steps, self._findings.notes = parses.steps, (*parses.notes, *notes)
 
     @property
     def sentence(self) -> str:
@@ -89,7 +92,7 @@ class Result:
         if self._live:
             return Tokens(self._live[0].tokens, self._live[0].words)
         try:
-            return self._request.tokens()
+            return self._request.tokens(self._findings.splitting)
         except Error:  # the result's own error
             return Tokens([], [])
 
@@ -105,7 +108,8 @@ class Result:
     @property
     def notes(self) -> tuple[str, ...]:
         """The parser's remarks, such as a garden path or a conflict left open."""
-        return self._findings.notes
+        on_tokens = self._request.notes(self._findings.splitting) if self else ()
+        return self._findings.notes + on_tokens
 
     @property
     def trace(self) -> list[Event]:
@@ -129,7 +133,8 @@ class Result:
         if self._findings.error:
             raise self._findings.error
         if self._findings.explanation is None:
-            self._findings.explanation = explain(self._request.task(), self.parser, accepted=bool(self))
+            task = self._request.task(splitting=self._findings.splitting)
+            self._findings.explanation = explain(task, self.parser, accepted=bool(self))
         return self._findings.explanation
 
     def count(self) -> int | float:

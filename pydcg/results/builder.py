@@ -132,7 +132,7 @@ class TreeBuilder:
 
     def _shown(self, token: Term) -> Term:
         tokens, words = self._task.tokens, self._task.words
-        reads_codes = bool(tokens) and type(tokens[0]) is int and type(words[0]) is str
+        reads_codes = bool(tokens) and type(tokens[0]) is int and isinstance(words, str)
         return (
             chr(token)
             if reads_codes and type(token) is int and 0 <= token <= sys.maxunicode

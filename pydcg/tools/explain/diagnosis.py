@@ -20,6 +20,7 @@ from pydcg.tools.deduction.vocabulary import Vocabulary, vocabulary_of
 from pydcg.tools.explain import wording
 from pydcg.tools.explain.progress import Progress, constituents, progress
 from pydcg.tools.explain.relaxation import find_causes
+from pydcg.tools.explain.retries import retries
 
 SHARE = 0.5
 """The seconds of processor time that each question may take."""
@@ -58,6 +59,7 @@ def explain(task: Task, parser: str, accepted: bool) -> Explanation:
         if not found.cut_short:
             with bulk_allocation():
                 _investigate(task, parser, vocabulary, found)
+    found.lines += retries(task, parser, found)
     if found.cut_short:
         found.lines.append("(the search for a reason was cut short)")
     return found
