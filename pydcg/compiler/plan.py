@@ -6,29 +6,15 @@ from functools import cached_property
 
 from pydcg.compiler.emit import Point, call
 from pydcg.compiler.events import FIRST_LABEL
-from pydcg.grammar.program import Program
+from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations
-from pydcg.grammar.rules import Choice, Clause, Directive, Extraposed, NonTerminal, Rule, Terminal, elements
+from pydcg.grammar.rules import Choice, Clause, Directive, Extraposed, Rule, Terminal, elements
+from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES, is_system_predicate
+from pydcg.notations.dcg.usage import asserted, unsupplied
 from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of
 from pydcg.terms.unify import rename, unify
 
-_PROTECTED_NAMES = {
-    2: r"""
-        . , ; | -> *-> : :- --> => [|]
-        < = =.. =:= =< == =\= > >= @< @=< @> @>= \= \== atom_chars atom_codes atom_length call char_code
-        char_conversion clause close copy_term current_char_conversion current_prolog_flag get_byte get_char
-        get_code is keysort length message_queue_create message_queue_property mutex_create mutex_property
-        number_chars number_codes peek_byte peek_char peek_code phrase predicate_property put_byte put_char
-        put_code read read_term set_prolog_flag set_stream_position sort stream_property subsumes_term
-        term_variables thread_get_message thread_peek_message thread_property thread_send_message
-        thread_signal unify_with_occurs_check with_mutex write write_canonical write_term writeq""",
-    3: """
-        arg atom_concat bagof catch compare current_op findall functor numbervars op open phrase read_term
-        setof thread_create thread_get_message write_term""",
-    4: "open",
-    5: "sub_atom",
-}
-PROTECTED = frozenset((name, arity - 2) for arity, text in _PROTECTED_NAMES.items() for name in text.split())
+PROTECTED = frozenset((name, arity - 2) for name, arity in PROTECTED_PREDICATES if arity >= 2)
 """The nonterminals whose predicates SWI-Prolog does not let a file redefine."""
 
 
@@ -46,17 +32,35 @@ class Plan:
         self.module = module
         self.sandboxed = sandboxed
         self.separator = _separator(program)
-        self.renamed = PROTECTED.intersection(program.rules)
         self.definitions = _definitions(program)
         self.extraposed: list[Extraposed] = [
             each for rules in program.rules.values() for rule in rules for each in rule.extraposed
         ]
         self.threaded = bool(self.extraposed)
         symbols = [each.symbol for each in self.extraposed]
-        self.gaps = dict.fromkeys(key_of(each.term) for each in symbols if isinstance(each, NonTerminal))
+        self.gaps = program.gaps
         self.moved_words = rename([each.term for each in symbols if isinstance(each, Terminal)])
         self.blocks_input = any(each.adjacent for each in self.extraposed)
-        self._declared = {(name, arity - 2): how for (name, arity), (how, _) in declarations(program).items()}
+        declared = {(name, arity - 2): how for (name, arity), (how, _) in declarations(program).items()}
+        self._declared = {key: how for key, how in declared.items() if program.shares_predicate(key)}
+        self.with_four = set(filter(self._takes_four, program.rules)) if program.extraposition else set()
+        """The nonterminals that clauses can call with Pereira's four more arguments."""
+        self.renamed = {
+            key
+            for key in program.rules
+            if key in PROTECTED or not program.shares_predicate(key) or (key[0], key[1] - 2) in self.with_four
+        }
+        """Those whose name, with two more arguments, is another predicate's."""
+
+    def _takes_four(self, key: Key) -> bool:
+        """Unless the predicate of that name and arity is something else already."""
+        program, predicate = self.program, (key[0], key[1] + 4)
+        return key in program.nonterminals_called(predicate) and not (
+            predicate in declarations(program)
+            or predicate in asserted(program)
+            or (key[0], key[1] + 2) in derived(program, unsupplied)
+            or is_system_predicate(predicate)
+        )
 
     @cached_property
     def unthreaded(self) -> "Plan":
@@ -96,7 +100,7 @@ class Plan:
         program, predicate = self.program, (key[0], key[1] + 2)
         return (
             key in program.rules
-            or predicate in program.clauses
+            or (predicate in program.clauses and program.shares_predicate(key))
             or self.dynamic(key)
             or (predicate in program.imported and key not in self.gaps)
         )
@@ -180,8 +184,8 @@ def _definitions(program: Program) -> dict[Key, list[Rule | Clause]]:
     """Each nonterminal's rules, with any plain clauses for the same predicate in their places."""
     definitions: dict[Key, list[Rule | Clause]] = {key: [] for key in program.rules}
     for item in program.items:
-        if not isinstance(item, Directive) and (items := definitions.get(defined_key(item))) is not None:
-            items.append(item)
+        if not isinstance(item, Directive) and (key := defined_key(item)) in definitions:
+            definitions[key] += [item] if isinstance(item, Rule) or program.shares_predicate(key) else []
     return definitions
 
 

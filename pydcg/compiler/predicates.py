@@ -51,7 +51,9 @@ class Compiler:
         for item in self.program.items:
             if isinstance(item, Directive):
                 yield from ((call(":-", goal), item) for goal in self._directive(item.goal, plain))
-            elif (key := defined_key(item)) not in self.plan.definitions:
+            elif (key := defined_key(item)) not in self.plan.definitions or (
+                isinstance(item, Clause) and not self.program.shares_predicate(key)
+            ):
                 yield _as_written(item, plain), item
             elif self.plan.has_rules(key, Variant.PLAIN):
                 if item is self.plan.definitions[key][0]:
@@ -60,6 +62,7 @@ class Compiler:
             else:
                 yield self._unthreaded(item, plain), item
         yield from self._leaf_entries(plain)
+        yield from ((bridge, None) for bridge in self._pereiras_predicates())
         yield from self._certain_corners(plain)
 
     def _preamble(self, key: Key, plain: Translator) -> Iterator[Line]:
@@ -71,6 +74,21 @@ class Compiler:
                     None,
                 )
         yield from ((entry, None) for entry in _entries(key, plain))
+
+    def _pereiras_predicates(self) -> Iterator[Term]:
+        """`s(S0, S, F0, F)` for `s//0`. If there is an `s//2` as well, that predicate serves both."""
+        plan = self.plan
+        for key in (key for key in plan.definitions if key in plan.with_four):
+            arguments, before, after = args_of(general(key)), new_point(), new_point()
+            lists = before.tokens, after.tokens, before.fillers, after.fillers
+            if plan.threaded and plan.has_predicate(key, Variant.PLAIN):
+                goals = [call(plan.name(key, Variant.PLAIN), *arguments, *lists)]
+            else:
+                goals = [call(plan.standard_name(key), *arguments, *lists[:2]), equation(*lists[2:])]
+            head = call(key[0], *arguments, *lists)
+            yield clause(head, goals)
+            if (longer := (key[0], key[1] + 2)) in plan.definitions:
+                yield clause(head, [call(plan.standard_name(longer), *args_of(head))])
 
     def _unless_expanded(self, item: Rule | Clause, translation: Term) -> list[Term]:
         """A rule that the file's `term_expansion` turns out to rewrite is left for Prolog to translate."""

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 from pydcg.errors import Diagnostic, GoalError
-from pydcg.grammar.rules import Body, Clause, Directive, Item, NonTerminal, Rule
+from pydcg.grammar.rules import Body, Clause, Directive, Goal, Item, NonTerminal, Rule, elements
 from pydcg.source import Source
-from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of, subterms
 from pydcg.terms.syntax import Syntax
 
 T = TypeVar("T")
@@ -92,6 +92,8 @@ class Program:
     items: list[Item] = field(default_factory=list)
     syntax: Syntax = field(default_factory=Syntax)
     start: Start | None = None
+    leading: Key | None = None
+    """The nonterminal that counts as the first, if what comes before it is a module's, or a message."""
     hidden: frozenset[Key] = frozenset()
     """Nonterminals whose children take their place in trees."""
     preferences: frozenset[tuple[Term, Term]] = frozenset()
@@ -107,6 +109,8 @@ class Program:
     rewritten: Diagnostic | None = None
     """Why the rules may not mean what they seem to, if Prolog rewrites them as they load."""
     codec: Codec | None = None
+    feature_directives: tuple[Directive, ...] = ()
+    """The templates, morphology and word lists that were compiled away, for `extend` to add words by."""
     formalism: Formalism | None = None
     functions: Mapping[Key, Callable[..., object]] = field(default_factory=dict)
     """The predicates that are Python functions. They have no clauses, and are among `imported` too."""
@@ -125,7 +129,7 @@ class Program:
         for item in self.items:
             if isinstance(item, Rule):
                 rules.setdefault(key_of(item.head), []).append(item)
-        return rules
+        return {self.leading: rules[self.leading]} | rules if self.leading in rules else rules
 
     @cached_property
     def clauses(self) -> dict[Key, list[Clause]]:
@@ -159,7 +163,21 @@ class Program:
         if not self.extraposition or (nonterminal not in self.rules and nonterminal not in self.gaps):
             return True
         predicate = nonterminal[0], nonterminal[1] + 2
-        return predicate not in self.clauses and predicate not in self.functions
+        return not any(predicate in keys for keys in (self.clauses, self.imported, self._word_lists))
+
+    @cached_property
+    def _word_lists(self) -> set[Key]:
+        """Predicates that a directive names as `pron/3`, and that the rules of `pron//1` look words up in."""
+        found: set[Key] = set()
+        for part in subterms([directive.goal for directive in self.directives]):
+            match part:
+                case Compound("/", (str(name), int(arity))):
+                    body = [
+                        each for rule in self.rules.get((name, arity - 2), ()) for each in elements(rule.body)
+                    ]
+                    goals = [each.term for each in body if isinstance(each, Goal)]
+                    found |= {(name, arity)} & set(map(key_of, subterms(goals)))
+        return found
 
     def nonterminals_called(self, predicate: Key) -> list[Key]:
         """The nonterminals whose rules a goal runs by calling this predicate. As a rule there are none."""

@@ -37,10 +37,15 @@ class ReadTerm:
 
 
 class TermReader:
-    """Reads a source clause by clause, from `offset` on. `syntax` may change between clauses."""
+    """Reads a source clause by clause, from `offset` on. `syntax` may change between clauses.
 
-    def __init__(self, source: Source, syntax: Syntax) -> None:
+    After a fault it goes on where the next clause seems to begin or, if it `skips`, at the next full stop.
+    """
+
+    def __init__(self, source: Source, syntax: Syntax, *, skips: bool = False) -> None:
+        self._skips = skips
         self.offset = len(source.text.partition("\n")[0]) if source.text.startswith("#!") else 0
+        self.text = source.text
         self._source = source
         self._syntax = syntax
         self._lexer = Lexer(source.text, syntax)
@@ -56,7 +61,8 @@ class TermReader:
         except SyntaxFault as fault:
             from pydcg.terms.syntax_errors import diagnose  # sound files need not pay for its import
 
-            diagnostic, self.offset = diagnose(self._source, tokens, fault)
+            diagnostic, resume = diagnose(self._source, tokens, fault)
+            self.offset = self.offset if self._skips else resume
             return diagnostic
 
     def _build(self, tokens: list[Token], needs_stop: bool) -> ReadTerm:

@@ -29,6 +29,9 @@ class Arrows:
                 self._syntax.infix[name] = entry
                 self._lent.append(name)
 
+    def has_lent(self, name: str) -> bool:
+        return name in self._lent
+
     def take_back(self) -> None:
         for name in self._lent:
             if self._syntax.infix.get(name) == XG_OPERATORS[name]:

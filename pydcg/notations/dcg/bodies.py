@@ -1,7 +1,5 @@
 """Turns terms into grammar rules and clauses: the body language of DCGs, and the left sides of XGs."""
 
-from collections import Counter
-
 from pydcg.errors import Diagnostic, GrammarError
 from pydcg.grammar.rules import (
     Body,
@@ -17,10 +15,9 @@ from pydcg.grammar.rules import (
     Not,
     Rule,
     Terminal,
-    elements,
 )
 from pydcg.source import Position
-from pydcg.terms.model import CONS, NIL, Compound, String, Term, Var, is_compound, key_of, subterms
+from pydcg.terms.model import CONS, NIL, Compound, String, Term, Var, is_compound, key_of
 from pydcg.terms.precedence import DICT
 from pydcg.terms.reader import ReadTerm
 from pydcg.terms.syntax import Syntax
@@ -42,7 +39,6 @@ class RuleReader:
         self._syntax = syntax
         self._clause = clause
         self._position = clause.position if clause else None
-        self._has_calls = False
 
     def rule(self, term: Compound, extraposition: bool) -> Rule:
         """`head --> body`. What follows the head on the left is extraposed, or else pushed back."""
@@ -53,13 +49,9 @@ class RuleReader:
             extraposed = tuple(
                 symbol for mark, part in rest for symbol in self._extraposed(part, mark == ",")
             )
-            rule = Rule(head, body, self._position, extraposed=extraposed)
-        else:
-            pushback = tuple(element for _, part in rest for element in self.body(*part))
-            rule = Rule(head, body, self._position, pushback=pushback)
-        if self._has_calls:
-            self._check_variable_bodies(term, body)
-        return rule
+            return Rule(head, body, self._position, extraposed=extraposed)
+        pushback = tuple(element for _, part in rest for element in self.body(*part))
+        return Rule(head, body, self._position, pushback=pushback)
 
     def plain_clause(self, term: Term) -> Clause:
         match term:
@@ -105,7 +97,6 @@ class RuleReader:
         if isinstance(term, String):
             return tuple(Terminal(ord(char), True) for char in term.text)
         if isinstance(term, Var):
-            self._has_calls = True
             return (Call(term, position),)
         number = self._show(term)
         raise _error(
@@ -182,7 +173,7 @@ class RuleReader:
     def _head(self, placed: Placed) -> Term:
         head, position = placed
         if isinstance(head, Var):
-            raise _capitalised(head, position)
+            raise capitalised(head, position)
         if not _can_be_defined(head):
             message = f"a rule must start with a nonterminal, not {self._show(head)}"
             raise _error(
@@ -194,24 +185,11 @@ class RuleReader:
         symbols: list[Extraposed] = []
         for element in self.body(*placed):
             if isinstance(placed[0], Var):
-                raise _capitalised(placed[0], placed[1])
+                raise capitalised(placed[0], placed[1])
             if not isinstance(element, Terminal | NonTerminal):
                 raise _error(placed[1], "only nonterminals and lists of words can be extraposed")
             symbols.append(Extraposed(element, adjacent or bool(symbols)))
         return symbols
-
-    def _check_variable_bodies(self, rule: Term, body: Body) -> None:
-        """A variable that is only ever called can have no value, so it must be meant as a name."""
-        calls = [each for each in elements(body) if isinstance(each, Call) and isinstance(each.term, Var)]
-        uses = Counter(part for part in subterms(rule) if isinstance(part, Var))
-        uses.subtract(call.term for call in calls if isinstance(call.term, Var))
-        faults = [
-            _capitalised(call.term, call.position).diagnostics[0]
-            for call in calls
-            if isinstance(call.term, Var) and not uses[call.term] and not call.term.name.startswith("_")
-        ]
-        if faults:
-            raise GrammarError(faults)
 
     def _bad_clause(self, head: Term) -> GrammarError:
         if isinstance(head, Compound) and any(_is_condition(part) for part in (head, *head.args[:1])):
@@ -231,7 +209,7 @@ def _error(position: Position | None, message: str, hint: str = "") -> GrammarEr
     return GrammarError(Diagnostic(position, message, hint))
 
 
-def _capitalised(variable: Var, position: Position | None) -> GrammarError:
+def capitalised(variable: Var, position: Position | None) -> GrammarError:
     name = variable.name
     if name.startswith("_"):
         return _error(position, f"{name} is a variable, but a nonterminal is needed here")

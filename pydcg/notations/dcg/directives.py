@@ -1,6 +1,7 @@
 """Directives as a file is read: the operators and flags that Prolog's own set, and which are pydcg's."""
 
 from collections.abc import Iterable
+from typing import TypeAlias
 
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Directive
@@ -10,7 +11,9 @@ from pydcg.terms.model import (
     Compound,
     Key,
     Term,
+    args_of,
     is_compound,
+    is_ground,
     key_of,
     operands,
     split_list,
@@ -18,6 +21,10 @@ from pydcg.terms.model import (
 )
 from pydcg.terms.syntax import FLAG_VALUES, MAX_PRIORITY, OPERATOR_TYPES, Syntax
 
+Operator: TypeAlias = tuple[int, str, str]
+"""The arguments of `op/3`."""
+
+HEADERS = (("module", 2), ("module", 3))
 FEATURE_DIRECTIVES: tuple[Key, ...] = (
     ("template", 2),
     ("head_features", 2),
@@ -52,14 +59,31 @@ def indicator(term: Term) -> Key | None:
     return None
 
 
-def operators_in(goals: Iterable[Term]) -> list[tuple[int, str, str]]:
+def operators_in(goals: Iterable[Term]) -> list[Operator]:
     """The operators that the well-formed `op/3` terms among these declare."""
     operators = []
     for goal in goals:
         match goal:
-            case Compound("op", (int(priority), str(kind), names)) if not operator_fault(goal):
+            case Compound("op", (int(priority), str(kind), names)) if is_ground(names) and not operator_fault(
+                goal
+            ):
                 operators += [(priority, kind, str(name)) for name in _operator_names(names)]
     return operators
+
+
+def global_operators(goal: Term) -> list[Operator]:
+    """Those that a goal or a module header declares for every module, as in `op(700, xfx, user:likes)`."""
+    found = []
+    for each in members(args_of(goal)[1]) if key_of(goal) in HEADERS else [goal]:
+        match each:
+            case Compound(":", ("user" | "system", inner)):
+                found += operators_in([inner])
+            case Compound("op", (_, _, Compound(":", ("user" | "system", _)))):
+                found += operators_in([each])
+            case Compound("op", (priority, kind, names)):
+                qualified = [name for name in members(names) if args_of(name)[:1] in (("user",), ("system",))]
+                found += operators_in(Compound("op", (priority, kind, name)) for name in qualified)
+    return found
 
 
 def _operator_names(names: Term) -> list[Term]:
@@ -74,6 +98,8 @@ def operator_fault(goal: Term) -> str | None:
             return f"an operator's priority must be between 0 and {MAX_PRIORITY}"
         case Compound("op", (_, str(kind), _)) if kind not in OPERATOR_TYPES:
             return f"an operator's type must be one of {', '.join(OPERATOR_TYPES)}"
+        case Compound("op", (_, _, names)) if not is_ground(names):
+            return None  # an earlier goal gives it
         case Compound("op", (int(priority), str(kind), names)):
             if not all(isinstance(name, str) or name is NIL for name in _operator_names(names)):
                 return "an operator's name must be an atom"
@@ -97,6 +123,15 @@ def change_syntax(goal: Term, syntax: Syntax) -> None:
         case _:
             for operator in operators_in([goal]):
                 syntax.add_operator(*operator)
+
+
+def is_about_syntax(goal: Term) -> bool:
+    """Whether `change_syntax` does all that the goal does."""
+    match unqualified(goal):
+        case Compound("set_prolog_flag", (str(flag), str())):
+            return flag in FLAG_VALUES
+        case plain:
+            return bool(operators_in([plain]))
 
 
 def is_declaration(goal: Term) -> bool:

@@ -1,20 +1,21 @@
-"""Finds the files that a grammar loads, and what modules and SWI-Prolog provide, without running them."""
+"""Finds the files that a grammar loads, and what modules provide, without running them."""
 
 import os
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
-from pydcg.errors import Error
-from pydcg.installation import GRAMMAR_FOLDER, find_swipl
-from pydcg.notations.dcg.directives import conjuncts, indicator, members, operators_in
+from pydcg.installation import GRAMMAR_FOLDER
+from pydcg.notations.dcg.directives import Operator, conjuncts, indicator, members, operators_in
+from pydcg.notations.dcg.libraries import is_system_predicate, library_folders
 from pydcg.notations.text import read_source
 from pydcg.source import Source
 from pydcg.terms.model import Compound, Key, String, Term, is_compound, operands
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.syntax import Syntax
+
+__all__ = ["is_system_predicate"]
 
 SUFFIXES = (".pl", ".prolog", ".xg", ".dcg", "")
 LOADERS = {
@@ -24,39 +25,50 @@ LOADERS = {
     ("load_files", 1),
     *((name, arity) for name in ("use_module", "reexport", "autoload") for arity in (1, 2)),
 }
-_INDEX_ENTRY = re.compile(r"^index\(\((\w+)\), (\d+),", re.MULTILINE)
-_SECONDS_TO_ASK = 5
+
+Finder: TypeAlias = Callable[[Term, Path], Path | None]
+"""Gives the file for what a directive names, in a file that lies in the given folder."""
+
+
+class Origin(NamedTuple):
+    """The module that exports a predicate, and the predicate's name there."""
+
+    path: Path
+    key: Key
 
 
 @dataclass
 class Exports:
     """What a module gives the file that loads it. It `expands` if it may rewrite that file's clauses."""
 
-    predicates: set[Key] = field(default_factory=set)
-    operators: list[tuple[int, str, str]] = field(default_factory=list)
+    path: Path
+    predicates: dict[Key, Origin] = field(default_factory=dict)
+    operators: list[Operator] = field(default_factory=list)
     expands: bool = False
 
     def selected(self, imports: Term) -> "Exports":
         """What is left after the second argument of `use_module/2`."""
         excluding = isinstance(imports, Compound) and imports.name == "except"
         entries = members(imports.args[0] if isinstance(imports, Compound) and excluding else imports)
-        named, renamed, patterns = set(), set(), []
+        names: dict[Key, Key] = {}
+        patterns = []
         for entry in entries:
             match entry:
                 case Compound("as", (original, str(name))) if key := indicator(original):
-                    named.add(key)
-                    renamed.add((name, key[1]))
+                    names[name, key[1]] = key
                 case Compound("op", (_, _, name)):
                     patterns.append(name)
                 case _ if key := indicator(entry):
-                    named.add(key)
+                    names[key] = key
         matching = [
             op for op in self.operators if any(not isinstance(n, str) or n == op[2] for n in patterns)
         ]
         if excluding:
-            operators = [op for op in self.operators if op not in matching]
-            return Exports(self.predicates - named | renamed, operators, self.expands)
-        return Exports(named | renamed, matching, self.expands)
+            kept = {key: key for key in self.predicates if key not in names.values()}
+            names = kept | {new: old for new, old in names.items() if new != old}
+            matching = [op for op in self.operators if op not in matching]
+        origins = {new: self.predicates.get(old, Origin(self.path, old)) for new, old in names.items()}
+        return Exports(self.path, origins, matching, self.expands)
 
 
 def path_text(term: Term) -> str | None:
@@ -80,7 +92,7 @@ def find_file(spec: Term, folder: Path) -> Path | None:
 
 
 def find_library(name: str) -> Path | None:
-    return _first_file(name, _library_folders())
+    return _first_file(name, library_folders())
 
 
 def _first_file(name: str | None, folders: Sequence[Path]) -> Path | None:
@@ -91,20 +103,22 @@ def _first_file(name: str | None, folders: Sequence[Path]) -> Path | None:
     return next(filter(os.path.isfile, paths), None)
 
 
-def module_exports(path: Path, within: frozenset[Path] = frozenset()) -> Exports | None:
+def module_exports(
+    path: Path, find: Finder = find_file, within: frozenset[Path] = frozenset()
+) -> Exports | None:
     """What the file exports and re-exports, or None if it is not a module."""
     source, _ = read_source(path)
     goals = _leading_directives(source)
     header = next((goal for goal in goals if not is_compound(goal, "encoding", 1)), None)
     if not (isinstance(header, Compound) and header.name == "module" and len(header.args) in (2, 3)):
         return None
-    entries = members(header.args[1])
-    exports = Exports({key for entry in entries if (key := indicator(entry))}, operators_in(entries))
-    exports.expands = "_expansion(" in source.text
+    entries, real = members(header.args[1]), path.resolve()
+    predicates = {key: Origin(real, key) for entry in entries if (key := indicator(entry))}
+    exports = Exports(real, predicates, operators_in(entries), "_expansion(" in source.text)
     if "reexport(" in source.text:
         for goal in goals:
             if isinstance(goal, Compound) and goal.name == "reexport" and goal.args:
-                _reexport(exports, goal, path, within | {path.resolve()})
+                _reexport(exports, goal, path.parent, find, within | {real})
     return exports
 
 
@@ -116,65 +130,17 @@ def _leading_directives(source: Source) -> Iterator[Term]:
             yield from conjuncts(clause.term.args[0])
 
 
-def _reexport(exports: Exports, goal: Compound, path: Path, within: frozenset[Path]) -> None:
+def _reexport(exports: Exports, goal: Compound, folder: Path, find: Finder, within: frozenset[Path]) -> None:
     for spec in members(goal.args[0]):
-        found = find_file(spec, path.parent)
-        if found and found.resolve() not in within and (more := imported_by(goal, found, within)):
-            exports.predicates |= more.predicates
+        found = find(spec, folder)
+        if found and found.resolve() not in within and (more := imported_by(goal, found, find, within)):
+            exports.predicates = more.predicates | exports.predicates
             exports.operators += more.operators
 
 
-def imported_by(goal: Compound, path: Path, within: frozenset[Path] = frozenset()) -> Exports | None:
+def imported_by(
+    goal: Compound, path: Path, find: Finder = find_file, within: frozenset[Path] = frozenset()
+) -> Exports | None:
     """What a goal such as `use_module(File, Imports)` takes from the module at `path`."""
-    exports = module_exports(path, within)
+    exports = module_exports(path, find, within)
     return exports.selected(goal.args[1]) if exports and len(goal.args) == 2 else exports
-
-
-def is_system_predicate(key: Key) -> bool:
-    """Whether SWI-Prolog has the predicate built in or loads it on demand."""
-    return key in _built_in() or key in _autoloadable()
-
-
-@cache
-def _built_in() -> frozenset[Key]:
-    lines = Path(__file__).with_name("built_in.txt").read_text(encoding="utf-8").splitlines()
-    entries = (entry.rpartition("/") for line in lines if not line.startswith("#") for entry in line.split())
-    return frozenset((name, int(arity)) for name, _, arity in entries)
-
-
-@cache
-def _autoloadable() -> frozenset[Key]:
-    indexes = [folder / "INDEX.pl" for folder in _library_folders()]
-    try:
-        texts = [read_source(index)[0].text for index in indexes if index.is_file()]
-    except Error:
-        return frozenset()
-    return frozenset((name, int(arity)) for text in texts for name, arity in _INDEX_ENTRY.findall(text))
-
-
-@cache
-def _library_folders() -> tuple[Path, ...]:
-    """Where `library(...)` is looked for: nowhere if SWI-Prolog is not installed."""
-    home = next((home for home in _possible_homes() if (home / "library" / "lists.pl").is_file()), None)
-    if home is None:
-        return ()
-    library = home / "library"
-    return library, library / "clp", *sorted(library.glob("ext/*"))
-
-
-def _possible_homes() -> Iterator[Path]:
-    """The usual places come first, because asking `swipl` means starting it."""
-    if not (swipl := find_swipl()):
-        return
-    if home := os.environ.get("SWI_HOME_DIR"):
-        yield Path(home)
-    yield from Path(swipl).resolve().parents[:3]
-    import subprocess
-
-    try:
-        answer = subprocess.run(
-            [swipl, "--home"], stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS_TO_ASK
-        )
-    except (OSError, subprocess.TimeoutExpired):
-        return
-    yield Path(os.fsdecode(answer.stdout).strip())

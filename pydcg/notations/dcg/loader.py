@@ -1,22 +1,38 @@
 """Goes through a Prolog file, and the files it loads, in the order in which SWI-Prolog would."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 
-from pydcg.errors import Diagnostic, Error, GrammarError
+from pydcg.errors import Diagnostic, Error, GoalError, GrammarError
+from pydcg.grammar.program import Reading
 from pydcg.grammar.rules import Clause, Directive, Item
-from pydcg.notations.dcg import imports
+from pydcg.notations.dcg import imports, scryer
 from pydcg.notations.dcg.arrows import Arrows, depends_on_file, has_dots
 from pydcg.notations.dcg.bodies import RuleReader
-from pydcg.notations.dcg.directives import change_syntax, is_declaration, members, operator_fault
+from pydcg.notations.dcg.bounds import Bounds
+from pydcg.notations.dcg.conditions import CONDITIONALS, Conditions
+from pydcg.notations.dcg.directives import (
+    HEADERS,
+    change_syntax,
+    global_operators,
+    is_about_syntax,
+    is_declaration,
+    members,
+    operator_fault,
+    operators_in,
+)
+from pydcg.notations.dcg.doubts import Doubt, Doubts
 from pydcg.notations.dcg.simple_clauses import SimpleClauses
+from pydcg.notations.dcg.single_sided import SingleSidedRules
+from pydcg.notations.dcg.units import USER, Import, Unit
+from pydcg.notations.dcg.usage import DECLARING
 from pydcg.notations.text import ENCODINGS, read_source
 from pydcg.source import Position, Source
 from pydcg.terms.model import (
     CONS,
     Compound,
-    Key,
     Term,
     args_of,
     chain,
@@ -29,155 +45,146 @@ from pydcg.terms.model import (
 )
 from pydcg.terms.reader import ReadTerm, TermReader
 from pydcg.terms.syntax import Syntax
-from pydcg.terms.writer import writeq
+from pydcg.terms.writer import write_canonical, writeq
 
 MAX_FILE_DEPTH = 50
 MAX_FAULTS = 100
 _REWRITING_LIBRARIES = ("chr", "record", "persistency")
-_CONDITIONALS = {("if", 1), ("elif", 1), ("else", 0), ("endif", 0)}
-_FLAGS = {"dialect": "swi", "bounded": "false"}
-_MAX_CONDITION_DEPTH = 20
+_OPERATORS = """
+    findall(op(_P, _T, _N), current_op(_P, _T, _N), Now),
+    findall(op(_P, _T, _N), current_op(_P, _T, system:_N), Standard)
+"""
 
 
 @dataclass
-class _Block:
-    position: Position
-    reading: bool = False
-    taken: bool = False
-    """Whether an earlier branch holds, so that no later one can."""
-    undecided: bool = False
+class Files:
+    """What all the files of one grammar share. The first of the `loaders` is that of its own file."""
 
-
-class Conditions:
-    """Conditional compilation: the `:- if` blocks that are open in one file, decided without running Prolog.
-
-    One that only Prolog can decide is left in the program for it.
-    """
-
-    def __init__(self, folder: Path, syntax: Syntax) -> None:
-        self._folder = folder
-        self._syntax = syntax
-        self._blocks: list[_Block] = []
+    reading: Reading
+    bounds: Bounds
+    ask: "Callable[[Files, str], Mapping[str, Term] | None]"
+    """Gives a goal's first solution in a Prolog that has loaded all that has been read so far."""
+    loaders: "dict[Path, Loader]" = field(default_factory=dict)
+    depth: int = 0
+    doubt: Doubt = Doubt.NONE
+    """Whether Prolog knows of operators that were declared since it was last asked."""
+    has_search_path: bool = False
 
     @property
-    def skipping(self) -> bool:
-        return bool(self._blocks) and not self._blocks[-1].reading
-
-    @property
-    def decided_true(self) -> bool:
-        """Whether what comes next is certainly part of the program."""
-        return not self._blocks or all(block.reading and not block.undecided for block in self._blocks)
-
-    def follow(self, goal: Term, position: Position) -> "Term | None":
-        """Act on one of the four directives, and give the directive that Prolog must see in its place."""
-        name = key_of(goal)[0]
-        if name == "if":
-            self._blocks.append(_Block(position, taken=self.skipping))
-        if not self._blocks:
-            raise GrammarError(Diagnostic(position, f"this :- {name} has no :- if before it"))
-        block = self._blocks.pop() if name == "endif" else self._blocks[-1]
-        if block.undecided:
-            return goal
-        holds = name != "endif" and not block.taken and (name == "else" or self._decide(args_of(goal)[0]))
-        block.reading, block.undecided = holds is not False, holds is None
-        block.taken |= block.reading
-        return Compound("if", args_of(goal)) if block.undecided else None
-
-    def unclosed(self) -> list[Diagnostic]:
-        return [Diagnostic(block.position, "this :- if has no :- endif") for block in self._blocks]
-
-    def _decide(self, goal: Term, depth: int = 0) -> bool | None:
-        """Whether the condition holds, or None if it cannot be told."""
-        match goal:
-            case "true" | "false" | "fail":
-                return goal == "true"
-            case Compound("\\+" | "not", (inner,)) if depth < _MAX_CONDITION_DEPTH:
-                holds = self._decide(inner, depth + 1)
-                return None if holds is None else not holds
-            case Compound("," | ";" as name, (_, _)) if depth < _MAX_CONDITION_DEPTH:
-                answers = {self._decide(part, depth + 1) for part in operands(goal, name)}
-                decisive = name == ";"
-                return decisive if decisive in answers else None if None in answers else not decisive
-            case Compound("current_prolog_flag", (str(flag), str(value))):
-                actual = {**_FLAGS, "double_quotes": self._syntax.double_quotes}.get(flag)
-                return None if actual is None else actual == value
-            case Compound("exists_source", (spec,)) if is_ground(spec):
-                return imports.find_file(spec, self._folder) is not None
-        return None
+    def main(self) -> "Loader":
+        return next(iter(self.loaders.values()))
 
 
 class Loader:
-    """Gathers what the files hold. A rule whose meaning depends on the whole file stays a `ReadTerm`."""
+    """Gathers one unit's items. A rule whose meaning depends on the whole file stays a `ReadTerm`."""
 
-    def __init__(self) -> None:
-        self.syntax = Syntax()
+    def __init__(self, files: Files, path: Path, syntax: Syntax, scryer_style: bool = False) -> None:
+        self.unit = Unit(path.resolve())
+        self.syntax = syntax
         self.arrows = Arrows(self.syntax)
         self.items: list[Item | ReadTerm] = []
-        self.declarations: dict[Directive, ReadTerm] = {}
-        self.imported: set[Key] = set()
-        self.libraries: set[str] = set()
-        self.rewritings: list[Diagnostic] = []
         self.faults: list[Diagnostic] = []
-        self.warnings: list[Diagnostic] = []
-        self._module: Term = "user"
+        self._files = files
+        self._doubts = Doubts(self.unit, self.items)
+        self._scryer_style = scryer_style
         self._before_tests: Syntax | None = None
         self._open: list[Path] = []
         self._loaded: set[Path] = set()
+        self._undecided = False
+        files.loaders[self.unit.path] = self
 
     def load(self, source: Source) -> None:
         path = Path(source.path).resolve()
         self._open.append(path)
         self._loaded.add(path)
+        self._files.depth += 1
+        self._files.has_search_path |= "file_search_path" in source.text
         if source.notation.extraposition:
             self.arrows.switch_on()
-        reader, conditions = TermReader(source, self.syntax), Conditions(path.parent, self.syntax)
-        simple = SimpleClauses(source)
-        while len(self.faults) < MAX_FAULTS:
-            if conditions.decided_true and not self._before_tests and self.syntax.var_prefix == "false":
-                items, reader.offset = simple.read(reader.offset)
-                self.items += items
-            clause = self.arrows.read(reader)
-            if clause is None or (isinstance(clause, ReadTerm) and clause.term == "end_of_file"):
-                break
-            try:
-                self._take(clause, conditions)
-            except GrammarError as error:
-                self.faults += error.diagnostics
+        if not self._scryer_style and scryer.is_scryer_style(source):
+            self._scryer_style, self.syntax.double_quotes = True, "chars"
+        conditions = Conditions(self._exists, self.syntax)
+        self._read_clauses(source, conditions)
         self.faults += conditions.unclosed()
         if self._before_tests:
             end = Position(source, len(source.text.rstrip()))
             self.faults.append(Diagnostic(end, "a :- begin_tests has no :- end_tests"))
             self._before_tests = None
+        self._files.depth -= 1
         self._open.pop()
 
-    def _take(self, clause: ReadTerm | Diagnostic, conditions: Conditions) -> None:
-        if isinstance(clause, Diagnostic):
-            if not (conditions.skipping or self._before_tests):
-                self.faults.append(clause)
-            return
-        match clause.term:
-            case Compound(":-", (str() | Compound() as goal,)) if key_of(goal) in _CONDITIONALS:
-                if kept := conditions.follow(goal, clause.position):
-                    self.items.append(Directive(kept, clause.position))
-                    self.rewritings.append(
-                        Diagnostic(clause.position, "only Prolog can decide this condition")
-                    )
-            case _ if conditions.skipping:
-                pass
-            case Compound(":-" | "?-", (goal,)):
-                self._directive(goal, clause)
-            case _ if not self._before_tests:
-                if clause.uses_dicts:
-                    _refuse_dotted_atoms(clause)
-                    self.rewritings.append(Diagnostic(clause.position, "this clause uses dicts"))
-                self.items.append(self._rule_or_clause(clause, conditions))
+    # Clauses
+
+    def _read_clauses(self, source: Source, conditions: Conditions) -> None:
+        reader = TermReader(source, self.syntax, skips=self._files.reading.skip_bad_clauses)
+        simple, single_sided = SimpleClauses(source), SingleSidedRules(self.syntax)
+        while len(self.faults) < MAX_FAULTS:
+            ignoring = conditions.skipping or self._before_tests is not None
+            if conditions.decided_true and not ignoring and self.syntax.var_prefix == "false":
+                items, reader.offset = simple.read(reader.offset)
+                self.items += items
+            clause = self.arrows.read(reader) if ignoring else self._next(reader, single_sided)
+            if clause is None or (isinstance(clause, ReadTerm) and clause.term == "end_of_file"):
+                break
+            if isinstance(clause, ReadTerm):
+                self._take(clause, conditions)
+            elif not ignoring:
+                self.report([clause])
+        for clause in single_sided.last_rules():
+            self._take(clause, conditions)
+
+    def _next(self, reader: TermReader, single_sided: SingleSidedRules) -> ReadTerm | Diagnostic | None:
+        start = reader.offset
+        clause = self.arrows.read(reader)
+        if clause and self._is_in_doubt(clause) and self._learn_operators():
+            reader.offset = start
+            clause = self.arrows.read(reader)
+        if isinstance(clause, Diagnostic) and (again := single_sided.reread(reader, start)):
+            return single_sided.plain(again) if isinstance(again, ReadTerm) else again
+        return clause
+
+    def report(self, faults: Iterable[Diagnostic], errors: list[Diagnostic] | None = None) -> None:
+        """A module that may have operators of which we know nothing is for Prolog to read, and to skip in."""
+        is_sure = self is self._files.main or not self._files.doubt
+        if self._files.reading.skip_bad_clauses and is_sure:
+            self.unit.warnings += (
+                replace(each, message=f"{each.message}; the clause is skipped", severity="warning")
+                for each in faults
+            )
+        else:
+            (self.faults if errors is None else errors).extend(faults)
+
+    def _take(self, clause: ReadTerm, conditions: Conditions) -> None:
+        self._undecided = not conditions.decided_true or (self._undecided and len(self._open) > 1)
+        try:
+            match clause.term:
+                case Compound(":-", (str() | Compound() as goal,)) if key_of(goal) in CONDITIONALS:
+                    if kept := conditions.follow(goal, clause.position):
+                        self.items.append(Directive(kept, clause.position))
+                        self._note_rewriting(clause, "only Prolog can decide this condition")
+                case _ if conditions.skipping:
+                    pass
+                case Compound(":-" | "?-", (goal,)):
+                    self._directive(goal, clause)
+                case _ if not self._before_tests:
+                    if clause.uses_dicts:
+                        _refuse_dotted_atoms(clause)
+                        self._note_rewriting(clause, "this clause uses dicts")
+                    self.items.append(self._rule_or_clause(clause, conditions))
+        except GoalError:
+            raise
+        except GrammarError as error:
+            self.report(error.diagnostics)
+
+    def _note_rewriting(self, clause: ReadTerm, reason: str) -> None:
+        self.unit.rewritings.append(Diagnostic(clause.position, reason))
 
     def _rule_or_clause(self, clause: ReadTerm, conditions: Conditions) -> Item | ReadTerm:
         term, reader = clause.term, RuleReader(self.syntax, clause)
         if not (isinstance(term, Compound) and term.name in ("-->", "--->") and len(term.args) == 2):
             return reader.plain_clause(term)
         match operands(term.args[0], ",")[0]:
-            case Compound(":", (module, _)) if module != self._module:
+            case Compound(":", (module, _)) if module != self.unit.name:
                 return Clause(term, position=clause.position)  # such as prolog:message//1: Prolog's business
             case Compound(":", (_, head)):
                 left = chain([head, *operands(term.args[0], ",")[1:]], ",")
@@ -187,9 +194,44 @@ class Loader:
             if term.name == "--->" or has_dots(term):
                 message = "an extraposition rule under an :- if that only Prolog can decide is not supported"
                 raise GrammarError(Diagnostic(clause.position, message))
-            self.warnings.append(Diagnostic(clause.position, message, severity="warning"))
+            self.unit.warnings.append(Diagnostic(clause.position, message, severity="warning"))
             return Clause(term, position=clause.position)
         return clause if depends_on_file(term) else reader.rule(term, extraposition=False)
+
+    # What only Prolog knows
+
+    def _is_in_doubt(self, clause: ReadTerm | Diagnostic) -> bool:
+        if isinstance(clause, Diagnostic):
+            return bool(self._files.doubt) or self._doubts.has_hooks()
+        # A run of directives may declare one operator after another, and needs only one question.
+        return self._files.doubt is Doubt.CERTAIN and not is_compound(clause.term, ":-", 1)
+
+    def _learn_operators(self) -> bool:
+        answer = self._ask(_OPERATORS)
+        if self is self._files.main:
+            self._files.doubt = Doubt.NONE
+        if not (answer and isinstance(answer["Now"], list) and isinstance(answer["Standard"], list)):
+            return False
+        now, standard = operators_in(answer["Now"]), operators_in(answer["Standard"])
+        for _, kind, name in set(standard).difference(now):
+            self.syntax.add_operator(0, kind, name)
+        for operator in sorted(set(now).difference(standard)):
+            self.syntax.add_operator(*operator)
+        return True
+
+    def _ask(self, goal: str) -> Mapping[str, Term] | None:
+        """Nothing of a file with faults is run. A module that needs to ask is left to Prolog instead."""
+        if self is not self._files.main:
+            self.unit.linkable = False
+            return None
+        return None if self.faults else self._files.ask(self._files, goal)
+
+    def _doubt(self, doubt: Doubt) -> None:
+        if self is not self._files.main and doubt is Doubt.CERTAIN:
+            self.unit.linkable, doubt = False, Doubt.POSSIBLE
+        self._files.doubt = max(self._files.doubt, doubt)
+
+    # Directives
 
     def _directive(self, goal: Term, clause: ReadTerm) -> None:
         if self._before_tests or key_of(goal)[0] == "begin_tests":
@@ -201,7 +243,7 @@ class Loader:
             self._goal(part, clause)
         if rest := goals[len(alone) :]:
             for part in rest:
-                self._declare_syntax(unqualified(part), clause)
+                self._follow(part, clause)
             self.items.append(Directive(chain(rest, ","), clause.position))
 
     def _in_tests(self, goal: Term) -> None:
@@ -212,10 +254,19 @@ class Loader:
             vars(self.syntax).update(vars(self._before_tests))
             self._before_tests = None
 
-    def _declare_syntax(self, goal: Term, clause: ReadTerm) -> None:
-        if fault := operator_fault(goal):
-            raise GrammarError(Diagnostic(clause.position_of(goal), fault))
-        change_syntax(goal, self.syntax)
+    def _follow(self, goal: Term, clause: ReadTerm) -> None:
+        """Do to the syntax what the goal will, or note that this cannot be told."""
+        plain = unqualified(goal)
+        if fault := operator_fault(plain):
+            raise GrammarError(Diagnostic(clause.position_of(plain), fault))
+        change_syntax(plain, self.syntax)
+        for operator in global_operators(goal):
+            self.unit.global_operators.append(operator)
+            for loader in self._files.loaders.values():
+                if loader._open:
+                    loader.syntax.add_operator(*operator)
+        if _may_run_anything(plain):
+            self._doubt(self._doubts.about(plain))
 
     def _goal(self, goal: Term, clause: ReadTerm) -> None:
         match goal:
@@ -228,66 +279,121 @@ class Loader:
             case Compound() if key_of(goal) in imports.LOADERS:
                 self._load_all(goal, clause)
             case _:
-                self._declare_syntax(goal, clause)
+                self._follow(goal, clause)
                 self.items.append(directive := Directive(goal, clause.position))
                 if is_declaration(goal):
-                    self.declarations[directive] = clause
-                elif key_of(goal) == ("module", 2):
-                    self._module = args_of(goal)[0]
+                    self.unit.declarations[directive] = clause
+                elif key_of(goal) in HEADERS and isinstance(name := args_of(goal)[0], str):
+                    self.unit.name = name
+
+    # Other files
 
     def _load_all(self, goal: Compound, clause: ReadTerm) -> None:
         for spec in members(goal.args[0]):
             position = clause.position_of(spec)
+            one = Compound(goal.name, (spec, *goal.args[1:]))
             try:
-                self._load_one(Compound(goal.name, (spec, *goal.args[1:])), position)
+                self._load_one(one, self._find(spec, position), position)
+            except GoalError:
+                raise
             except GrammarError as error:
-                self.faults += error.diagnostics
+                self.report(error.diagnostics)
             except Error as error:
-                self.faults.append(Diagnostic(position, str(error)))
+                self.report([Diagnostic(position, str(error))])
 
-    def _load_one(self, goal: Compound, position: Position) -> None:
-        library = imports.library_name(goal.args[0])
-        path = self._find(goal.args[0], position)
-        exports = imports.imported_by(goal, path) if path and goal.name != "include" else None
+    def _load_one(self, goal: Compound, path: Path | None, position: Position) -> None:
+        exports = None
+        if path and goal.name != "include":
+            exports = imports.imported_by(goal, path, self._files.bounds.find)
         if path and not exports:
             self._inline(path, goal.name, position)
             return
-        if exports:
-            self.imported |= exports.predicates
-            for operator in exports.operators:
-                self.syntax.add_operator(*operator)
-        if library:
-            self.libraries.add(library)
-        if (library in _REWRITING_LIBRARIES) if library else (exports is None or exports.expands):
-            self.rewritings.append(Diagnostic(position, "this module may rewrite the rules as they load"))
-        if path and not library:  # a full path lets the directive be run from anywhere
-            goal = Compound(goal.name, (str(path.resolve()), *goal.args[1:]))
-        self.items.append(Directive(goal, position))
+        library = imports.library_name(goal.args[0])
+        if path and (not library or path.parent == scryer.FOLDER or self._is_on_own_path(library, path)):
+            # A full path lets the directive be run from anywhere.
+            library, goal = None, Compound(goal.name, (str(path.resolve()), *goal.args[1:]))
+            self._read_module(path)
+        for operator in exports.operators if exports else ():
+            self.syntax.add_operator(*operator)
+        rewrites = (library in _REWRITING_LIBRARIES) if library else (exports is None or exports.expands)
+        if rewrites or not exports:
+            self._doubt(Doubt.POSSIBLE)
+        reason = Diagnostic(position, "this module may rewrite the rules as they load") if rewrites else None
+        self.items.append(directive := Directive(goal, position))
+        self.unit.imports[directive] = Import(exports, library, reason)
+
+    def _is_on_own_path(self, library: str, path: Path) -> bool:
+        return self._files.bounds.is_own(path) and not imports.find_library(library)
+
+    def _exists(self, spec: Term, position: Position) -> bool | None:
+        path = self._files.bounds.find(spec, Path(position.source.path).parent)
+        self._files.bounds.check(spec, path, position)
+        is_alias = imports.path_text(spec) is None
+        return None if not path and is_alias and self._files.has_search_path else path is not None
 
     def _find(self, spec: Term, position: Position) -> Path | None:
         """The file to load, or None if it is for Prolog to find, as in `library(x)` or `my_alias(x)`."""
-        name = imports.path_text(spec)
-        path = imports.find_file(spec, Path(position.source.path).parent)
+        bounds, name = self._files.bounds, imports.path_text(spec)
+        if self._scryer_style and (path := scryer.stand_in(imports.library_name(spec) or "")):
+            return path
+        path = bounds.find(spec, Path(position.source.path).parent)
         # A file of one's own called english.pl can still include the bundled `english`.
         if name and not (path and path.resolve() != self._open[-1]):
-            path = imports.find_file(Compound("pydcg", (spec,)), Path()) or path
-        if path is None and (name is not None or is_compound(spec, "pydcg", 1)):
-            hint = "`pydcg grammars` lists the bundled ones." if name is None else ""
-            raise GrammarError(Diagnostic(position, f"cannot find the file {writeq(spec)}", hint))
-        return path
+            path = bounds.find(Compound("pydcg", (spec,)), Path()) or path
+        is_alias = name is None and not is_compound(spec, "pydcg", 1)
+        if not path and is_alias and not self._undecided:
+            path = self._ask_for_file(spec)
+        bounds.check(spec, path, position)
+        if path or is_alias or self._undecided:
+            return path
+        hint = "`pydcg grammars` lists the bundled ones." if name is None else ""
+        raise GrammarError(Diagnostic(position, f"cannot find the file {writeq(spec)}", hint))
+
+    def _ask_for_file(self, spec: Term) -> Path | None:
+        if not self._files.has_search_path or self._files.reading.sandbox:
+            return None
+        options = "[file_type(prolog), access(read), file_errors(fail)]"
+        answer = self._ask(f"absolute_file_name({write_canonical(spec)}, File, {options})")
+        return Path(str(answer["File"])) if answer else None
 
     def _inline(self, path: Path, how: str, position: Position) -> None:
         if how == "include" and path.resolve() in self._open:
             raise GrammarError(Diagnostic(position, f"{path.name} includes itself"))
         if path.resolve() in self._loaded:
             return
-        if len(self._open) >= MAX_FILE_DEPTH:
+        if self._files.depth >= MAX_FILE_DEPTH:
             raise GrammarError(
                 Diagnostic(position, f"files load one another more than {MAX_FILE_DEPTH} deep")
             )
         source, warnings = read_source(path)
-        self.warnings += warnings
+        self.unit.warnings += warnings
         self.load(source)
+
+    def _read_module(self, path: Path) -> None:
+        files = self._files
+        if (loader := files.loaders.get(path.resolve())) is None:
+            if files.depth >= MAX_FILE_DEPTH:
+                self.unit.linkable = False
+                return
+            source, warnings = read_source(path)
+            scryer_style = self._scryer_style and path.parent != scryer.FOLDER
+            loader = Loader(files, path, self._inherited_syntax(scryer_style), scryer_style)
+            loader.unit.warnings += warnings
+            loader.load(source)
+            if loader.faults:
+                self._doubt(Doubt.POSSIBLE)
+                self.faults += loader.faults if files.reading.sandbox else ()
+        loader.unit.linkable &= not (loader.faults or self._undecided) or loader is files.main
+
+    def _inherited_syntax(self, scryer_style: bool) -> Syntax:
+        """A module starts with the standard flags, and with the operators of `user`."""
+        syntax, main = Syntax("chars" if scryer_style else "string"), self._files.main
+        operators = [each for loader in self._files.loaders.values() for each in loader.unit.global_operators]
+        if main.unit.name == USER:
+            operators = [each for each in main.syntax.operator_changes() if not main.arrows.has_lent(each[2])]
+        for operator in operators:
+            syntax.add_operator(*operator)
+        return syntax
 
 
 def _refuse_dotted_atoms(clause: ReadTerm) -> None:
@@ -308,3 +414,17 @@ def _stands_alone(goal: Term) -> bool:
     if key in imports.LOADERS or key == (CONS, 2):
         return is_ground(goal.args[0])
     return is_declaration(goal) or goal.name in ("op", "module", "encoding", "set_prolog_flag")
+
+
+def _may_run_anything(goal: Term) -> bool:
+    """Whether the goal does more, as the file is read, than declare what is written in it."""
+    key = key_of(goal)
+    if key[0] == "initialization":
+        return args_of(goal)[1:] == ("now",)
+    if key == ("op", 3):
+        return not is_about_syntax(goal)
+    return (
+        key in imports.LOADERS
+        or key == ("load_files", 2)
+        or not (key[0] in DECLARING or is_declaration(goal))
+    )

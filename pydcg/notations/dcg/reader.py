@@ -1,23 +1,31 @@
 """Reads definite clause grammars (Pereira and Warren 1980) and extraposition grammars (Pereira 1981)."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import product
+from pathlib import Path
 
 from pydcg.errors import Diagnostic, GrammarError
 from pydcg.grammar.program import Program, Reading, Start
 from pydcg.grammar.rules import Body, Clause, Directive, Item, NonTerminal, Rule, elements
+from pydcg.notations.dcg import scryer
 from pydcg.notations.dcg.bodies import RuleReader
-from pydcg.notations.dcg.directives import feature_directives, members
-from pydcg.notations.dcg.loader import MAX_FAULTS, Loader
+from pydcg.notations.dcg.bounds import Bounds
+from pydcg.notations.dcg.directives import conjuncts, feature_directives, members
+from pydcg.notations.dcg.helpers import first_nonterminal
+from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES
+from pydcg.notations.dcg.linking import Linked, link
+from pydcg.notations.dcg.loader import MAX_FAULTS, Files, Loader
+from pydcg.notations.dcg.units import Unit
 from pydcg.notations.dcg.usage import calls, has_features, is_opaque, left_to_prolog, without_features
 from pydcg.notations.dcg.warnings import find_warnings
 from pydcg.source import Source
 from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, is_ground, key_of, operands
 from pydcg.terms.reader import ReadTerm
 from pydcg.terms.syntax import Syntax
-from pydcg.terms.writer import writeq
+from pydcg.terms.writer import write_atom, writeq
 
 _BRACKET_AFTER_NAME = re.compile(r"\[(?<=[\w']\[)")
 
@@ -31,29 +39,124 @@ def read_expanded(source: Source, *more: Source, reading: Reading | None = None)
 
 def read(source: Source, *more: Source, reading: Reading | None = None) -> Program:
     """The program as it is written. Raises one `GrammarError` for all of its faults."""
-    loader = Loader()
+    reading = reading or Reading()
+    files = Files(reading, Bounds(source, reading.sandbox), partial(_ask, source))
+    loader = Loader(files, Path(source.path), Syntax())
     for each in (source, *more):
         loader.load(each)
-    extraposition = loader.arrows.is_extraposition_grammar(loader.items)
+    program = _assemble(source, files, loader.faults)
     loader.arrows.take_back()
-    program = Program(
-        source,
-        list(_settled(loader, extraposition)),
-        loader.syntax,
-        extraposition=extraposition,
-        imported=frozenset(loader.imported),
-        libraries=frozenset(loader.libraries),
-        warnings=tuple(loader.warnings),
-        reading=reading or Reading(),
-    )
-    program = _declare(program, loader.declarations, loader.faults)
     if loader.faults:
         raise GrammarError(_in_order(loader.faults))
-    program.start = program.start or _own_start(program)
-    program.rewritten = next(iter(loader.rewritings), None)
+    return program
+
+
+def _ask(source: Source, files: Files, goal: str) -> Mapping[str, Term] | None:
+    faults: list[Diagnostic] = []
+    if not files.reading.ask:
+        return None
+    program = _assemble(source, files, faults)
+    program.syntax = Syntax(program.syntax.double_quotes)  # so that Prolog tells only what it knows itself
+    return None if faults else files.reading.ask(expand(program), goal)
+
+
+def _assemble(source: Source, files: Files, faults: list[Diagnostic]) -> Program:
+    """The program for all that has been read."""
+    units = [
+        _unit(source, loader, faults if loader is files.main else None) for loader in files.loaders.values()
+    ]
+    main = units[0]
+    linked = _link(source, units)
+    rewritings = [*main.rewritings, *(each.rewriting for each in linked.imports if each.rewriting)]
+    program = Program(
+        source,
+        linked.items,
+        files.main.syntax,
+        extraposition=any(unit.extraposition for unit in linked.units),
+        imported=frozenset(key for each in linked.imports if each.exports for key in each.exports.predicates),
+        libraries=frozenset(each.library for each in linked.imports if each.library),
+        rewritten=next(iter(rewritings), None),
+        warnings=tuple(dict.fromkeys(warning for unit in linked.units for warning in unit.warnings)),
+        renamed={new: own.key[0] for own, new in linked.names.renamed.items()} if linked.names else {},
+        scope=linked.names,
+        reading=files.reading,
+        trespass=files.bounds.trespass,
+    )
+    kept = {item for item in linked.items if isinstance(item, Directive)}
+    found = {
+        each: clause for unit in linked.units for each, clause in unit.declarations.items() if each in kept
+    }
+    program = _declare(program, found, faults)
+    program = _with_start(program, linked)
+    program.hidden |= _stand_ins_parts(linked)
     program.opaque = bool(program.rewritten) or is_opaque(program)
     program.imported |= left_to_prolog(program)
     return program
+
+
+def _unit(source: Source, loader: Loader, faults: list[Diagnostic] | None) -> Unit:
+    """With its rules settled. A module with a fault in one of them is left to Prolog."""
+    found = [] if faults is None else faults
+    extraposition = loader.arrows.is_extraposition_grammar(loader.items)
+    unit = replace(
+        loader.unit, items=list(_settled(loader, extraposition, found)), extraposition=extraposition
+    )
+    unit.items = _without_built_ins(unit)
+    unit.linkable &= faults is not None or not found
+    return unit
+
+
+def _without_built_ins(unit: Unit) -> list[Item]:
+    """SWI-Prolog refuses a clause for `number/1` and keeps its own, so no parser may use the clause."""
+    clauses = [
+        each for each in unit.items if type(each) is Clause and key_of(each.head) in PROTECTED_PREDICATES
+    ]
+    if not clauses:
+        return unit.items
+    program = Program(Source("", ""), unit.items)
+    goals = (goal for directive in program.directives for goal in conjuncts(directive.goal))
+    allowed = {key_of(args_of(goal)[0]) for goal in goals if key_of(goal) == ("redefine_system_predicate", 1)}
+    allowed |= {("-->", 2), (":", 2), *((name, arity + 2) for name, arity in program.rules)}
+    refused = {each: key_of(each.head) for each in clauses if key_of(each.head) not in allowed}
+    for name, arity in dict.fromkeys(refused.values()):
+        message = f"{write_atom(name)}/{arity} is built in, so its clauses here are ignored, as in swipl"
+        position = program.clauses[name, arity][0].position
+        unit.warnings.append(Diagnostic(position, message, "Give the predicate another name.", "warning"))
+    return [item for item in unit.items if item not in refused]
+
+
+def _link(source: Source, units: list[Unit]) -> Linked:
+    main = units[0]
+    if all(each.library and each.exports for each in main.imports.values()):
+        return Linked([main], main.items, list(main.imports.values()), None)
+    for unit in units:
+        unit.linkable &= not _uses_features(Program(source, unit.items))
+    return link(units)
+
+
+def _with_start(program: Program, linked: Linked) -> Program:
+    """Without a declared start, the grammar begins with its own file's rules, not with a module's."""
+    own = [[item for item in unit.items if isinstance(item, Rule)] for unit in linked.units]
+    start = program.start or _own_start(program.source, own[0])
+    if start and linked.names:
+        start = Start(linked.names.body(start.body), start.variables)
+    unit, rules = next(
+        ((unit, rules) for unit, rules in zip(linked.units, own, strict=True) if rules), (None, [])
+    )
+    first = first_nonterminal(rules)
+    if first and unit and linked.names:
+        first = linked.names.name(unit, (first[0], first[1] + 2), False), first[1]
+    if first != next(iter(program.rules), None):
+        return replace(program, start=start, leading=first)
+    program.start = start
+    return program
+
+
+def _stand_ins_parts(linked: Linked) -> set[Key]:
+    """Trees show what our stand-ins for Scryer's libraries export, not how they are written."""
+    units = (unit for unit in linked.units if unit.path.parent == scryer.FOLDER.resolve())
+    keys = {key_of(item.head) for unit in units for item in unit.items if isinstance(item, Rule)}
+    return {key for key in keys if key[0].startswith("scryer_")}
 
 
 def read_body(term: "Term | ReadTerm", syntax: Syntax) -> Body:
@@ -63,7 +166,7 @@ def read_body(term: "Term | ReadTerm", syntax: Syntax) -> Body:
     return RuleReader(syntax).body(term)
 
 
-def _settled(loader: Loader, extraposition: bool) -> Iterator[Item]:
+def _settled(loader: Loader, extraposition: bool, faults: list[Diagnostic]) -> Iterator[Item]:
     for item in loader.items:
         if not isinstance(item, ReadTerm):
             yield item
@@ -71,7 +174,7 @@ def _settled(loader: Loader, extraposition: bool) -> Iterator[Item]:
             try:
                 yield RuleReader(loader.syntax, item).rule(item.term, extraposition)
             except GrammarError as error:
-                loader.faults += error.diagnostics
+                loader.report(error.diagnostics, faults)
         else:
             yield Clause(item.term, position=item.position)
 
@@ -91,14 +194,13 @@ def _offset(fault: Diagnostic) -> int:
     return fault.position.offset if fault.position else 0
 
 
-def _own_start(program: Program) -> Start | None:
+def _own_start(source: Source, rules: list[Rule]) -> Start | None:
     """The file's own first rule, if it follows rules loaded from elsewhere (a lexicon) that do not use it."""
     earlier: list[Rule] = []
-    for rule in program.items:
-        if isinstance(rule, Rule):
-            if rule.position and rule.position.source is program.source:
-                break
-            earlier.append(rule)
+    for rule in rules:
+        if rule.position and rule.position.source is source:
+            break
+        earlier.append(rule)
     else:
         return None
     terms = [each.head for each in earlier]
@@ -159,9 +261,9 @@ def _hide(program: Program, goal: Term, clause: ReadTerm) -> None:
     for spec in (spec for arg in args_of(goal) for part in operands(arg, ",") for spec in members(part)):
         match spec:
             case Compound("//", (str(name), int(arity))):
-                keys = {(name, arity)}
+                keys = {key for key in _namesakes(program, known, name) if key[1] == arity} or {(name, arity)}
             case str(name):
-                keys = {key for key in known if key[0] == name} or {(name, 0)}
+                keys = _namesakes(program, known, name) or {(name, 0)}
             case _:
                 message = "hide takes nonterminals, written as name or name//arity"
                 raise GrammarError(Diagnostic(clause.position_of(spec), message))
@@ -171,13 +273,26 @@ def _hide(program: Program, goal: Term, clause: ReadTerm) -> None:
             program.warnings += (Diagnostic(clause.position_of(spec), message, severity="warning"),)
 
 
+def _namesakes(program: Program, known: set[Key], name: str) -> set[Key]:
+    return {key for key in known if program.renamed.get(key[0], key[0]) == name}
+
+
 def expand(program: Program) -> Program:
     """The program with its features compiled to plain terms; one that uses none is returned as it is."""
-    if not _may_use_features(program):
+    if not _uses_features(program):
         return program
-    from pydcg.notations.features.reader import describe, uses_brackets
+    from pydcg.notations.features.reader import describe
 
-    return describe(program).compiled() if feature_directives(program) or uses_brackets(program) else program
+    program.feature_directives = tuple(feature_directives(program))
+    return describe(program).compiled()
+
+
+def _uses_features(program: Program) -> bool:
+    if not _may_use_features(program):
+        return False
+    from pydcg.notations.features.reader import uses_brackets
+
+    return bool(feature_directives(program)) or uses_brackets(program)
 
 
 def _may_use_features(program: Program) -> bool:

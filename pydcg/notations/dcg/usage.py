@@ -7,19 +7,22 @@ from pydcg.grammar.purity import EXPANSIONS, declarations
 from pydcg.grammar.rules import Body, Clause, Goal, NonTerminal, Rule, Terminal, elements
 from pydcg.notations.dcg import imports
 from pydcg.notations.dcg.directives import FEATURE_DIRECTIVES, conjuncts, feature_directives
-from pydcg.terms.model import Compound, Key, Term, key_of, subterms, unqualified
+from pydcg.notations.dcg.libraries import is_system_predicate
+from pydcg.terms.model import Compound, Key, Term, key_of, operands, subterms, unqualified
 from pydcg.terms.precedence import BLOCK
 
 _LOADING = {name for name, _ in imports.LOADERS}
-_DECLARING = {
+DECLARING = {
     *_LOADING,
     *(name for name, _ in FEATURE_DIRECTIVES),
     *("module", "op", "set_prolog_flag", "style_check", "meta_predicate", "module_transparent", "public"),
     *("dynamic", "discontiguous", "multifile", "table", "thread_local", "volatile"),
 }
+_ASSERTING = ("assert", "asserta", "assertz")
 _CHANGING_CLAUSES = {
     *_LOADING,
-    *("assert", "asserta", "assertz", "retract", "retractall", "abolish", "erase"),
+    *_ASSERTING,
+    *("retract", "retractall", "abolish", "erase"),
     *("compile_aux_clauses", "copy_predicate_clauses"),
 }
 
@@ -57,18 +60,34 @@ def unsupplied(program: Program) -> dict[Key, NonTerminal]:
     if not missing:
         return missing
     predicates = _own_predicates(program) | set(declarations(program))
-    symbols = (each.symbol for rules in program.rules.values() for rule in rules for each in rule.extraposed)
-    extraposed = {key_of(symbol.term) for symbol in symbols if isinstance(symbol, NonTerminal)}
     return {
         (name, arity): call
         for (name, arity), call in missing.items()
-        if (name, arity + 2) not in predicates and (name, arity) not in extraposed
+        if (name, arity + 2) not in predicates and (name, arity) not in program.gaps
     }
 
 
 def _own_predicates(program: Program) -> set[Key]:
     qualified = program.clauses.get((":", 2), ())
     return {*program.clauses, *(key_of(unqualified(clause.head)) for clause in qualified)}
+
+
+def asserted(program: Program) -> set[Key]:
+    """The predicates that some goal gives a clause by name."""
+    return derived(program, _asserted)
+
+
+def _asserted(program: Program) -> set[Key]:
+    goals = [*(directive.goal for directive in program.directives), *_goals(program)]
+    asserts = (part for part in subterms(goals) if isinstance(part, Compound) and part.name in _ASSERTING)
+    return {key_of(unqualified(operands(goal.args[0], ":-")[0])) for goal in asserts if goal.args}
+
+
+def _goals(program: Program) -> list[Term]:
+    goals = [item.body for item in program.items if isinstance(item, Clause)]
+    return goals + [
+        each.term for body in _bodies(program) for each in elements(body) if isinstance(each, Goal)
+    ]
 
 
 def without_features(term: Term) -> Term:
@@ -88,7 +107,7 @@ def left_to_prolog(program: Program) -> set[Key]:
     keys = {(name, arity + 2) for name, arity in unsupplied(program)} - program.imported
     if keys and not all(imports.find_library(name) for name in program.libraries):
         return keys  # a library that cannot be read may define any of them
-    return set(filter(imports.is_system_predicate, keys))
+    return set(filter(is_system_predicate, keys))
 
 
 def is_opaque(program: Program) -> bool:
@@ -96,13 +115,12 @@ def is_opaque(program: Program) -> bool:
     if any(name in EXPANSIONS for name, _ in _own_predicates(program)):
         return True
     goals = [goal for directive in program.directives for goal in conjuncts(directive.goal)]
-    commands = [goal for goal in goals if key_of(goal)[0] not in _DECLARING]
+    commands = [goal for goal in goals if key_of(goal)[0] not in DECLARING]
     if not commands:
         return False
     if not program.imported.isdisjoint(_mentioned(commands)):
         return True
-    commands += [item.body for item in program.items if isinstance(item, Clause)]
-    commands += [each.term for body in _bodies(program) for each in elements(body) if isinstance(each, Goal)]
+    commands += _goals(program)
     return any(name in _CHANGING_CLAUSES for name, _ in _mentioned(commands))
 
 

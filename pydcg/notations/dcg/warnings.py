@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 from pydcg.errors import Diagnostic, nearest
 from pydcg.grammar.program import Program
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rules import Call, Clause, Goal, NonTerminal, Rule, Terminal, elements
-from pydcg.notations.dcg.imports import find_library, is_system_predicate, module_exports
+from pydcg.notations.dcg.bodies import capitalised
+from pydcg.notations.dcg.imports import find_library, module_exports
+from pydcg.notations.dcg.libraries import is_system_predicate
 from pydcg.notations.dcg.usage import unsupplied
 from pydcg.source import Position
 from pydcg.terms.model import Compound, Key, Term, Var, key_of, operands, subterms
@@ -16,11 +19,17 @@ from pydcg.terms.writer import write_atom
 
 MAX_SUGGESTIONS = 20
 """Finding the nearest name takes time in a large grammar, so only the first warnings get one."""
+_WORDS_AND_NAMES = frozenset([Terminal, NonTerminal, Goal])
 
 
 def find_warnings(program: Program) -> list[Diagnostic]:
     """The warnings that the rules give rise to, beyond those already in `program.warnings`."""
-    return [*_undefined(program), *_rules_called_as_goals(program), *_unquoted_words(program)]
+    return [
+        *_undefined(program),
+        *_rules_called_as_goals(program),
+        *_unquoted_words(program),
+        *_unbound_calls(program),
+    ]
 
 
 def nearest_nonterminal(program: Program, name: str) -> str | None:
@@ -57,6 +66,8 @@ def _explain(program: Program, key: Key, call: NonTerminal, suggest: bool) -> Di
         hint = f"To call it as a goal, put it in braces; to define a rule, use --> and not {clauses[0].neck}."
     elif suggest and (name, arity + 2) in _basics():
         hint = "To use the library's, add :- use_module(library(dcg/basics))."
+    elif key in (("seq", 1), ("seqq", 1), ("...", 0)):
+        hint = "To use Scryer's and Trealla's, add :- use_module(library(dcgs))."
     elif arity and is_system_predicate(key):
         message += f", but {atom}/{arity} is one of Prolog's predicates"
         hint = "To call it as a goal, put it in braces."
@@ -70,7 +81,7 @@ def _explain(program: Program, key: Key, call: NonTerminal, suggest: bool) -> Di
 def _basics() -> set[Key]:
     path = find_library("dcg/basics")
     exports = module_exports(path) if path else None
-    return exports.predicates if exports else set()
+    return set(exports.predicates) if exports else set()
 
 
 def _rules_called_as_goals(program: Program) -> Iterator[Diagnostic]:
@@ -92,9 +103,8 @@ def _nonterminal_among(program: Program, goals: Term) -> Key | None:
     """The first goal that has rules as a nonterminal, and no definition as a predicate."""
     for goal in operands(goals, ","):
         if isinstance(goal, str | Compound) and (key := key_of(goal)) in program.rules:
-            name, arity = key
             known = program.clauses, program.imported, declarations(program)
-            supplied = (name, arity - 2) in program.rules or any(key in keys for keys in known)
+            supplied = program.nonterminals_called(key) or any(key in keys for keys in known)
             if not supplied and not is_system_predicate(key):
                 return key
     return None
@@ -131,6 +141,18 @@ def _unquoted_words(program: Program) -> Iterator[Diagnostic]:
         elif not pairs_are_tokens and (word := _hyphenated(term)):
             message = f"{word} is read as a term with the operator -, so it matches no word"
             yield Diagnostic(_place(rule, word), message, f"Quote it: '{word}'.", "warning")
+
+
+def _unbound_calls(program: Program) -> Iterator[Diagnostic]:
+    """A variable that is only ever called can have no value, so it must be meant as a name."""
+    rules = (rule for group in program.rules.values() for rule in group)
+    for rule in (rule for rule in rules if not _WORDS_AND_NAMES.issuperset(map(type, rule.body))):
+        calls = [each for each in elements(rule.body) if type(each) is Call and isinstance(each.term, Var)]
+        uses = _variable_uses(rule) if calls else Counter()
+        uses.subtract(call.term for call in calls if isinstance(call.term, Var))
+        for call in calls:
+            if isinstance(call.term, Var) and not uses[call.term] and not call.term.name.startswith("_"):
+                yield replace(capitalised(call.term, call.position).diagnostics[0], severity="warning")
 
 
 def _looks_like_word(name: str) -> bool:

@@ -208,6 +208,8 @@ def _declarations(program: Program) -> Iterator[Term]:
             yield Compound("set_prolog_flag", (flag, getattr(program.syntax, flag)))
     if program.start:
         yield Compound("start", (body_term(program.start.body, program.syntax),))
+    elif program.leading and program.leading in program.rules:
+        yield Compound("start", (Compound("//", program.leading),))
     if program.hidden:
         yield Compound("hide", tuple(Compound("//", key) for key in sorted(program.hidden)))
     for pair in sorted(program.preferences, key=repr):

@@ -76,8 +76,8 @@ def test_modules_give_their_exports(files):
         inner=":- module(inner, [n//1, op(700, xfx, isa)]). n(cat isa noun) --> [cat].",
     )
     program = load(main)
-    assert program.imported == {("p", 1), ("n", 3)} and not program.warnings and not program.opaque
-    assert list(program.rules) == [("s", 1)]
+    assert not program.imported and not program.warnings and not program.opaque
+    assert list(program.rules) == [("s", 1), ("n", 1)] and list(program.clauses) == [("p", 1)]
 
 
 def test_import_lists():

@@ -1,0 +1,3 @@
+:- module(scryer_between, []).
+
+% Stands in for library(between): what grammars use of it is built into SWI-Prolog.

@@ -1,0 +1,285 @@
+"""Links the user's own modules into one program, so that every parser and tool sees their rules.
+
+Each name is looked up as SWI-Prolog would: in the module, in what it imports, then in `user`. Where one
+name turns out to mean several predicates, all but one get their module's name in front:
+
+    main.pl     s --> item, word.      item --> [a].      ⇒  s --> item, word.        item --> [a].
+    lexer.pl    word --> item.         item --> [b].         word --> 'lexer:item'.   'lexer:item' --> [b].
+
+A module whose meaning this could change is left for Prolog to load, with all that it loads.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from pydcg.errors import GrammarError
+from pydcg.grammar.graph import closure
+from pydcg.grammar.purity import EXPANSIONS
+from pydcg.grammar.rewriting import terms_of
+from pydcg.grammar.rules import Clause, Directive, Item, Rule
+from pydcg.notations.dcg.bodies import RuleReader
+from pydcg.notations.dcg.directives import HEADERS, is_about_syntax, members
+from pydcg.notations.dcg.imports import LOADERS
+from pydcg.notations.dcg.namespace import Namespace, Own
+from pydcg.notations.dcg.references import References
+from pydcg.notations.dcg.units import USER, Import, Unit, UnlinkableError
+from pydcg.terms.model import (
+    Compound,
+    Key,
+    Term,
+    args_of,
+    chain,
+    is_compound,
+    key_of,
+    operands,
+    subterms,
+    unqualified,
+)
+from pydcg.terms.reader import read_term
+from pydcg.terms.syntax import Syntax
+from pydcg.terms.unify import resolve
+
+
+def _keys(text: str) -> frozenset[Key]:
+    return frozenset((name, int(arity)) for name, _, arity in (each.partition("/") for each in text.split()))
+
+
+_INSPECTING_MODULES = _keys(
+    "current_module/1 module_property/2 add_import_module/3 import/1 export/1 set_module/1 @/2"
+)
+_DEPENDING_ON_FILE = LOADERS | _keys(
+    """prolog_load_context/2 source_file/1 source_file/2 source_location/2 context_module/1 load_files/2
+    module_transparent/1 use_foreign_library/1 use_foreign_library/2 expects_dialect/1 op/3 current_op/3
+    compile_aux_clauses/1 absolute_file_name/2 absolute_file_name/3 exists_source/1 set_prolog_flag/2"""
+)
+_MAKING_NAMES = _keys(
+    """atom_concat/3 atomic_list_concat/2 atomic_list_concat/3 term_to_atom/2 term_string/2 atom_to_term/3
+    read/1 read/2 read_term/2 read_term/3 read_term_from_atom/3"""
+)
+_STAND_IN = """
+    user:prolog_load_file(Into:Spec, Options) :-
+        absolute_file_name(Spec, File, [file_type(prolog), access(read), file_errors(fail)]),
+        same_file(File, Path),
+        '$import_from_loaded_module'(Module, Into, Options)
+"""
+"""Prolog has the grammar's translation in place of its file, which a module may import in its turn."""
+
+
+class Linked(NamedTuple):
+    units: list[Unit]
+    items: list[Item]
+    imports: list[Import]
+    """Those that are left to Prolog."""
+    names: Namespace | None
+
+
+def link(units: Sequence[Unit]) -> Linked:
+    """The first unit, which is the grammar's own file, with as many of the others as can be linked."""
+    main = units[0]
+    left = {unit for unit in units[1:] if not unit.linkable or not _fits(unit, units)}
+    if _expands_modules(units):
+        left = set(units[1:])
+    while True:
+        left = set(closure(left, lambda unit: _needed(unit, units))) - {main}
+        if len(linked := [unit for unit in units if unit not in left]) == 1:
+            return Linked(linked, _with_stand_in(main.items, linked), list(main.imports.values()), None)
+        try:
+            return _Linker(linked, bool(left)).link()
+        except UnlinkableError as error:
+            left |= set(linked[1:]) if error.unit is main else {error.unit}
+
+
+class _Linker:
+    def __init__(self, units: list[Unit], some_left: bool) -> None:
+        self._units = units
+        self._main = units[0]
+        self._some_left = some_left
+        self._names = Namespace(units)
+
+    def link(self) -> Linked:
+        names, survey = self._names, References(self._names)
+        for _ in self._items(survey):
+            pass
+        names.check_imports()
+        names.settle()
+        self._check(survey)
+        items = list(self._items(References(names)))
+        foreign = [each for unit in self._units for each in unit.imports.values() if not self._target(each)]
+        return Linked(self._units, _with_stand_in(items, self._units), foreign, names)
+
+    def _check(self, survey: References) -> None:
+        names = self._names
+        for unit, keys in names.mentioned.items():
+            used = {key for key in keys if not isinstance(names.meaning(unit, key), Own)}
+            if survey.computes_modules or used & _INSPECTING_MODULES:
+                raise UnlinkableError(self._main)
+            if unit is not self._main and used & _DEPENDING_ON_FILE:
+                raise UnlinkableError(unit)
+        unknown = any(each.exports is None for unit in self._units for each in unit.imports.values())
+        if survey.calls_data or unknown:
+            self._check_data(survey.data)
+
+    def _check_data(self, data: list[Term]) -> None:
+        """A term that is called at run time would find no module, and a predicate under its new name."""
+        names = self._names
+        changed = {own.key: own.unit for own in names.renamed}
+        for unit, keys in names.mentioned.items():
+            if changed and not _MAKING_NAMES.isdisjoint(keys):
+                raise UnlinkableError(self._main)
+            imported = (
+                key for each in unit.imports.values() if each.exports for key in each.exports.predicates
+            )
+            changed |= {key: unit for key in imported if names.name(unit, key, False) != key[0]}
+        by_name = {name: (arity, unit) for (name, arity), unit in sorted(changed.items(), key=lambda e: e[0])}
+        for part in subterms(data):
+            if is_compound(part, ":", 2) and names.is_module(args_of(part)[0]):
+                raise UnlinkableError(self._main)
+            found = by_name.get(key_of(part)[0]) if isinstance(part, str | Compound) else None
+            if found and key_of(part)[1] <= found[0]:
+                raise UnlinkableError(found[1])
+
+    def _target(self, load: Import) -> Unit | None:
+        path = load.exports.path if load.exports else None
+        return next((unit for unit in self._units if unit.path == path), None)
+
+    def _items(self, references: References) -> Iterator[Item]:
+        """A module's items come where it is first loaded, so that directives run in Prolog's order."""
+        loaded = {self._main}
+        yield from self._unit_items(self._main, references, loaded)
+        for unit in self._units:  # those that only a module left to Prolog loads are left with it
+            if unit not in loaded:
+                raise UnlinkableError(unit)
+
+    def _unit_items(self, unit: Unit, references: References, loaded: set[Unit]) -> Iterator[Item]:
+        when_loaded: list[Directive] = []
+        for item in unit.items:
+            if isinstance(item, Rule):
+                yield references.rule(item, unit)
+            elif isinstance(item, Clause):
+                yield self._clause(item, unit, references)
+            elif item in unit.imports:
+                yield from self._import(item, unit, references, loaded)
+            elif item in unit.declarations and self._names.meaning(unit, key_of(item.goal)) is None:
+                self._names.name(unit, key_of(item.goal), False)  # no module's own start/1 may take its name
+                yield from [item] if unit is self._main or key_of(item.goal)[0] != "start" else []
+            elif unit is not self._main and key_of(item.goal) == ("initialization", 1):
+                when_loaded.append(Directive(references.goal(args_of(item.goal)[0], unit), item.position))
+            else:
+                yield from self._directive(item, unit, references)
+        yield from when_loaded
+
+    def _clause(self, clause: Clause, unit: Unit, references: References) -> Item:
+        """`lexicon:noun --> [cat].` is a rule of that module's, if it is linked."""
+        if not is_compound(clause.head, "-->", 2):
+            if is_compound(clause.head, ":", 2) and key_of(unqualified(clause.head))[0] in (":-", "-->"):
+                raise UnlinkableError(self._main)
+            return references.clause(clause, unit)
+        left, right = args_of(clause.head)
+        head, *pushback = operands(left, ",")
+        name, arity = key_of(unqualified(head))
+        owner = (
+            self._names.unit_for(args_of(head)[0], (name, arity + 2)) if key_of(head) == (":", 2) else unit
+        )
+        if owner is unit:  # under an :- if that Prolog decides
+            references.data.append(clause.head)
+            references.calls_data = True
+            self._names.name(unit, (name, arity + 2), True)
+        try:
+            term = Compound("-->", (chain([unqualified(head), *pushback], ","), right))
+            rule = replace(RuleReader(Syntax()).rule(term, False), position=clause.position)
+        except GrammarError:
+            return clause
+        if owner and owner is not unit:
+            return references.rule(rule, unit, owner)
+        return replace(clause, head=Compound("-->", (left, references.rule_body(right, unit))))
+
+    def _import(
+        self, load: Directive, unit: Unit, references: References, loaded: set[Unit]
+    ) -> Iterator[Item]:
+        exports, target = unit.imports[load].exports, self._target(unit.imports[load])
+        name, arguments = key_of(load.goal)[0], args_of(load.goal)
+        if not (target and exports):
+            if exports and len(arguments) == 2 and members(arguments[1]) != [arguments[1]]:
+                for key in exports.predicates:  # Prolog lets nothing override what is imported by name
+                    self._names.name(unit, key, False)
+            keeps = unit is self._main or name != "reexport"
+            yield load if keeps else Directive(Compound("use_module", arguments), load.position)
+            return
+        if target not in loaded:
+            loaded.add(target)
+            for priority, kind, operator in target.global_operators if self._some_left else ():
+                yield Directive(
+                    Compound("op", (priority, kind, Compound(":", (USER, operator)))), load.position
+                )
+            yield from self._unit_items(target, references, loaded)
+        if unit is self._main:
+            yield from (Directive(Compound("op", each), load.position) for each in exports.operators)
+
+    def _directive(self, directive: Directive, unit: Unit, references: References) -> Iterator[Directive]:
+        goal = directive.goal
+        if unit is not self._main:
+            parts = [
+                part for part in operands(goal, ",") if not (is_about_syntax(part) or key_of(part) in HEADERS)
+            ]
+            if parts:
+                yield Directive(references.goal(chain(parts, ","), unit), directive.position)
+        elif key_of(goal) in HEADERS:
+            name, exports, *rest = args_of(goal)
+            header = Compound("module", (name, references.predicates(exports, unit), *rest))
+            yield Directive(header, directive.position)
+        else:
+            yield Directive(references.goal(goal, unit), directive.position)
+
+
+def _hooks(unit: Unit) -> list[Term]:
+    heads = (item.head for item in unit.items if isinstance(item, Clause))
+    return [head for head in heads if key_of(unqualified(head))[0] in EXPANSIONS]
+
+
+def _fits(unit: Unit, units: Sequence[Unit]) -> bool:
+    """Whether the module's items mean the same among those of the other units."""
+    if unit.rewritings or _hooks(unit) or sum(other.name == unit.name for other in units) > 1:
+        return False
+    if any(each.rewriting and each.library for each in unit.imports.values()):
+        return False
+    return unit.extraposition or not any(other.extraposition for other in units) or _reads_alike_as_xg(unit)
+
+
+def _reads_alike_as_xg(unit: Unit) -> bool:
+    rules = [item for item in unit.items if isinstance(item, Rule)]
+    predicates = {(key_of(rule.head)[0], key_of(rule.head)[1] + 2) for rule in rules}
+    clauses = (key_of(item.head) for item in unit.items if isinstance(item, Clause))
+    return predicates.isdisjoint(clauses) and not any(rule.pushback for rule in rules)
+
+
+def _expands_modules(units: Sequence[Unit]) -> bool:
+    """Whether a hook may be meant for some modules' clauses and not for others."""
+    main, paths = units[0], {unit.path for unit in units}
+    loads = (each for unit in units for each in unit.imports.values() if each.rewriting)
+    return (
+        not main.linkable
+        or bool(_hooks(main))
+        or any(is_compound(head, ":", 2) for unit in units for head in _hooks(unit))
+        or any(each.rewriting and each.library for each in main.imports.values())
+        or any(not each.library and not (each.exports and each.exports.path in paths) for each in loads)
+    )
+
+
+def _needed(unit: Unit, units: Sequence[Unit]) -> list[Unit]:
+    """The modules that must really exist if this one is left to Prolog: those that it loads or names."""
+    paths: set[Path] = {each.exports.path for each in unit.imports.values() if each.exports}
+    terms = [term for item in unit.items for term, _ in terms_of(item)]
+    named = {key_of(args_of(part)[0])[0] for part in subterms(terms) if is_compound(part, ":", 2)}
+    return [other for other in units[1:] if other.path in paths or other.name in named]
+
+
+def _with_stand_in(items: list[Item], units: list[Unit]) -> list[Item]:
+    main, paths = units[0], {unit.path for unit in units}
+    loads = (each for unit in units for each in unit.imports.values() if not each.library or not each.exports)
+    if main.name == USER or all(each.exports and each.exports.path in paths for each in loads):
+        return items
+    read = read_term(_STAND_IN)
+    term = resolve(read.term, {read.variables["Path"]: str(main.path), read.variables["Module"]: main.name})
+    return [*items[:1], Clause(args_of(term)[0], args_of(term)[1]), *items[1:]]

@@ -1,0 +1,218 @@
+"""Finds and renames the places where a rule, clause or goal names a predicate.
+
+In `{ maplist(noun, Ws), X = noun(W) }` the first `noun` names `noun/1`, and the second is only data.
+"""
+
+from dataclasses import replace
+from typing import Protocol
+
+from pydcg.grammar.rewriting import map_elements
+from pydcg.grammar.rules import Body, Call, Choice, Clause, Element, Goal, NonTerminal, Rule, Terminal
+from pydcg.notations.dcg.bodies import MAX_NESTING, RuleReader
+from pydcg.notations.dcg.directives import indicator
+from pydcg.notations.dcg.meta_predicates import CLAUSE, NEW_CLAUSE, NEW_PREDICATES, PREDICATES, Modes
+from pydcg.notations.dcg.units import Unit, UnlinkableError
+from pydcg.terms.model import (
+    CONS,
+    NIL,
+    Compound,
+    Key,
+    Term,
+    Var,
+    args_of,
+    chain,
+    compound,
+    is_compound,
+    key_of,
+    operands,
+    split_list,
+)
+from pydcg.terms.syntax import Syntax
+
+_CONNECTIVES = frozenset((name, 2) for name in (",", ";", "|", "->", "*->"))
+
+
+class Names(Protocol):
+    """What names mean in each unit."""
+
+    def name(self, unit: Unit, key: Key, defines: bool) -> str:
+        """What to call the predicate. It `defines` it if it gives it a clause or declares it dynamic."""
+
+    def modes(self, unit: Unit, key: Key) -> Modes: ...
+
+    def unit_for(self, module: Term, key: Key) -> Unit | None:
+        """The unit in which `module:key` is looked up, or None if that is for Prolog to do."""
+
+
+class References:
+    """Rewrites items, and keeps what it could not follow: `data`, which `calls_data` says may be called."""
+
+    def __init__(self, names: Names) -> None:
+        self._names = names
+        self._passed: set[Term] = set()
+        self._depth = 0
+        self.data: list[Term] = []
+        self.calls_data = False
+        self.computes_modules = False
+
+    def rule(self, rule: Rule, unit: Unit, owner: Unit | None = None) -> Rule:
+        """A rule of `unit`, for a nonterminal of `owner`'s if that is another."""
+        head = self._head(rule.head, 2, owner or unit)
+        extraposed = tuple(replace(each, symbol=self._symbol(each.symbol, unit)) for each in rule.extraposed)
+        body, pushback = self.body(rule.body, unit), self.body(rule.pushback, unit)
+        return Rule(head, body, rule.position, extraposed, pushback, rule.gap, rule.probability)
+
+    def clause(self, clause: Clause, unit: Unit) -> Clause:
+        head = self._head(clause.head, 0, unit)
+        body = clause.body if clause.body == "true" else self.goal(clause.body, unit)
+        return Clause(head, body, clause.position, clause.neck)
+
+    def body(self, body: Body, unit: Unit) -> Body:
+        if not body:
+            return body
+        changed = map_elements(body, lambda element: self._element(element, unit))
+        return tuple(part for each in changed for part in _spliced(each))
+
+    def goal(self, goal: Term, unit: Unit) -> Term:
+        return self._argument(goal, 0, unit)
+
+    def rule_body(self, body: Term, unit: Unit) -> Term:
+        return self._argument(body, "//", unit)
+
+    def predicates(self, indicators: Term, unit: Unit) -> Term:
+        return self._argument(indicators, PREDICATES, unit)
+
+    def _head(self, head: Term, extra: int, unit: Unit) -> Term:
+        """A meta-predicate may call the arguments that it declares: they were followed at its callers."""
+        modes = self._names.modes(unit, _key(head, extra)) if isinstance(head, Compound) else ()
+        pairs = zip(args_of(head), modes, strict=False)
+        self._passed = {arg for arg, mode in pairs if isinstance(arg, Var) and _is_called(mode)}
+        return self._named(head, extra, unit, defines=True)
+
+    def _element(self, element: Element, unit: Unit) -> Element:
+        match element:
+            case Terminal() | NonTerminal():
+                return self._symbol(element, unit)
+            case Goal(goal, position):
+                return Goal(self.goal(goal, unit), position)
+            case Call(term, position):
+                changed = self._argument(term, "//", unit)
+                if is_compound(term, ":", 2):  # `lexer:word` may now be a plain nonterminal
+                    return Choice((RuleReader(Syntax()).body(changed, position),))
+                return Call(changed, position)
+        return element
+
+    def _symbol(self, symbol: Terminal | NonTerminal, unit: Unit) -> Terminal | NonTerminal:
+        if isinstance(symbol, NonTerminal):
+            return NonTerminal(self._closure(symbol.term, 2, unit), symbol.position, symbol.filler)
+        self.data.append(symbol.term)
+        return symbol
+
+    def _argument(self, term: Term, mode: Term, unit: Unit) -> Term:
+        if not (_is_called(mode) or mode in (CLAUSE, NEW_CLAUSE, PREDICATES, NEW_PREDICATES)):
+            self.calls_data |= mode == ":"
+            return self._datum(term)
+        if not isinstance(term, str | Compound):
+            self.calls_data |= isinstance(term, Var) and term not in self._passed
+            return term
+        if self._depth > MAX_NESTING:
+            raise UnlinkableError(unit)
+        self._depth += 1
+        try:
+            return self._followed(term, mode, unit)
+        finally:
+            self._depth -= 1
+
+    def _followed(self, term: str | Compound, mode: Term, unit: Unit) -> Term:
+        key, args = key_of(term), args_of(term)
+        if key == (":", 2):
+            there = self._qualifier(term, 2 if mode == "//" else mode if isinstance(mode, int) else 0)
+            return self._argument(args[1], mode, there) if there else self._datum(term)
+        if key in _CONNECTIVES and mode in (0, "^", "//", PREDICATES, NEW_PREDICATES):
+            return chain([self._argument(part, mode, unit) for part in operands(term, key[0])], key[0])
+        if mode == "//":
+            return self._rule_body(term, unit)
+        if mode in (CLAUSE, NEW_CLAUSE):
+            if key == (":-", 2):
+                return Compound(":-", (self._argument(args[0], mode, unit), self.goal(args[1], unit)))
+            return self._named(term, 0, unit, defines=mode == NEW_CLAUSE)
+        if mode in (PREDICATES, NEW_PREDICATES):
+            return self._indicators(term, mode, unit)
+        if mode == "^" and key == ("^", 2):
+            return Compound("^", (args[0], self._argument(args[1], mode, unit)))
+        return self._closure(term, mode if isinstance(mode, int) else 0, unit)
+
+    def _qualifier(self, term: Term, extra: int) -> Unit | None:
+        module, inner = args_of(term)
+        self.computes_modules |= isinstance(module, Var) and module.name != "_"
+        return self._names.unit_for(module, indicator(inner) or _key(inner, extra))
+
+    def _rule_body(self, term: str | Compound, unit: Unit) -> Term:
+        key = key_of(term)
+        if key in (("\\+", 1), ("{}", 1)):
+            return Compound(key[0], (self._argument(args_of(term)[0], 0 if key[0] == "{}" else "//", unit),))
+        return self._datum(term) if key in ((CONS, 2), ("!", 0), ("{}", 0)) else self._closure(term, 2, unit)
+
+    def _closure(self, term: Term, extra: int, unit: Unit) -> Term:
+        """A goal that lacks its last `extra` arguments."""
+        key, args = _key(term, extra), args_of(term)
+        if is_compound(term, ">>", 2) and self._names.name(unit, key, False) == ">>":
+            parameters = args_of(args[0])[1] if is_compound(args[0], "/", 2) else args[0]
+            left = max(extra - len(split_list(parameters)[0]), 0)
+            return Compound(">>", (self._datum(args[0]), self._argument(args[1], left, unit)))
+        modes = self._names.modes(unit, key) or ("?",) * key[1]
+        self.calls_data |= key in _CONNECTIVES or any(
+            _is_called(mode) or mode in (":", CLAUSE, NEW_CLAUSE) for mode in modes[len(args) :]
+        )
+        changed = [self._argument(arg, mode, unit) for arg, mode in zip(args, modes, strict=False)]
+        return compound(self._names.name(unit, key, False), changed)
+
+    def _named(self, head: Term, extra: int, unit: Unit, defines: bool) -> Term:
+        if is_compound(head, ":", 2):
+            there, inner = self._qualifier(head, extra), args_of(head)[1]
+            return self._named(inner, extra, there, defines) if there else self._datum(head)
+        if not isinstance(head, str | Compound):
+            self.calls_data = True
+            return head
+        self.data += args_of(head)
+        name = self._names.name(unit, _key(head, extra), defines)
+        return head if name == key_of(head)[0] else compound(name, args_of(head))
+
+    def _indicators(self, term: str | Compound, mode: Term, unit: Unit) -> Term:
+        match term:
+            case Compound("/" | "//" as slash, (Compound(":", (module, name)), arity)):
+                inner = Compound(slash, (name, arity))
+                there = self._qualifier(Compound(":", (module, inner)), 0)
+                return self._indicators(inner, mode, there) if there else term
+            case Compound("/" | "//" as slash, (_, arity)):
+                if key := indicator(term):
+                    return Compound(slash, (self._names.name(unit, key, mode == NEW_PREDICATES), arity))
+                self.calls_data = True
+                return self._datum(term)
+            case Compound("as", (inner, options)):
+                return Compound("as", (self._argument(inner, mode, unit), options))
+            case Compound("[|]", _):
+                items, tail = split_list(term)
+                self.calls_data |= tail is not NIL
+                return chain([*(self._argument(each, mode, unit) for each in items), tail], CONS)
+            case Compound("op", (_, _, _)):
+                return term
+        self.calls_data |= any(isinstance(arg, Compound) for arg in args_of(term))  # as lattice(join/3)
+        return self._named(term, 0, unit, defines=False)
+
+    def _datum(self, term: Term) -> Term:
+        self.data.append(term)
+        return term
+
+
+def _key(term: Term, extra: int) -> Key:
+    name, arity = key_of(term)
+    return name, arity + extra
+
+
+def _is_called(mode: Term) -> bool:
+    return isinstance(mode, int) or mode in ("//", "^")
+
+
+def _spliced(element: Element) -> Body:
+    return element.branches[0] if isinstance(element, Choice) and len(element.branches) == 1 else (element,)
