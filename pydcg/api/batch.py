@@ -4,21 +4,24 @@ import math
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from itertools import islice
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydcg.api.request import Request, Sentence, Settings
 from pydcg.api.result import Findings, Result
 from pydcg.errors import Error, LimitError, UsageError
+from pydcg.grammar.changes import changes
+from pydcg.grammar.pickling import WithCause
 from pydcg.grammar.program import Program
 from pydcg.results.packed import PackedParses
 
@@ -44,10 +47,30 @@ def parse_many(
     program: Program, sentences: Iterator[Sentence], job: Job, jobs: int, executor: Executor | None
 ) -> Iterator[Result]:
     if executor is None and jobs == 1:
-        yield from (_examine(program, sentence, job) for sentence in sentences)
-        return
+        return (_examine(program, sentence, job) for sentence in sentences)
+    _refuse_changes(program)
+    return _elsewhere(program, pickle.dumps(program), sentences, job, jobs, executor)
+
+
+def _refuse_changes(program: Program) -> None:
+    if changed := changes(program).describe():
+        raise UsageError(
+            f"a query has changed {changed}, which other workers would not see; "
+            "add facts and rules with grammar.extend(...), or use jobs=1"
+        )
+
+
+def _elsewhere(
+    program: Program,
+    pickled: bytes,
+    sentences: Iterator[Sentence],
+    job: Job,
+    jobs: int,
+    executor: Executor | None,
+) -> Iterator[Result]:
+    _refuse_changes(program)  # results are lazy, so a query may have run since they were asked for
     with _Pool(jobs, executor) as pool:
-        for sentence, findings in _Dispatcher(program, job, pool).findings(sentences):
+        for sentence, findings in _Dispatcher(pickled, job, pool).findings(sentences):
             yield Result(Request(program, sentence, job.settings), findings)
 
 
@@ -89,17 +112,30 @@ def examine_chunk(digest: str, pickled: bytes | None, job: Job, sentences: list[
             _programs[digest] = pickle.loads(pickled)
         program = _programs[digest]
     began = time.perf_counter()
-    findings = [_examine(program, sentence, job)._findings for sentence in sentences]
+    findings = [_to_send(_examine(program, sentence, job)._findings) for sentence in sentences]
     return findings, time.perf_counter() - began
+
+
+def _to_send(findings: Findings) -> Findings:
+    """Build the trees here, where an error costs only this sentence. Pickling would otherwise do it."""
+    for number, parse in enumerate(findings.first):
+        try:
+            _ = parse.tree
+        except Error as error:
+            findings.first, findings.error = findings.first[:number], error.with_traceback(None)
+            break
+    if findings.error and findings.error.__cause__:
+        findings.error = cast(Error, WithCause(findings.error))  # it unpickles as the error
+    return findings
 
 
 class _Dispatcher:
     """Keeps a bounded number of chunks under way, and hands their findings back in order."""
 
-    def __init__(self, program: Program, job: Job, pool: "_Pool") -> None:
+    def __init__(self, pickled: bytes, job: Job, pool: "_Pool") -> None:
         self._job = job
         self._pool = pool
-        self._pickled = pickle.dumps(program)
+        self._pickled = pickled
         self._digest = sha256(self._pickled).hexdigest()
         self._chunk_size = 1
         self._sent = 0
@@ -133,8 +169,8 @@ class _Dispatcher:
     def _collect(self, chunk: list[Sentence], future: Future[Reply]) -> Iterator[tuple[Sentence, Findings]]:
         try:
             reply = future.result() or self._submit(chunk, True).result()
-        except BrokenExecutor:
-            # A process died. Each sentence it may have held gets one more try, on its own.
+        except _deaths():
+            # Each sentence that the process may have held gets one more try, on its own.
             return ((sentence, self._alone(sentence)) for sentence in chunk)
         except pickle.PicklingError as error:
             raise UsageError(f"the sentences and options must pickle to reach a worker: {error}") from error
@@ -145,12 +181,19 @@ class _Dispatcher:
         return zip(chunk, findings, strict=True)
 
     def _alone(self, sentence: Sentence) -> Findings:
+        self._pool.settle()  # or another sentence might kill its process again
         try:
             reply = self._submit([sentence], True).result()
-        except BrokenExecutor:
+        except _deaths():
             return Findings(error=Error("the process that was parsing this sentence died"))
         assert reply
         return reply[0][0]
+
+
+def _deaths() -> tuple[type[Exception], ...]:
+    """What a future raises if its process died. Dask has its own error, and is loaded if it is in use."""
+    dask = sys.modules.get("distributed")
+    return (BrokenExecutor, dask.KilledWorker) if dask else (BrokenExecutor,)
 
 
 class _Pool:
@@ -179,6 +222,10 @@ class _Pool:
         self._futures.add(future)
         future.add_done_callback(self._futures.discard)
         return future
+
+    def settle(self) -> None:
+        """Wait for the work that is under way."""
+        wait(self._futures.copy())
 
     def __enter__(self) -> "_Pool":
         return self

@@ -2,24 +2,34 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from pydcg import notations
 from pydcg.api.request import Request, Sentence, Settings, checked_limit, choose_parser
 from pydcg.api.result import Result
 from pydcg.errors import Diagnostic, GrammarWarning, UsageError
-from pydcg.grammar.program import Program
+from pydcg.grammar.functions import indicator
+from pydcg.grammar.program import Program, Reading
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Budget
+from pydcg.notations.additions import Addition, Predicates, addition, extended, with_predicates
+from pydcg.notations.text import read_document
 from pydcg.results.parses import Options
 from pydcg.results.ranking import preference_names
 from pydcg.results.trace import Tracer
+from pydcg.source import Source
+from pydcg.swipl.asking import ask
+from pydcg.terms.convert import from_python
+from pydcg.terms.inputs import read_inputs
 from pydcg.terms.model import Term
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from pydcg.tools.generation.complete import NextWords
+
+Values = Mapping[str, object] | None
+"""For `inputs=`: a value for each variable that is named."""
 
 
 class ParserOptions(TypedDict, total=False):
@@ -32,13 +42,15 @@ class ParserOptions(TypedDict, total=False):
     table: Literal["lalr", "lr0"]
     exhaustive: bool
     on_conflict: Callable[[Any], bool] | None
+    guess: bool
 
 
 class Grammar:
     """A loaded grammar, from `load` or `loads`. It never changes, and threads may share it."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, additions: tuple[Addition, ...] = ()) -> None:
         self._program = program
+        self._additions = additions
 
     @property
     def program(self) -> Program:
@@ -50,15 +62,21 @@ class Grammar:
         """Likely mistakes that were found while loading."""
         return self._program.warnings
 
+    def extend(self, text: str = "", *, predicates: Predicates | None = None) -> "Grammar":
+        """A new grammar: this one, followed by text in its notation, and with any more `predicates`."""
+        additions = (*self._additions, addition(self._program, text, predicates))
+        return _announced(extended(self._program, additions), additions, known=self.warnings)
+
     def parse(
         self,
-        sentence: str | Iterable[Term],
+        sentence: str | Source | Iterable[object],
         start: str | None = None,
         parser: str | None = None,
         tokens: str = "auto",
         timeout: float | None = DEFAULT_TIMEOUT,
         *,
-        memory: int | None = DEFAULT_MEMORY,
+        inputs: Values = None,
+        memory: float | None = DEFAULT_MEMORY,
         sandbox: bool = False,
         prefer: str | Sequence[str] = (),
         trace: bool | Tracer = False,
@@ -66,26 +84,45 @@ class Grammar:
     ) -> Result:
         """Parse a text, or a list of tokens. A sentence with no parse gives a false result, not an error.
 
-        `start` is any rule body, such as `"np(_, N)"`. `parser` defaults to `"prolog"`, or to
-        `"chart"` without SWI-Prolog. `timeout` is in seconds and `memory` in megabytes, 0 for no limit.
+        `start` is any rule body, such as `"np(_, N)"`, and `inputs` gives values to its variables.
+        `parser` defaults to `"prolog"`, or to `"chart"` without SWI-Prolog.
+        `timeout` is in seconds and `memory` in megabytes, 0 for no limit.
         `trace=True` keeps the steps in `Result.trace`; a function is given each as it happens.
         """
-        settings = self._settings(start, parser, tokens, timeout, memory, sandbox, prefer, options)
+        settings = self._settings(start, inputs, parser, tokens, timeout, memory, sandbox, prefer, options)
         return Result._begin(Request(self._program, _kept(sentence), settings), trace)
+
+    def parse_file(
+        self,
+        path: str | os.PathLike[str],
+        start: str | None = None,
+        *args: Any,
+        keep_newlines: bool = False,
+        **options: Any,
+    ) -> Result:
+        """As `parse`, with a whole file as the one input. It is decoded like a grammar file.
+
+        Every line end is read as a line feed, unless `keep_newlines` is set.
+        """
+        source, notes = read_document(path, keep_newlines)
+        for note in notes:
+            warnings.warn(str(note), GrammarWarning, stacklevel=2)
+        return self.parse(source, start, *args, **options)
 
     def parse_many(
         self,
-        sentences: Iterable[str | Iterable[Term]],
+        sentences: Iterable[str | Source | Iterable[object]],
         jobs: int = 1,
         executor: "Executor | None" = None,
         *,
         limit: int | None = 10,
         explain: bool = False,
         start: str | None = None,
+        inputs: Values = None,
         parser: str | None = None,
         tokens: str = "auto",
         timeout: float | None = DEFAULT_TIMEOUT,
-        memory: int | None = DEFAULT_MEMORY,
+        memory: float | None = DEFAULT_MEMORY,
         sandbox: bool = False,
         prefer: str | Sequence[str] = (),
         **options: Unpack[ParserOptions],
@@ -102,7 +139,7 @@ class Grammar:
             raise UsageError("parse_many() takes a list of sentences; parse() takes one")
         if not isinstance(jobs, int) or jobs < 1:
             raise UsageError(f"jobs is a whole number from 1 up, not {jobs!r}")
-        settings = self._settings(start, parser, tokens, timeout, memory, sandbox, prefer, options)
+        settings = self._settings(start, inputs, parser, tokens, timeout, memory, sandbox, prefer, options)
         Request(self._program, "", settings).tokens()  # a bad start or token mode would fail every sentence
         return parse_many(self._program, map(_kept, sentences), Job(settings, limit, explain), jobs, executor)
 
@@ -111,27 +148,32 @@ class Grammar:
         goal: str,
         timeout: float | None = DEFAULT_TIMEOUT,
         *,
-        memory: int | None = DEFAULT_MEMORY,
+        inputs: Values = None,
+        memory: float | None = DEFAULT_MEMORY,
         sandbox: bool = False,
     ) -> Iterator[dict[str, Term]]:
-        """Run a Prolog goal against the grammar, and yield the bindings of each solution."""
+        """Run a Prolog goal against the grammar, and yield the bindings of each solution.
+
+        `inputs` gives values to the goal's variables, as data: `query("atom_length(A, N)", inputs={"A": w})`.
+        """
         from pydcg.swipl.query import query
 
         self._needs_rules("run Prolog goals")
-        budget = Budget(checked_limit("timeout", timeout), int(checked_limit("memory", memory)))
-        return query(self._program, goal, budget, sandbox)
+        budget = Budget(checked_limit("timeout", timeout), checked_limit("memory", memory))
+        return query(self._program, goal, budget, self._program.sandboxed(sandbox), read_inputs(inputs))
 
     def generate(
         self,
         start: str | None = None,
         limit: int | None = None,
         *,
+        inputs: Values = None,
         random: bool = False,
         seed: int | None = None,
         max_length: int | None = None,
         tokens: str = "auto",
         timeout: float | None = DEFAULT_TIMEOUT,
-        memory: int | None = DEFAULT_MEMORY,
+        memory: float | None = DEFAULT_MEMORY,
         sandbox: bool = False,
     ) -> Iterator[str]:
         """Yield distinct sentences, shortest first, until there are no more or `limit` are given.
@@ -147,7 +189,7 @@ class Grammar:
         for name, value in (("limit", limit), ("max_length", max_length), ("seed", seed)):
             if value is not None and (not isinstance(value, int) or value < 0):
                 raise UsageError(f"{name} is a whole number from 0 up, not {value!r}")
-        settings = self._settings(start, None, tokens, timeout, memory, sandbox, (), {})
+        settings = self._settings(start, inputs, None, tokens, timeout, memory, sandbox, (), {})
         generator = SentenceGenerator(Request(self._program, "", settings).task(), tokens, max_length)
         return islice(
             generator.sentences(Random(seed) if random or seed is not None else None), limit or None
@@ -155,12 +197,13 @@ class Grammar:
 
     def complete(
         self,
-        prefix: str | Iterable[Term],
+        prefix: str | Iterable[object],
         start: str | None = None,
         *,
+        inputs: Values = None,
         tokens: str = "auto",
         timeout: float | None = DEFAULT_TIMEOUT,
-        memory: int | None = DEFAULT_MEMORY,
+        memory: float | None = DEFAULT_MEMORY,
     ) -> "NextWords":
         """The words that come after `prefix` in some sentence, sorted.
 
@@ -169,7 +212,7 @@ class Grammar:
         """
         from pydcg.tools.generation.complete import complete
 
-        settings = self._settings(start, None, tokens, timeout, memory, False, (), {})
+        settings = self._settings(start, inputs, None, tokens, timeout, memory, False, (), {})
         return complete(Request(self._program, _kept(prefix), settings).task(), tokens)
 
     def to_prolog(self) -> str:
@@ -177,6 +220,8 @@ class Grammar:
         from pydcg.compiler.listing import listing
 
         self._needs_rules("be compiled to Prolog")
+        if functions := self._program.functions:
+            raise UsageError(f"plain SWI-Prolog cannot call the Python function {indicator(min(functions))}")
         return listing(self._program)
 
     def _needs_rules(self, action: str) -> None:
@@ -188,10 +233,11 @@ class Grammar:
     def _settings(
         self,
         start: str | None,
+        inputs: Values,
         parser: str | None,
         tokens: str,
         timeout: float | None,
-        memory: int | None,
+        memory: float | None,
         sandbox: bool,
         prefer: str | Sequence[str],
         options: ParserOptions,
@@ -203,34 +249,68 @@ class Grammar:
             choose_parser(self._program, parser),
             tokens,
             checked_limit("timeout", timeout),
-            int(checked_limit("memory", memory)),
-            Options(sandbox=sandbox, prefer=preference_names(prefer or ()), **options),
+            checked_limit("memory", memory),
+            Options(
+                sandbox=self._program.sandboxed(sandbox), prefer=preference_names(prefer or ()), **options
+            ),
+            read_inputs(inputs),
         )
 
     def __repr__(self) -> str:
         return f"<Grammar {self._program.source.path}>"
 
 
-def _kept(sentence: str | Iterable[Term]) -> Sentence:
-    """A copy that the caller cannot change or use up."""
-    if isinstance(sentence, str):
+def _kept(sentence: str | Source | Iterable[object]) -> Sentence:
+    """A copy that the caller cannot change or use up, and that pickles whatever the classes of its tokens."""
+    if isinstance(sentence, str | Source):
         return sentence
     if isinstance(sentence, bytes | bytearray) or not isinstance(sentence, Iterable):
         raise UsageError(f"a sentence is a str or a list of tokens, not {type(sentence).__name__}")
-    return list(sentence)
+    tokens: list[Any] = list(sentence)
+    try:
+        return list(map(from_python, tokens))
+    except UsageError:  # tokenising raises it again, as the error of this one sentence
+        return tokens
 
 
-def load(name: str | os.PathLike[str]) -> Grammar:
-    """Load a grammar file, or a bundled grammar by name. The file's extension gives its notation."""
-    return _announced(notations.load(name))
+def load(
+    name: str | os.PathLike[str],
+    *,
+    predicates: Predicates | None = None,
+    sandbox: bool = False,
+    skip_bad_clauses: bool = False,
+) -> Grammar:
+    """Load a grammar file, or a bundled grammar by name. The file's extension gives its notation.
+
+    `predicates` maps names such as `"airport/2"` to Python functions, or to rows that become facts.
+    With `sandbox`, loading and every query are sandboxed. `skip_bad_clauses` makes syntax errors warnings.
+    """
+    return _announced(*_given(notations.load(name, Reading(sandbox, skip_bad_clauses, ask)), predicates))
 
 
-def loads(text: str, notation: str | None = None) -> Grammar:
-    """Load a grammar from text. `notation` is the extension its file would have, such as `"cfg"`."""
-    return _announced(notations.loads(text, notation))
+def loads(
+    text: str,
+    notation: str | None = None,
+    *,
+    predicates: Predicates | None = None,
+    sandbox: bool = False,
+    skip_bad_clauses: bool = False,
+) -> Grammar:
+    """As `load`, from text. `notation` is the extension its file would have, such as `"cfg"`."""
+    program = notations.loads(text, notation, Reading(sandbox, skip_bad_clauses, ask))
+    return _announced(*_given(program, predicates))
 
 
-def _announced(program: Program) -> Grammar:
-    for warning in program.warnings:
-        warnings.warn(str(warning), GrammarWarning, stacklevel=3)
-    return Grammar(program)
+def _given(program: Program, predicates: Predicates | None) -> tuple[Program, tuple[Addition, ...]]:
+    additions = () if predicates is None else (addition(program, "", predicates),)
+    return with_predicates(program, additions), additions
+
+
+def _announced(
+    program: Program, additions: tuple[Addition, ...], known: Iterable[Diagnostic] = ()
+) -> Grammar:
+    issued = set(map(str, known))
+    for warning in map(str, program.warnings):
+        if warning not in issued:
+            warnings.warn(warning, GrammarWarning, stacklevel=3)
+    return Grammar(program, additions)

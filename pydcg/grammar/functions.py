@@ -6,7 +6,7 @@ def airport(city, code):                  airport(oslo, Code)
 
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from pydcg.errors import Diagnostic, GoalError, UsageError
 from pydcg.limits import Budget
@@ -102,7 +102,7 @@ def indicator(key: Key) -> str:
     return f"{write_atom(key[0])}/{key[1]}"
 
 
-def holds_rows(value: object) -> bool:
+def holds_rows(value: object) -> TypeGuard[Iterable[object]]:
     return isinstance(value, Iterable) and not isinstance(value, _TEXT)
 
 

@@ -1,33 +1,35 @@
 """Finds a grammar and hands it to the reader of its notation. `pydcg.source.NOTATIONS` lists them."""
 
 import os
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from pydcg.errors import Diagnostic, UsageError, nearest
-from pydcg.grammar.program import Program
+from pydcg.errors import UsageError, nearest
+from pydcg.grammar.program import Program, Reading
 from pydcg.installation import GRAMMAR_SUFFIXES, bundled_grammars
 from pydcg.limits import bulk_allocation
 from pydcg.notations.start import read_start
 from pydcg.notations.text import clean, read_source
 from pydcg.source import DEFAULT_NOTATION, NOTATIONS, Source
 
-__all__ = ["load", "loads", "locate", "read_start"]
+__all__ = ["load", "loads", "locate", "read", "read_start"]
 
 
-def load(name: str | os.PathLike[str]) -> Program:
-    path = locate(name)
-    source, warnings = read_source(path)
-    return _read(source, warnings)
+def load(name: str | os.PathLike[str], reading: Reading | None = None) -> Program:
+    source, warnings = read_source(locate(name))
+    program = read([source], reading)
+    program.warnings = (*warnings, *program.warnings)
+    return program
 
 
-def loads(text: str, notation: str | None = None) -> Program:
+def loads(text: str, notation: str | None = None, reading: Reading | None = None) -> Program:
     if not isinstance(text, str):
         raise UsageError(f"loads() takes a str, not {type(text).__name__}; load() reads files")
     if notation is not None and notation not in NOTATIONS:
         raise UsageError(f"there is no notation called {notation!r}; choose from {', '.join(NOTATIONS)}")
     name = "<string>" if notation in (None, "dcg", "pl") else f"<string>.{notation}"  # only for messages
-    return _read(Source(name, clean(text), NOTATIONS[notation] if notation else DEFAULT_NOTATION), [])
+    return read([Source(name, clean(text), NOTATIONS[notation] if notation else DEFAULT_NOTATION)], reading)
 
 
 def locate(name: str | os.PathLike[str]) -> Path:
@@ -56,9 +58,14 @@ def _not_found(path: Path, text: str, bundled: list[str]) -> str:
     return f"there is no grammar file or bundled grammar called {text}; {hint}"
 
 
-def _read(source: Source, warnings: list[Diagnostic]) -> Program:
-    module, _, function = source.notation.reader.partition(":")
+def read(sources: Sequence[Source], reading: Reading | None = None) -> Program:
+    """One program from texts that follow one another, in the notation of the first."""
+    notation = sources[0].notation
+    module, _, function = notation.reader.partition(":")
+    reader = getattr(import_module(module), function)
     with bulk_allocation():
-        program: Program = getattr(import_module(module), function)(source)
-    program.warnings = (*warnings, *program.warnings)
+        program: Program = (
+            reader(*sources, reading=reading) if notation.family == "prolog" else reader(*sources)
+        )
+    program.reading = reading or program.reading
     return program

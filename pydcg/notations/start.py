@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 from pydcg.errors import Diagnostic, GrammarError, UsageError
+from pydcg.grammar.changes import changes
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rewriting import rewrite_body
@@ -23,15 +24,6 @@ def read_start(program: Program, text: str | None, inputs: Inputs = ()) -> Start
     if text is not None and not isinstance(text, str):
         raise UsageError(f"a start is a str such as 'np(N)', not {type(text).__name__}")
     return derived(program, _cached_reader)(text, inputs)
-
-
-def asserted(program: Program) -> set[Key]:
-    """The predicates that queries have given clauses to. swipl/database.py keeps it up to date."""
-    return derived(program, _none_yet)
-
-
-def _none_yet(_: Program) -> set[Key]:
-    return set()
 
 
 def _cached_reader(program: Program) -> Callable[[str | None, Inputs], Start]:
@@ -121,7 +113,7 @@ def _nonterminal(program: Program, element: NonTerminal, term: Term) -> Element:
     predicates = [*program.clauses, *sorted(program.imported), *declarations(program)]
     if (category := _among(term, [*program.rules, *_as_nonterminals(predicates)])) is not None:
         return replace(element, term=category)
-    if (category := _among(term, _as_nonterminals(sorted(asserted(program))))) is not None:
+    if (category := _among(term, _as_nonterminals(sorted(changes(program).predicates)))) is not None:
         return Call(category, element.position)  # only Prolog knows of it
     if program.opaque:
         return replace(element, term=term)

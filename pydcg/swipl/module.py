@@ -41,7 +41,7 @@ class Module:
     """`name` is the module's `atom`, quoted for use in Prolog text.
 
     An `isolated` module has a worker to itself, and only such a one can be given its `atom`.
-    `functions` become predicates of the module, which its cursors answer.
+    One `beside` another shares that one's worker. `functions` become predicates, which its cursors answer.
     """
 
     def __init__(
@@ -50,9 +50,10 @@ class Module:
         *,
         isolated: bool = False,
         atom: str | None = None,
+        beside: "Module | None" = None,
         functions: Functions | None = None,
     ) -> None:
-        self.worker = Worker() if isolated else SHARED
+        self.worker: Worker = beside.worker if beside else Worker() if isolated else SHARED
         self.atom = atom or f"pydcg_grammar_{next(_numbers)}"
         self.name = write_atom(self.atom)
         self.origins: Origins = {}
@@ -61,7 +62,7 @@ class Module:
         self._steps = [] if isolated else [f"create({self.name})"]
         self._taken = self._warned = self._generation = 0
         if not isolated:
-            weakref.finalize(self, SHARED.discard, f"module({self.name})")
+            weakref.finalize(self, self.worker.discard, f"module({self.name})")
         for library in libraries:
             self.use(library)
         self.functions = functions or {}
