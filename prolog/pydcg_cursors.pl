@@ -117,8 +117,15 @@ limit_memory(Megabytes) :-
     ->  Bytes is ceiling(min(Megabytes, 1<<24) * (1<<20))
     ;   Bytes is 1<<44
     ),
-    set_prolog_flag(stack_limit, Bytes),
-    set_prolog_flag(table_space, Bytes).
+    catch(set_prolog_flag(stack_limit, Bytes),
+          error(permission_error(_, _, _), _),          % more than that is in use already
+          throw(error(resource_error(memory), _))),
+    set_prolog_flag(table_space, Bytes),
+    % In 9.2.9 a new engine has room for no big integer at all.
+    (   current_prolog_flag(max_integer_size, 0)
+    ->  set_prolog_flag(max_integer_size, infinite)
+    ;   true
+    ).
 
 %!  cursor_batch(+Id, +Size, +Out, -Status) is det.
 %

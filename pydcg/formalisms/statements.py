@@ -125,8 +125,10 @@ class FormalismFile:
     Every other clause belongs to one of the `tables`, which `word/2` clauses may call.
     """
 
-    def __init__(self, source: Source, forms: dict[Key, str], syntax: Syntax | None = None) -> None:
-        self.source = source
+    def __init__(
+        self, sources: Sequence[Source], forms: dict[Key, str], syntax: Syntax | None = None
+    ) -> None:
+        self.source = sources[0]
         self.statements: list[Statement] = []
         self.tables: dict[Key, list[Statement]] = {}
         self._syntax = syntax or Syntax()
@@ -135,8 +137,9 @@ class FormalismFile:
         self._faulty_lines: set[str] = set()
         self._lost_file = False
         self._warnings: list[Diagnostic] = []
-        self._included = {Path(source.path).resolve()}
-        self._read(source)
+        self._included = {Path(self.source.path).resolve()}
+        for source in sources:
+            self._read(source)
 
     @contextmanager
     def noting_faults(self) -> Iterator[None]:

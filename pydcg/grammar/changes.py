@@ -1,4 +1,4 @@
-"""What queries have changed in a loaded grammar. It lives in one SWI-Prolog, and is no part of the `Program`."""
+"""What queries have changed in a loaded grammar. It lives in one SWI-Prolog, not in the `Program`."""
 
 from dataclasses import dataclass, field
 

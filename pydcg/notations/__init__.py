@@ -9,6 +9,7 @@ from pydcg.errors import UsageError, nearest
 from pydcg.grammar.program import Program, Reading
 from pydcg.installation import GRAMMAR_SUFFIXES, bundled_grammars
 from pydcg.limits import bulk_allocation
+from pydcg.notations.dcg.asserted_rules import asserted_rules
 from pydcg.notations.start import read_start
 from pydcg.notations.text import clean, read_source
 from pydcg.source import DEFAULT_NOTATION, NOTATIONS, Source
@@ -67,5 +68,7 @@ def read(sources: Sequence[Source], reading: Reading | None = None) -> Program:
         program: Program = (
             reader(*sources, reading=reading) if notation.family == "prolog" else reader(*sources)
         )
+    if any("assert" in source.text for source in sources):  # a quick way past nearly every grammar
+        program.warnings += tuple(asserted_rules(program))
     program.reading = reading or program.reading
     return program

@@ -33,7 +33,7 @@ def watching(program: Program, module: Module, cursor: Cursor, budget: Budget) -
 
 def _versions(module: Module, budget: Budget) -> dict[Term, Term]:
     pairs, _ = read_terms(str(module.call(f"pydcg_database:versions({module.name})", budget)))
-    return {what: version for what, version in map(args_of, pairs)}
+    return {args_of(pair)[0]: args_of(pair)[1] for pair in pairs}
 
 
 def _note(program: Program, before: dict[Term, Term], after: dict[Term, Term]) -> None:

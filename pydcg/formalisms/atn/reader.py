@@ -22,8 +22,8 @@ FORMS = {
 LABELS = "The labels are cat(Category), wrd(Word), push(Network), vir(Category), jump and pop."
 
 
-def read(source: Source) -> Program:
-    file = FormalismFile(source, FORMS)
+def read(*sources: Source) -> Program:
+    file = FormalismFile(sources, FORMS)
     lexicon = read_lexicon(file, read_description)
     reader = _ArcReader(file)
     states: dict[str, list[Arc]] = {}

@@ -12,10 +12,10 @@ FORMS = {("start", 1): ":- start(Categories)", ("compose", 1): ":- compose(Names
 DEFAULT_GOAL = "s"
 
 
-def read(source: Source) -> Program:
+def read(*sources: Source) -> Program:
     syntax = Syntax()
     syntax.add_operator(400, "yfx", BACKWARD)
-    file = FormalismFile(source, FORMS, syntax)
+    file = FormalismFile(sources, FORMS, syntax)
     lexicon = read_lexicon(file, _category)
     names = atom_names(lexicon)
     trusted = file.sound  # otherwise a name may be missing only because its entry is faulty

@@ -40,8 +40,8 @@ ACTIONS = {
 TOO_FAR = f"A rule may see {WINDOW} cells. Let an attention shift turn a phrase into one cell."
 
 
-def read(source: Source) -> Program:
-    file = FormalismFile(source, FORMS)
+def read(*sources: Source) -> Program:
+    file = FormalismFile(sources, FORMS)
     reader = _PacketReader(file, read_lexicon(file, read_description))
     starts = dict(file.each(reader.start, ("start", 2)))
     rules = list(filter(None, file.each(reader.rule, ("packet", 1), ("rule", 3), ("attention", 3))))

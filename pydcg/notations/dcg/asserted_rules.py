@@ -16,7 +16,7 @@ ADVICE = "In Python, use grammar.extend(text); in Prolog, assert what expand_ter
 
 def asserted_rules(program: Program) -> list[Diagnostic]:
     """A warning for each place where the file asserts a rule."""
-    if "assert" not in program.source.text or interprets_rules(program):
+    if interprets_rules(program):
         return []
     return [
         Diagnostic(place, PROBLEM, ADVICE, "warning")

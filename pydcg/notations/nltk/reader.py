@@ -7,7 +7,7 @@ from itertools import chain
 from pydcg.errors import Diagnostic, GrammarError, nearest
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rules import Item, NonTerminal, Rule, Terminal
-from pydcg.source import Position, Source
+from pydcg.source import Notation, Position, Source
 from pydcg.terms.model import Term, key_of
 
 PROBABILITY_MARGIN = 0.01  # as in NLTK
@@ -20,13 +20,14 @@ _QUOTED_OR_COMMENT = re.compile(r""""[^"\n]*"|'[^'\n]*'|#.*""")
 _PROBABILITY = re.compile(r"\[[\d.]+\]")
 
 
-def read(source: Source) -> Program:
-    kind = _kind(source)
-    reader = _FcfgReader(source) if kind == "fcfg" else _CfgReader(source, probabilistic=kind == "pcfg")
+def read(source: Source, *more: Source) -> Program:
+    text = "\n".join(each.text for each in (source, *more))
+    kind = _kind(source.notation, text)
+    reader = _FcfgReader(source, text) if kind == "fcfg" else _CfgReader(source, probabilistic=kind == "pcfg")
     faults: list[Diagnostic] = []
-    for offset, line in _lines(source.text):
+    for place, line in chain.from_iterable(map(_lines, (source, *more))):
         try:
-            reader.read_line(offset, line)
+            reader.read_line(place, line)
         except GrammarError as error:
             faults += error.diagnostics
     if not faults and not reader.rules:
@@ -68,19 +69,19 @@ def read_start(program: Program, text: str) -> Start | None:
     return categories.read_start(program, text)
 
 
-def _kind(source: Source) -> str:
-    if source.notation.name in ("fcfg", "pcfg"):
-        return source.notation.name
-    if "[" not in source.text and "?" not in source.text:
+def _kind(notation: Notation, text: str) -> str:
+    if notation.name in ("fcfg", "pcfg"):
+        return notation.name
+    if "[" not in text and "?" not in text:
         return "cfg"
-    bare = _QUOTED_OR_COMMENT.sub("", source.text)
+    bare = _QUOTED_OR_COMMENT.sub("", text)
     return "pcfg" if _PROBABILITY.search(bare) else "fcfg" if "[" in bare or "?" in bare else "cfg"
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line that is not blank or a comment, with its offset. A final backslash joins two lines."""
+def _lines(source: Source) -> Iterator[tuple[Position, str]]:
+    """Each line that is not blank or a comment, with its place. A final backslash joins two lines."""
     offset, begun = 0, ""
-    for line in [*text.split("\n"), ""]:
+    for line in [*source.text.split("\n"), ""]:
         whole = (begun + line).lstrip()
         offset += len(line) + 1
         content = whole.rstrip()
@@ -88,7 +89,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         if content.endswith("\\") and content[0] != "#":
             begun = content[:-1].ljust(len(whole) + 1)
         elif content and content[0] != "#":
-            yield offset - 1 - len(whole), content
+            yield Position(source, offset - 1 - len(whole)), content
 
 
 class _CfgReader:
@@ -100,10 +101,11 @@ class _CfgReader:
         self._probabilistic = probabilistic
         self.start: NonTerminal | None = None
         self._line = ""
-        self._offset = 0
+        self._place = Position(source, 0)
 
     def _position(self, column: int) -> Position:
-        return Position(self._source, min(self._offset + column, len(self._source.text)))
+        source, offset = self._place
+        return Position(source, min(offset + column, len(source.text)))
 
     def _fault(self, column: int, message: str, hint: str = "") -> GrammarError:
         return GrammarError(Diagnostic(self._position(column), message, hint))
@@ -114,8 +116,8 @@ class _CfgReader:
             raise self._fault(column, "expected a category or a quoted word")
         return match[1], match.end()
 
-    def read_line(self, offset: int, line: str) -> None:
-        self._offset, self._line = offset, line
+    def read_line(self, place: Position, line: str) -> None:
+        self._place, self._line = place, line
         if line[0] == "%":
             self._read_directive()
             return
@@ -207,15 +209,15 @@ def _check_totals(rules: list[Rule]) -> None:
 
 
 class _FcfgReader(_CfgReader):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, text: str) -> None:
         from pydcg.notations.nltk.categories import CategoryReader
 
         super().__init__(source)
-        self._categories = CategoryReader(source.text, self._position)
+        self._categories = CategoryReader(text, self._position)
 
-    def read_line(self, offset: int, line: str) -> None:
+    def read_line(self, place: Position, line: str) -> None:
         self._categories.begin(line)
-        super().read_line(offset, line)
+        super().read_line(place, line)
 
     def _category(self, column: int) -> tuple[Term, int]:
         return self._categories.category(column), self._categories.offset
