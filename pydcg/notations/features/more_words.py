@@ -29,7 +29,7 @@ IRREGULAR = ("irregular", 2)
 def with_words(program: Program, source: Source) -> Program | None:
     """The program followed by the source, or None if that does more than add words to existing classes."""
     codec = program.codec
-    if not isinstance(codec, FeatureCodec) or vars(program.syntax) != vars(Syntax()):
+    if not isinstance(codec, FeatureCodec) or program.syntax != Syntax():
         return None
     try:
         added = _word_directives(program, source)
