@@ -66,9 +66,19 @@ ask(Question, Goal, Reply) :-
     ;   Cut = []
     ),
     terms_text([Question|Cut], Text),
-    (   catch(engine_yield(python(Text)), error(permission_error(_, _, _), _), fail)
-    ->  engine_fetch(Reply)
-    ;   functor(Goal, Name, Arity),
-        format(string(Reason), '~q is a Python function, and cannot be called from here', [Name/Arity]),
-        throw(error(permission_error(call, procedure, Name/Arity), context(Name/Arity, Reason)))
-    ).
+    exchange(Text, Goal, Reply).
+
+% A directive runs in no engine, so the whole worker waits for Python.
+exchange(Text, _, Reply) :-
+    \+ engine_self(_),
+    !,
+    string_concat(c, Text, Line),
+    pydcg_worker:pause(Line, Reply).
+exchange(Text, _, Reply) :-
+    catch(engine_yield(python(Text)), error(permission_error(_, _, _), _), fail),
+    !,
+    engine_fetch(Reply).
+exchange(_, Goal, _) :-
+    functor(Goal, Name, Arity),
+    Reason = 'a Python function cannot run inside with_output_to/2 or the like',
+    throw(error(permission_error(call, procedure, Name/Arity), context(Name/Arity, Reason))).

@@ -66,6 +66,9 @@ class Callbacks:
         located.__cause__ = raised.__cause__
         return located
 
+    def latest_error(self) -> GoalError | None:
+        return self._errors[max(self._errors)] if self._errors else None
+
     def forget(self) -> None:
         """Let go of the open calls, and of whatever their iterators hold, such as a database's lock."""
         self._open.clear()

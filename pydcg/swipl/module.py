@@ -19,7 +19,7 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from pydcg.errors import Error
+from pydcg.errors import Error, UsageError
 from pydcg.grammar.functions import Functions
 from pydcg.grammar.rules import Item
 from pydcg.limits import Budget
@@ -61,6 +61,7 @@ class Module:
         """Whether to keep the warnings of loading to itself."""
         self._steps = [] if isolated else [f"create({self.name})"]
         self._taken = self._warned = self._generation = 0
+        self._paused = False
         if not isolated:
             weakref.finalize(self, self.worker.discard, f"module({self.name})")
         for library in libraries:
@@ -97,13 +98,15 @@ class Module:
 
     def catch_up(self, budget: Budget) -> None:
         """During a turn, take the steps that the worker's present process has not seen."""
+        if self._paused:
+            raise UsageError(
+                "a function that a directive calls cannot use the grammar, which is still loading"
+            )
         if self._generation != self.worker.generation:
             self._generation, self._taken = self.worker.generation, 0
         try:
             while self._taken < len(self._steps):
-                *warnings, status = self.worker.request(
-                    f"step({self._steps[self._taken]},{self.name},{budget.memory})", budget
-                )
+                *warnings, status = self._take_step(self._steps[self._taken], budget)
                 if status[0] == ERROR:
                     raise Fault(status[1:], self.origins).error(budget)
                 faults = [Fault(line[1:], self.origins) for line in warnings]
@@ -114,6 +117,21 @@ class Module:
         except BaseException:
             self.worker.stop()  # there is no telling what a half-loaded file has done
             raise
+
+    def _take_step(self, step: str, budget: Budget) -> list[str]:
+        """The reply, once the calls that directives make to Python have been answered."""
+        lines = self.worker.request(f"step({step},{self.name},{budget.memory})", budget)
+        callbacks = Callbacks(self.functions)
+        while lines[-1] == MORE:
+            self._paused = True
+            try:
+                reply = callbacks.reply(lines[0][1:], budget)
+            finally:
+                self._paused = False
+            if error := callbacks.latest_error():  # Prolog would only warn, and go on with half a grammar
+                raise error
+            lines = self.worker.request(f"reply({reply})", budget)
+        return lines
 
     def _warn(self, faults: list[Fault]) -> None:
         if self._taken > self._warned and not self.quiet:
