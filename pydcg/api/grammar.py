@@ -213,7 +213,8 @@ class Grammar:
         from pydcg.tools.generation.complete import complete
 
         settings = self._settings(start, inputs, None, tokens, timeout, memory, False, (), {})
-        return complete(Request(self._program, _kept(prefix), settings).task(), tokens)
+        request = Request(self._program, _kept(prefix), settings)
+        return complete(request.task(splitting=request.splitter().likeliest()), tokens)
 
     def to_prolog(self) -> str:
         """The grammar as clauses that load in plain SWI-Prolog."""
