@@ -35,7 +35,6 @@ class Lattice:
 
     def __init__(self, arcs: Mapping[int, Sequence[Arc]], start: int, finals: Collection[int]) -> None:
         self.start = start
-        self.finals = frozenset(finals)
         live = set(finals)
         for node in sorted(arcs, reverse=True):
             if any(arc.target in live for arc in arcs[node]):
@@ -46,6 +45,7 @@ class Lattice:
             if node in reached:
                 self.arcs[node] = [arc for arc in arcs.get(node, ()) if arc.target in live]
                 reached.update(arc.target for arc in self.arcs[node])
+        self.finals = reached.intersection(finals)
 
     def count(self, most: int) -> int:
         """The number of paths, or `most` if there are more."""
@@ -68,10 +68,11 @@ class Lattice:
             node = step.target
         return path
 
-    def likeliest(self) -> Path | None:
-        """The path that leaves the fewest characters in unknown words."""
+    def likeliest(self, prefix: Sequence[Arc] = ()) -> Path:
+        """Of the paths that begin so, the one that leaves the fewest characters in unknown words."""
+        rest = Lattice(self.arcs, prefix[-1].target, self.finals) if prefix else self
         scale = 1 + sum(arc.cost for arcs in self.arcs.values() for arc in arcs)
-        return self.cheapest(lambda arc: arc.unknown * scale + arc.cost)
+        return [*prefix, *(rest.cheapest(lambda arc: arc.unknown * scale + arc.cost) or ())]
 
     def without(self, path: Path) -> "Lattice":
         """All the other paths. This one gets nodes of its own, the last of which is not final."""

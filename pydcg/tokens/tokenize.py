@@ -87,6 +87,11 @@ class Splitter:
         readings = _readings(self.sentence, lexicon)
         return side_by_side(self._given(each)[:2] for each in readings) if readings[1:] else None
 
+    def likeliest(self) -> Splitting:
+        """The one with the fewest unknown characters, for a text that is not to be parsed whole."""
+        lattice = self.lattice(first := self.first())
+        return self.along(lattice.likeliest()) if lattice else first
+
     def along(self, path: Path) -> Splitting:
         spans = [arc.span for arc in path] if isinstance(self.sentence, str) else None
         return Splitting([arc.token for arc in path], [arc.word for arc in path], spans)

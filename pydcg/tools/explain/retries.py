@@ -19,7 +19,7 @@ from pydcg.results.explanation import Explanation
 from pydcg.results.parses import Task
 from pydcg.terms.model import Key, Var, compound
 from pydcg.terms.writer import write_atom
-from pydcg.tokens.lattice import TooManySplittingsError, side_by_side
+from pydcg.tokens.lattice import TooManySplittingsError
 from pydcg.tokens.lexicon import Lexicon, lexicon_of
 from pydcg.tokens.tokenize import MODES, Splitter, Splitting
 from pydcg.tokens.words import typed
@@ -128,7 +128,7 @@ def _verdict(parser: str, budget: Budget, task: Task) -> str | None:
     task, once = replace(task, budget=budget, trace=None), runs_once(task)
     with suppress(Error, TooManySplittingsError):
         sieve = sieve_for(task, once)
-        if sieve and sieve(side_by_side([(task.tokens, task.words)])) is None:
+        if sieve and not sieve.passes(task.tokens):
             return None
         if once:
             return "it may parse" if sieve else None

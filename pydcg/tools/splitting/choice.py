@@ -1,18 +1,23 @@
 """Which splitting of a sentence is parsed: the cheapest that the grammar accepts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pydcg.compiler.side_effects import goals_in, has_side_effects
 from pydcg.errors import GoalError
+from pydcg.grammar.backbone import word_key
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.results.parses import Parses, Task
 from pydcg.tokens.lattice import Lattice, Path, TooManySplittingsError
 from pydcg.tokens.lexicon import lexicon_of
 from pydcg.tokens.tokenize import Splitter, Splitting
+
+if TYPE_CHECKING:
+    from pydcg.tools.splitting.sieve import Sieve
 
 FEW = 4
 """Up to this many splittings are simply parsed in turn, which costs less than setting up the sieve."""
@@ -33,17 +38,17 @@ class Choice(NamedTuple):
 
 
 def choose(task: Task, splitter: Splitter, run: Run) -> Choice:
-    """If no splitting parses, the choice is the one with the fewest unknown words, for the messages' sake."""
+    """If no splitting parses, the choice is the one that came nearest, for the messages' sake."""
     chooser = _Chooser(task, splitter, run)
     if runs_once(task):
         return chooser.in_advance()
     if not task.trace:
         return chooser.by_trial()
-    silent = None  # a trace shows the chosen splitting alone, and the way to an error
-    if chooser.lattice():
+    silent = None  # a trace shows the chosen splitting alone, or the way to an error
+    if chooser.lattice:
         with suppress(GoalError):
             silent = _Chooser(replace(task, trace=None), splitter, run).by_trial()
-    return chooser.parse(silent.splitting, silent.notes) if silent else chooser.parse(None)
+    return chooser.parse(silent.splitting)._replace(notes=silent.notes) if silent else chooser.parse(None)
 
 
 def runs_once(task: Task) -> bool:
@@ -58,74 +63,93 @@ def _has_side_effects(start: Start, program: Program) -> bool:
 class _Chooser:
     def __init__(self, task: Task, splitter: Splitter, run: Run) -> None:
         self._task, self._splitter, self._run = task, splitter, run
+        self._outcomes: dict[Hashable, Choice | GoalError] = {}
 
+    @cached_property
     def lattice(self) -> Lattice | None:
         return self._splitter.lattice(Splitting(self._task.tokens, self._task.words, self._task.spans))
 
-    def parse(self, splitting: Splitting | None, notes: tuple[str, ...] = ()) -> Choice:
-        task = replace(self._task, **splitting._asdict()) if splitting else self._task
-        return Choice(task, self._run(task), splitting, notes)
-
-    def _splitting(self, path: Path | None) -> Splitting | None:
-        """None stands for the first."""
-        return self._splitter.along(path) if path is not None and not self._is_first(path) else None
-
-    def _is_first(self, path: Path) -> bool:
-        return len(path) == len(self._task.tokens) and not any(arc.cost for arc in path)
-
-    def by_trial(self) -> Choice:
-        first: Choice | GoalError
-        try:
-            if (first := self.parse(None)).parses.exists():
-                return first
-        except GoalError as error:  # `N > 0` may have met a `-` that is really a sign
-            first = error
-        notes: tuple[str, ...] = ()
-        if lattice := self.lattice():
-            try:
-                for path in self._candidates(lattice):
-                    if (choice := self._trial(path)) and choice.parses.exists():
-                        return choice
-            except TooManySplittingsError:
-                notes = (UNFINISHED,)
-            if choice := self._trial(lattice.likeliest()):
-                if choice.parses.exists():
-                    return choice
-                first = choice if isinstance(first, Choice) else first
-        if isinstance(first, GoalError):
-            raise first
-        return first._replace(notes=notes)
-
-    def _trial(self, path: Path | None) -> Choice | None:
-        """The outcome for a splitting other than the first. An error in a goal only rules that one out."""
-        if splitting := self._splitting(path):
-            with suppress(GoalError):
-                choice = self.parse(splitting)
-                choice.parses.exists()
-                return choice
-        return None
-
-    def _candidates(self, lattice: Lattice) -> Iterator[Path]:
-        if lattice.count(FEW + 1) <= FEW:
-            yield from lattice.paths()
-            return
+    @cached_property
+    def _sieve(self) -> "Sieve | None":
         from pydcg.tools.splitting.sieve import sieve_for
 
-        sieve = sieve_for(self._task, side_effects=False)
-        paths = lattice.paths(sieve) if sieve else lattice.paths()
+        return sieve_for(self._task, runs_once(self._task))
+
+    def parse(self, splitting: Splitting | None) -> Choice:
+        task = replace(self._task, **splitting._asdict()) if splitting else self._task
+        return Choice(task, self._run(task), splitting)
+
+    def _splitting(self, path: Path) -> Splitting | None:
+        """None stands for the first."""
+        is_first = len(path) == len(self._task.tokens) and not any(arc.cost for arc in path)
+        return None if is_first else self._splitter.along(path)
+
+    def in_advance(self) -> Choice:
+        """Choose without running the grammar, and then run it once."""
+        if not self.lattice:
+            return self.parse(None)
+        path = None
+        with suppress(TooManySplittingsError):
+            path = self._sieve.furthest(self.lattice) if self._sieve else None
+        if path is None and lexicon_of(self._task.program, self._task.start).lists_all:
+            path = self.lattice.likeliest()
+        return self.parse(None if path is None else self._splitting(path))
+
+    def by_trial(self) -> Choice:
+        """An error in a goal does not end the search: `N > 0` may have met a `-` that is really a sign."""
+        outcome = self._trial(None)
+        if not _parsed(outcome) and self.lattice:
+            outcome = self._among(self.lattice, outcome)
+        if isinstance(outcome, GoalError):
+            raise outcome
+        return outcome
+
+    def _trial(self, splitting: Splitting | None) -> Choice | GoalError:
+        key = splitting and tuple(map(word_key, splitting.tokens))
+        if key not in self._outcomes:
+            try:
+                self._outcomes[key] = choice = self.parse(splitting)
+                choice.parses.exists()
+            except GoalError as error:
+                self._outcomes[key] = error
+        return self._outcomes[key]
+
+    def _among(self, lattice: Lattice, first: Choice | GoalError) -> Choice | GoalError:
+        failure, notes = first, []
+        try:
+            for splitting in filter(None, map(self._splitting, self._candidates(lattice))):
+                if _parsed(outcome := self._trial(splitting)):
+                    return outcome
+                if isinstance(outcome, GoalError) and failure is first and self._is_plausible(splitting):
+                    failure = outcome
+            path = self._nearest(lattice)
+        except TooManySplittingsError:
+            path, notes = lattice.likeliest(), [UNFINISHED]
+        if _parsed(nearest := self._trial(self._splitting(path))):
+            return nearest
+        if isinstance(failure, GoalError):
+            return failure
+        return (nearest if isinstance(nearest, Choice) else failure)._replace(notes=tuple(notes))
+
+    def _candidates(self, lattice: Lattice) -> Iterator[Path]:
+        sieved = lattice.count(FEW + 1) > FEW
+        paths = lattice.paths(self._sieve.cheapest) if sieved and self._sieve else lattice.paths()
         yield from islice(paths, MOST_TRIALS)
         if next(paths, None) is not None:
             raise TooManySplittingsError
 
-    def in_advance(self) -> Choice:
-        """Choose without running the grammar, and then run it once."""
-        if not (lattice := self.lattice()):
-            return self.parse(None)
-        from pydcg.tools.splitting.sieve import sieve_for
+    def _is_plausible(self, splitting: Splitting) -> bool:
+        """Whether an error is the sentence's own, as in `1 / 0 - -3`, and not that of a wrong splitting."""
+        return self._sieve is not None and self._sieve.passes(splitting.tokens)
 
-        if sieve := sieve_for(self._task, side_effects=True):
-            with suppress(TooManySplittingsError):
-                path = sieve(lattice)
-                return self.parse(self._splitting(lattice.likeliest() if path is None else path))
-        lists_all = lexicon_of(self._task.program, self._task.start).lists_all
-        return self.parse(self._splitting(lattice.likeliest()) if lists_all else None)
+    def _nearest(self, lattice: Lattice) -> Path:
+        """The lexicon's word is enough, unless it allows splittings of several lengths."""
+        known = {node: [arc for arc in arcs if not arc.unknown] for node, arcs in lattice.arcs.items()}
+        rivals = Lattice(known, lattice.start, lattice.finals)
+        shortest, longest = (rivals.cheapest(cost) or () for cost in (lambda _: 1, lambda _: -1))
+        undecided = len(shortest) != len(longest) or lattice.count(FEW + 1) > FEW
+        return self._sieve.furthest(lattice) if undecided and self._sieve else lattice.likeliest()
+
+
+def _parsed(outcome: Choice | GoalError) -> bool:
+    return isinstance(outcome, Choice) and outcome.parses.exists()

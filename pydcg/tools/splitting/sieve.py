@@ -3,24 +3,24 @@
 The chart's positions are the lattice's arcs, so that each has one next token to look ahead to.
 """
 
-from collections.abc import Callable, Hashable, Iterator
-from functools import partial
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 from pydcg.errors import GoalError, PrologError
+from pydcg.grammar.backbone import GOAL
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
-from pydcg.parsers.chart import automaton
+from pydcg.parsers.chart.automaton import borrowed
 from pydcg.parsers.chart.states import DottedState, Token
 from pydcg.results.forest import Solution
 from pydcg.results.parses import Task
 from pydcg.terms.model import Term, args_of, is_compound, is_ground, key_of
 from pydcg.terms.unify import Bindings, resolve, unify, variant_key
 from pydcg.terms.writer import writeq
-from pydcg.tokens.lattice import Lattice, Path, TooManySplittingsError
+from pydcg.tokens.lattice import Lattice, Path, TooManySplittingsError, side_by_side
 from pydcg.tools.deduction.engine import Deduction, Edge
 from pydcg.tools.deduction.transitions import Transitions
 from pydcg.tools.deduction.vocabulary import Vocabulary
@@ -29,23 +29,45 @@ from pydcg.tools.splitting.relaxed import TEST, TYPES, Relaxed, relaxed
 MOST_LINKS = 400_000
 """The size at which a chart is given up: a second or two of work."""
 
-Sieve = Callable[[Lattice], Path | None]
 
-
-def sieve_for(task: Task, side_effects: bool) -> Sieve | None:
-    """A function that finds the cheapest path that the grammar may accept. It runs no side effect."""
+def sieve_for(task: Task, side_effects: bool) -> "Sieve | None":
+    """None if the rules say too little to make one."""
     found = None if task.options.fragments else relaxed(task.program, task.start, side_effects)
-    return partial(_cheapest, found.grammar, _Examiner(found, task), task.budget) if found else None
+    return Sieve(found, task) if found else None
 
 
-def _cheapest(grammar: PureGrammar, examiner: "_Examiner", budget: Budget, lattice: Lattice) -> Path | None:
-    vocabulary = derived(grammar, _as_it_is)
-    with automaton.borrowed(_Tested, vocabulary, passed_arguments, survives=TooManySplittingsError) as table:
-        table.holds = examiner.holds
-        try:
-            return _LatticeChart(table, lattice, budget).cheapest()
-        except BoundExceededError:
-            raise TooManySplittingsError from None
+class Sieve:
+    """Passes every path that the grammar accepts, and few others. It runs no side effect."""
+
+    def __init__(self, grammar: Relaxed, task: Task) -> None:
+        self._vocabulary = derived(grammar.grammar, _as_it_is)
+        self._examiner = _Examiner(grammar, task)
+        self._budget = task.budget
+        self._found: dict[Lattice, tuple[Path, bool]] = {}
+
+    def cheapest(self, lattice: Lattice) -> Path | None:
+        path, passes = self._search(lattice)
+        return path if passes else None
+
+    def passes(self, tokens: Sequence[Term]) -> bool:
+        return self._search(side_by_side([(tokens, tokens)]))[1]
+
+    def furthest(self, lattice: Lattice) -> Path:
+        """The cheapest path or, if none passes, one that can be read as far as any."""
+        path, passes = self._search(lattice)
+        return path if passes else lattice.likeliest(path)
+
+    def _search(self, lattice: Lattice) -> tuple[Path, bool]:
+        if lattice not in self._found:
+            with borrowed(
+                _Tested, self._vocabulary, passed_arguments, survives=TooManySplittingsError
+            ) as table:
+                table.holds = self._examiner.holds
+                try:
+                    self._found[lattice] = _LatticeChart(table, lattice, self._budget).search()
+                except BoundExceededError:
+                    raise TooManySplittingsError from None
+        return self._found[lattice]
 
 
 def _as_it_is(grammar: PureGrammar) -> Vocabulary:
@@ -113,19 +135,29 @@ class _LatticeChart(Deduction):
                     for position in self._positions[arc.target]:
                         self._offer(target, edge.table, position, edge.cost + arc.cost, (edge, None, None))
 
-    def cheapest(self) -> Path | None:
+    def search(self) -> tuple[Path, bool]:
+        """The cheapest sentence, or else the longest beginning of one; and which of these it is."""
         while not self.finished:
             self.run(min(self._agenda), MOST_LINKS)
             roots = [edge for table in self._starts for edge in table.answers if edge.end == len(self._arcs)]
             if roots:
-                return self._path(roots[0])
+                return self._path(roots[:1]), True
             if self.size >= MOST_LINKS:
                 raise TooManySplittingsError
-        return None
+        return self._path(self._open_edges()), False
 
-    def _path(self, root: Edge) -> Path:
-        """The arcs that were read on the way to the root, by the cheapest link of each edge."""
-        positions, pending = [], [root]
+    def _open_edges(self) -> list[Edge]:
+        """The cheapest of the edges that got furthest, and those that wait for it."""
+        node = {position: node for node, positions in self._positions.items() for position in positions}
+        every = (edge for column in self.columns.values() for edge in column if _has_passed(edge))
+        edges = [min(every, key=lambda edge: (-node[edge.end], edge.table.offset + edge.cost), default=None)]
+        while edges[-1] and edges[-1].table not in self._starts:
+            edges.append(edges[-1].table.waiting[0][1])
+        return list(filter(None, edges))
+
+    def _path(self, pending: list[Edge]) -> Path:
+        """The arcs that were read on the way to these edges, by the cheapest link of each."""
+        positions = []
         while pending:
             edge = pending.pop()
             before, daughter, _ = edge.links[0]
@@ -133,3 +165,8 @@ class _LatticeChart(Deduction):
                 positions.append(before.end)
             pending += (part for part in (before, daughter) if isinstance(part, Edge))
         return [self._arcs[position] for position in sorted(positions)]
+
+
+def _has_passed(edge: Edge) -> bool:
+    """A word that has yet to pass its test does not count as read."""
+    return not isinstance(edge.found, DottedState) or edge.found.prefix.branches.keys() != {GOAL}
