@@ -120,6 +120,9 @@ class Parsing:
             "--exhaustive", help="Let Lexicat follow every conflict, and shift-reduce every dead end."
         ),
     ] = False
+    guess: Annotated[bool, typer.Option(help="Whether a grammar that can guess unknown words does so.")] = (
+        True
+    )
 
     def keywords(self) -> dict[str, Any]:
         plain = {

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pydcg.grammar.analysis import called, elements_reached, passed_bodies
 from pydcg.grammar.library import BASICS
 from pydcg.grammar.program import Program, Start
-from pydcg.grammar.rules import Call, Element, NonTerminal, Terminal
+from pydcg.grammar.rules import Call, Element, NonTerminal, Rule, Terminal
 from pydcg.terms.model import Compound, String, Term, Var, args_of, key_of, subterms
 from pydcg.tokens.lexicon import terminals_of
 from pydcg.tokens.plain_clauses import as_rules
@@ -22,14 +22,17 @@ QUOTED = re.compile(r"""\b0'(.)|`(.*?)`|"(.*?)"|%.*""")
 
 def character_mode(start: Start, program: Program) -> str | None:
     """The kind of character, "codes" or "chars", or None for words."""
-    reached = elements_reached(as_rules(program, called(start.body)), start.body)
+    view = as_rules(program, called(start.body))
+    reached = elements_reached(view, start.body)
     for element in reached:
         if isinstance(element, Terminal) and element.literal:
             return "codes" if type(element.term) is int else "chars"
         if not BASICS_NAMES.isdisjoint(program.libraries) and _uses_basics(program, element):
             return "chars" if program.syntax.double_quotes == "chars" else "codes"
     has_words = any(type(element) is Terminal and _is_word(element.term) for element in reached)
-    return None if has_words else _inferred(program, reached)
+    plain = (rule for rule in view.items[len(program.items) :] if isinstance(rule, Rule))
+    in_clauses = [part.term for rule in plain for part in rule.body if isinstance(part, Terminal)]
+    return None if has_words else _inferred(program, reached, in_clauses)
 
 
 def _uses_basics(program: Program, element: Element) -> bool:
@@ -43,14 +46,14 @@ def _uses_basics(program: Program, element: Element) -> bool:
     )
 
 
-def _inferred(program: Program, reached: list[Element]) -> str | None:
+def _inferred(program: Program, reached: list[Element], in_clauses: list[Term]) -> str | None:
     """With no literal in a body, go by how the tokens are used, provided that none is plainly a word."""
     tokens = terminals_of(program, reached)
     variables = [token for token in tokens if isinstance(token, Var)]
     flow, names = word_flow(program), {name for name, _ in program.rules}
     # These reach the tokens through arguments, where the reader has already made lists of literals.
     passed = [each for each in flow.words(variables) if each not in names]
-    passed += terminals_of(program, (each for each in reached if not isinstance(each, Terminal)))
+    passed += in_clauses + terminals_of(program, (each for each in reached if not isinstance(each, Terminal)))
     constants = [token for token in (*tokens, *passed) if not isinstance(token, Var)]
     if any(map(_is_word, constants)):
         return None

@@ -3,7 +3,7 @@ import pytest
 import pydcg
 from pydcg.notations import loads, read_start
 from pydcg.terms.model import Compound, String
-from pydcg.tokens.tokenize import tokenize, unknown_words
+from pydcg.tokens.tokenize import Splitter, tokenize, unknown_words
 
 WORDS = """
 s --> [the] ; ['Ann'] ; ['I'] ; ['p.m.'] ; ['doesn''t'] ; ['New York'] ; [café] ; [dog] ; ['''s'] ; [','].
@@ -138,3 +138,100 @@ def test_a_list_is_taken_as_it_is():
 def test_what_cannot_be_a_token_is_refused(sentence):
     with pytest.raises(pydcg.UsageError):
         tokens(WORDS, sentence)
+
+
+def test_numbers_show_as_they_were_typed():
+    grammar = pydcg.loads("s(A, B) --> [A], [B], [7], ['2.50'].")
+    for mode in ("auto", "space"):
+        result = grammar.parse("007 2.10 07 2.50", "s(A, B)", tokens=mode)
+        assert result.tokens == result[0].tree.leaves() == ["007", "2.10", "07", "2.50"]
+        assert result[0].bindings == {"A": 7, "B": 2.1}
+    assert list(pydcg.loads("s --> [7].").parse("007 008 1,000").unknown_words) == ["008", "1,000"]
+
+
+def test_atoms_makes_no_numbers():
+    assert tokens(WORDS, "3 007 text Dog.", "atoms") == ["3", "007", "text", "Dog."]
+
+
+@pytest.mark.parametrize(
+    ("text", "given", "expected"),
+    [
+        ("s --> [1], ['1'].", [1, "1"], [1, "1"]),
+        ("s --> [1], ['1'].", ["1", 1], None),
+        ("s --> [1], [1].", [1, "1"], None),
+        ("s --> [1], [2].", ["1", "2"], [1, 2]),
+        ("s --> [1] ; ['1'].", ["1"], ["1"]),
+        ("s --> [1]. t --> ['1'].", ["1"], [1]),
+        ("s --> [X], { atom(X) }. t --> [1].", ["1"], ["1"]),
+        ('s --> [1], ["a"].', [1, "a"], [1, String("a")]),
+    ],
+)
+def test_a_list_keeps_its_types_where_the_grammar_can_use_them(text, given, expected):
+    result = pydcg.loads(text).parse(given)
+    assert (result.tokens if result else None) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s --> [N], { number(N) }.",
+        "s --> [N], { N \\== teh, N > 0, N < 100 }.",
+        "s --> [N], { count(N) }. count(many). count(N) :- integer(N).",
+        "s --> ( [N], { integer(N), between(1, 99, N) } ; [few] ).",
+        ":- use_module(library(record)). :- record p(x). s --> [12].",
+        ":- use_module(library(dcg/high_order)). s --> optional([12], []).",
+    ],
+)
+def test_a_word_is_unknown_beside_goals_and_libraries(text):
+    assert pydcg.loads(text + " s --> [the].").parse("teh 12").unknown_words == {"teh": ["the"]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s --> [X], { number(X) ; atom(X) }.",
+        "s --> [X], { number(X) } ; [X], { atom(X) }.",
+        "s --> [X], { \\+ number(X) }.",
+        "s --> [X], { ok(X) }. ok(X) :- number(X). ok(X) :- atom(X).",
+    ],
+)
+def test_a_test_for_numbers_leaves_other_ways_open(text):
+    assert pydcg.loads(text).parse("teh cat").unknown_words == {}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("s(A, B) :- A = [ab|C], t(C, B). t([x|S], S).", ["ab"]),
+        ("s(A, B) :- 'C'(A, ab, B). r --> [x].", ["ab"]),
+        ("s(A, B) :- append([ab], B, A).", ["ab"]),
+        ('s(A, B) :- catch(t(A, B), _, fail). t --> "x".', [65, 98]),
+        ('s(A, B) :- phrase((t, t), A, B). t --> "x".', [65, 98]),
+        ("s([0'x|S], S).", [65, 98]),
+        ('s([W|S], S) :- atom_codes(W, Cs), phrase(t, Cs). t --> "x".', ["Ab"]),
+        (":- use_module(library(http/dcg_basics)). s(A, B) :- blanks(A, B).", [65, 98]),
+    ],
+)
+def test_plain_clauses_are_followed(text, expected):
+    program = loads(text)
+    assert list(tokenize(program, read_start(program, "s"), "Ab").tokens) == expected
+
+
+@pytest.mark.parametrize(
+    ("mode", "text", "sentence", "expected"),
+    [
+        (
+            "auto",
+            WORDS,
+            "\ufeffNew\n York's cafe\u0301,(007)!",
+            ["New\n York", "'s", "cafe\u0301", ",", "(", "007", ")"],
+        ),
+        ("auto", WORDS, "we\u00adll DIDN’T", ["we\u00adll", "DID", "N’T"]),
+        ("space", WORDS, " a,  b ", ["a,", "b"]),
+        ("auto", 's --> "éa".', "e\u0301a", ["e\u0301", "a"]),
+    ],
+)
+def test_spans_point_into_the_text_as_typed(mode, text, sentence, expected):
+    program = loads(text)
+    spans = Splitter(program, read_start(program, None), sentence, mode).first().spans
+    assert [sentence[start:end] for start, end in spans] == expected
