@@ -23,7 +23,7 @@ _BRANCHING = {(";", 2), ("->", 2), ("*->", 2)}
 
 
 def listing(program: Program) -> str:
-    compiler = Compiler(program, declared_module(program))
+    compiler = Compiler(program, declared_module(program), tuned=False)
     terms = [term for term, _ in compiler.standard()]
     header = [term for term in terms[:1] if _is_directive(term, "module")]
     terms = [

@@ -27,10 +27,11 @@ class Variant(Enum):
 
 
 class Plan:
-    def __init__(self, program: Program, module: str, sandboxed: bool = False) -> None:
+    def __init__(self, program: Program, module: str, sandboxed: bool = False, tuned: bool = True) -> None:
         self.program = program
         self.module = module
         self.sandboxed = sandboxed
+        self.tuned = tuned
         self.separator = _separator(program)
         self.definitions = _definitions(program)
         self.extraposed: list[Extraposed] = [

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from pydcg.compiler.emit import Point, call, clause, conjunction, equation, new_point, rewritten, runtime
+from pydcg.compiler.left_predicates import left_entry, left_lines
 from pydcg.compiler.left_recursion import CERTAIN_CORNER, LeftRecursion
 from pydcg.compiler.plan import Plan, Variant, defined_key, general
 from pydcg.compiler.translate import Translator
@@ -24,9 +25,9 @@ Line: TypeAlias = tuple[Term, Item | None]
 
 
 class Compiler:
-    def __init__(self, program: Program, module: str, sandboxed: bool = False) -> None:
+    def __init__(self, program: Program, module: str, sandboxed: bool = False, tuned: bool = True) -> None:
         self.program = program
-        self.plan = Plan(program, module, sandboxed)
+        self.plan = Plan(program, module, sandboxed, tuned)
         self.left = LeftRecursion(self.plan)
 
     def translator(self, variant: Variant) -> Translator:
@@ -63,6 +64,7 @@ class Compiler:
                 yield self._unthreaded(item, plain), item
         yield from self._leaf_entries(plain)
         yield from ((bridge, None) for bridge in self._pereiras_predicates())
+        yield from left_lines(plain)
         yield from self._certain_corners(plain)
 
     def _preamble(self, key: Key, plain: Translator) -> Iterator[Line]:
@@ -138,6 +140,7 @@ class Compiler:
                 yield from ((entry, None) for entry in _entries(key, translator))
                 yield from ((_translated(item, translator), item) for item in items)
         yield from self._leaf_entries(translator)
+        yield from left_lines(translator)
 
     def _leaf_entries(self, translator: Translator) -> Iterator[Line]:
         for key in self.plan.gaps:
@@ -194,8 +197,7 @@ def _entry_goal(
     if not translator.has_inner_rules(key):
         return None
     if key in translator.left:
-        rules = translator.left.rules_term(category, variant, before, after)
-        goal = runtime("left", "derive", rules, before.tokens, after.tokens, translator.output(start, rest))
+        goal = left_entry(translator, category, before, after, translator.output(start, rest))
     elif plan.tabled(key):
         goal = _tabled(translator, category, before, after, start, rest)
     else:

@@ -182,7 +182,7 @@ def quote(text: str, mark: str) -> str:
     """The text between two `mark`s, with escapes where they are needed."""
     inside = text.replace("\\", "\\\\").replace(mark, "\\" + mark)
     if not inside.isprintable():
-        inside = "".join(
-            char if char.isprintable() else _ESCAPES.get(char) or f"\\x{ord(char):X}\\" for char in inside
-        )
+        unprintable = {char for char in set(inside) if not char.isprintable()}
+        escapes = {char: _ESCAPES.get(char) or f"\\x{ord(char):X}\\" for char in unprintable}
+        inside = re.sub(f"[{''.join(unprintable)}]", lambda match: escapes[match[0]], inside)
     return mark + inside + mark
