@@ -84,6 +84,12 @@ MemoryOption = Annotated[
 SandboxOption = Annotated[
     bool, typer.Option("--sandbox", help="Refuse goals that could reach files, processes or the network.")
 ]
+SkipBadClausesOption = Annotated[
+    bool,
+    typer.Option(
+        "--skip-bad-clauses", help="Skip a clause that cannot be read, with a warning, as swipl does."
+    ),
+]
 JobsOption = Annotated[int, typer.Option("--jobs", "-j", min=1, metavar="N", help="Use N processes.")]
 
 
@@ -166,10 +172,10 @@ def from_argument(text: str) -> str:
     return decode(os.fsencode(text), "<argument>")[0].text
 
 
-def load_grammar(name: str) -> Grammar:
+def load_grammar(name: str, sandbox: bool = False, skip_bad_clauses: bool = False) -> Grammar:
     """Load a grammar, with its warnings on stderr."""
     with warnings.catch_warnings(action="ignore", category=GrammarWarning):
-        grammar = load(name)
+        grammar = load(name, sandbox=sandbox, skip_bad_clauses=skip_bad_clauses)
     for warning in grammar.warnings:
         report(warning)
     return grammar
