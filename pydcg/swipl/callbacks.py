@@ -41,7 +41,8 @@ class Callbacks:
                 then = self._draw(call, found, budget)
             except GoalError as error:
                 then = self._raised(error)
-        return f"[{','.join(map(_text, found))}]-{then}"
+        # A test that holds leaves its goal as it was, and a variable says that in fewer words.
+        return f"[{','.join(['_' if each is asked else _text(each) for each in found])}]-{then}"
 
     def _draw(self, call: Solutions, found: list[Term], budget: Budget) -> str:
         while (solution := call.next(budget)) is not None:

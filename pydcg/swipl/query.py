@@ -62,7 +62,7 @@ def _goal(program: Program, term: Term, given: Bindings, target: LoadedProgram) 
     """The goal as it will run. The values join it last, so that nothing rewrites them."""
     term = program.scope.goal(term) if program.scope else term
     if program.codec:  # where an atom is one of a value set, it has an encoding
-        atoms = {
+        atoms: Bindings = {
             variable: value for variable, value in given.items() if not isinstance(value, Compound | Var)
         }
         term = program.codec.encode(resolve(term, atoms))

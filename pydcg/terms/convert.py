@@ -103,7 +103,7 @@ def _compound_parts(term: Term) -> _Parts | None:
 
 def _rebuild(root: Any, parts_of: Callable[[Any], _Parts | None]) -> Term:
     """Rebuild a term from the leaves up, converting what is shared only once."""
-    done: dict[int, Term] = {}
+    done: dict[int, Any] = {}
     begun: set[int] = set()
     pending: list[tuple[Any, _Parts | None]] = [(root, None)]
     while pending:
