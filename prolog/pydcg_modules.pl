@@ -1,5 +1,7 @@
 :- module(pydcg_modules,
           [ take_step/3,                % +Step, +Module, -Warnings
+            loading/0,
+            note_message/2,             % +Term, +Kind
             destroy_module/1,           % +Module
             declare_missing/2,          % +Module, +Indicators
             note_operators/2,           % +Module, +Operators
@@ -26,6 +28,15 @@
 :- prolog_load_context(directory, Folder),
    assertz(user:file_search_path(pydcg, Folder)).
 
+% A library such as apply_macros rewrites the goals of all that is loaded after it. A query or the
+% autoloader may bring one into the shared worker, where no grammar has asked for it.
+:- '$wrap_predicate'(system:goal_expansion(_, _), pydcg, _, Expand, (pydcg_modules:may_rewrite, Expand)).
+:- '$wrap_predicate'(system:goal_expansion(_, _, _, _), pydcg, _, Expand, (pydcg_modules:may_rewrite, Expand)).
+
+may_rewrite :-
+    '$current_source_module'(Module),
+    \+ module_property(Module, class(temporary)).
+
 %!  take_step(+Step, +Module, -Warnings:list) is det.
 %
 %   Do one of the things that set a module up. As in SWI-Prolog, a directive that goes wrong
@@ -34,13 +45,18 @@
 take_step(Step, Module, Warnings) :-
     retractall(message(_, _)),
     restore_globals(Module),
-    setup_call_cleanup(assertz(loading), once(step(Step)), retractall(loading)),
+    setup_call_cleanup(assertz(loading), catch(once(step(Step)), Ball, fail_with(Ball)), retractall(loading)),
     save_globals(Module),
     forall(( nb_current(Name, _), \+ sub_atom(Name, 0, _, _, $) ), nb_delete(Name)),
     retractall(pydcg_globals:seen(_, _)),
     forall(( message(Exception, Places), fatal(Exception) ),
            ( fault_text(Exception, Places, Text), throw(ended(error(Text))) )),
     findall(Text, ( message(Exception, Places), fault_text(Exception, Places, Text) ), Warnings).
+
+% Whatever a directive throws is a fault, and is never taken for one of the worker's own balls.
+fail_with(Ball) :-
+    fault_text(Ball, Text),
+    throw(ended(error(Text))).
 
 fatal(error(resource_error(_), _)).
 fatal(refused(_, _, _)).
@@ -75,6 +91,13 @@ assert_all(In, Module) :-
 :- multifile user:message_hook/3.
 
 user:message_hook(Term, Kind, _) :-
+    note_message(Term, Kind).
+
+%!  note_message(+Term, +Kind) is semidet.
+%
+%   While loading, keep an error or a warning for the reply.
+
+note_message(Term, Kind) :-
     loading,
     memberchk(Kind, [error, warning]),
     (   complaint(Term, Exception, Places)
@@ -162,7 +185,7 @@ note_compiled(Module, Counts) :-
 
 rewritten(Module, Head) :-
     current_predicate(Module:'$pydcg_rewritten'/1),
-    Module:'$pydcg_rewritten'(Head).
+    clause(Module:'$pydcg_rewritten'(Head), true).
 
 %!  as_compiled(+Module, +Head) is semidet.
 %

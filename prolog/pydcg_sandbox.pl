@@ -1,21 +1,33 @@
 :- module(pydcg_sandbox,
-          [ approve/3,                  % +Module, +Start, -Answer
+          [ enter/1,                    % +Module
+            approve/3,                  % +Module, +Start, -Answer
             approve_call/2,             % +Closure, +Extra
+            checked/2,                  % +Job, -Answer
+            forget_approvals/0,
             refusal/2                   % +Error, -Refusal
           ]).
 :- set_module(base(system)).
 :- use_module(library(lists), [append/3]).
-:- use_module(library(sandbox), [safe_goal/1]).
 :- use_module(pydcg_calls).
 :- use_module(pydcg_left, []).
-:- use_module(pydcg_modules, []).
+:- use_module(pydcg_modules, [loading/0]).
+:- use_module(pydcg_long, []).
+:- use_module(pydcg_python, []).
 :- use_module(pydcg_trace, []).
+% Last, since from here on a predicate can be declared safe only once it has been defined.
+:- use_module(library(sandbox), [safe_goal/1]).
+:- use_module(pydcg_guard).
 
 /** <module> library(sandbox), taught about the code that pydcg generates
 
 The goal that is checked is the goal that will run. Beyond the library's own list, a grammar may
-print, which only reaches stderr, and set global variables, which are its own.
+print, which only reaches stderr, and set global variables, which are its own. pydcg_guard
+takes away what the library should not allow.
 */
+
+:- dynamic approved/1.                  % the hash of a goal
+
+approvals_kept(1024).
 
 :- multifile sandbox:safe_primitive/1, sandbox:safe_meta/2, sandbox:safe_global_variable/1.
 
@@ -25,6 +37,11 @@ sandbox:safe_primitive(write_canonical(_)).
 sandbox:safe_primitive(put_char(_)).
 sandbox:safe_primitive(nl).
 sandbox:safe_primitive(system:tab(_)).
+sandbox:safe_primitive('$tabling':first(_, _, _)).
+sandbox:safe_primitive('$tabling':last(_, _, _)).
+sandbox:safe_primitive('$tabling':min(_, _, _)).
+sandbox:safe_primitive('$tabling':max(_, _, _)).
+sandbox:safe_primitive('$tabling':sum(_, _, _)).
 sandbox:safe_primitive(pydcg_left:seeding(_)).
 sandbox:safe_primitive(pydcg_left:swap_caller(_, _)).
 sandbox:safe_primitive(pydcg_python:solve(_)).
@@ -46,9 +63,21 @@ sandbox:safe_meta(pydcg_calls:call_body(Body, Dialect, At0, At), [Module:Goal]) 
     body_goal(Body, Dialect, At0, At, Goal).
 sandbox:safe_meta(pydcg_calls:any_words(_, _, _, _), []).
 
-rule_calls(Rules, [Module:call(Goal, _, _, _, _), Module:'$pydcg_corner'(_, _)]) :-
+rule_calls(Rules, [Module:'$pydcg_corner'(_, _)|Calls]) :-
     known(Rules),
-    Rules = rules(Module, Goal, _, _).
+    Rules = rules(Module, Goal, _, _),
+    known(Module),
+    known(Goal),
+    findall(Module:call(Each, _, _, _, _), translated(Module, Goal, Each), Calls).
+
+% pydcg_left may run another translation of the rules in place of the one that it is given.
+translated(_, Goal, Goal).
+translated(Module, Goal, Other) :-
+    Goal =.. [Name|Arguments],
+    pydcg_left:translation(Name, OtherName),
+    OtherName \== Name,
+    current_predicate(Module:OtherName/_),
+    Other =.. [OtherName|Arguments].
 
 % The library takes an instantiation error as a request to try again with the caller's arguments.
 known(Body) :-
@@ -57,6 +86,23 @@ known(Body) :-
         )
     ->  throw(error(instantiation_error, sandbox(Body, [])))
     ;   true
+    ).
+
+%!  enter(+Module) is det.
+%
+%   Give this process over to Module's grammar, in the sandbox.
+
+enter(Module) :-
+    guard(Module),
+    wrap('$expand':expand_goal(_, Expanded), Expand, expansion(Module, Expand, Expanded)).
+
+% A query is expanded before it is called, perhaps by the grammar's own hooks.
+expansion(Module, Expand, Expanded) :-
+    (   \+ loading,
+        '$current_source_module'(Module)
+    ->  refusing(with_sandboxed_load(true, Expand)),
+        approve_goal(Module, Expanded)
+    ;   call(Expand)
     ).
 
 %!  approve(+Module, +Start, -Answer) is det.
@@ -75,35 +121,59 @@ approve_call(Module:Closure, Extra) :-
     Goal =.. [call, Closure|Arguments],
     approve_goal(Module, Goal).
 
-% A library that the sandbox lets a file load is trusted to load itself.
-:- multifile user:prolog_load_file/2.
+%!  checked(+Job, -Answer) is nondet.
+%
+%   Approve every start in a job, then run it. The worker does so for each query, whatever Python has
+%   asked before: loaded again in a new process, a file need not come out the same.
 
-user:prolog_load_file(Module:library(Library), Options) :-
-    current_prolog_flag(sandboxed_load, true),
-    unsandboxed(load_files(Module:library(Library), Options)).
+checked(Job, Answer) :-
+    forall(job_start(Job, Start), ( guarded(Module), approve(Module, Start, _) )),
+    call(Job, Answer).
 
-unsandboxed(Goal) :-
-    setup_call_cleanup(set_prolog_flag(sandboxed_load, false),
-                       once(Goal),
-                       set_prolog_flag(sandboxed_load, true)).
-
-% The library lets the condition of an `:- if` through.
-approve_condition(Condition) :-
-    (   current_prolog_flag(sandboxed_load, true)
-    ->  prolog_load_context(module, Module),
-        unsandboxed(approve_goal(Module, Condition))
-    ;   true
+job_start(_:Job, Start) :-
+    compound(Job),
+    arg(_, Job, Argument),
+    nonvar(Argument),
+    (   Argument = start(_, _, _, _)
+    ->  Start = Argument
+    ;   job_start(Argument, Start)
     ).
 
-:- '$wrap_predicate'('$expand':'$eval_if'(Condition), pydcg, _, Evaluate,
-                     (pydcg_sandbox:approve_condition(Condition), Evaluate)).
+approve_goal(Module, Goal) :-
+    copy_term_nat(Module:Goal, Plain),
+    variant_sha1(Plain, Hash),
+    (   approved(Hash)
+    ->  true
+    ;   check(Module, Goal),
+        remember(Hash)
+    ).
+
+remember(Hash) :-
+    (   predicate_property(approved(_), number_of_clauses(Count)),
+        approvals_kept(Count)
+    ->  forget_approvals
+    ;   true
+    ),
+    assertz(approved(Hash)).
+
+%!  forget_approvals is det.
+
+forget_approvals :-
+    retractall(approved(_)).
 
 % As a clause, the goal counts as being inside its module when our own predicates call back into it.
-approve_goal(Module, Goal) :-
+check(Module, _) :-
+    \+ guarded(Module),
+    !,
+    throw(refused('the sandbox does not allow a goal outside its own module', :, [])).
+check(Module, Goal) :-
     setup_call_cleanup(
         assertz(Module:('$pydcg_start' :- Goal), Clause),
-        catch(safe_goal(Module:'$pydcg_start'), Error, true),
-        erase(Clause)),
+        refusing(safe_goal(Module:'$pydcg_start')),
+        erase(Clause)).
+
+refusing(Goal) :-
+    catch(Goal, Error, true),
     (   var(Error)
     ->  true
     ;   refusal(Error, Refusal)
@@ -133,11 +203,17 @@ refusal(error(permission_error(_, sandboxed_directive, Directive), _), Refusal) 
     refused('the sandbox does not allow the directive ~q', [Goal], Refusal).
 refusal(error(permission_error(_, sandboxed_clause, _), _), Refusal) =>
     Refusal = refused('the sandbox does not allow a clause for another module', :, []).
+refusal(error(not_in_sandbox(What), _), Refusal) =>
+    format(string(Message), 'the sandbox does not allow ~w', [What]),
+    Refusal = refused(Message, [], []).
 refusal(_, _) =>
     fail.
 
-% What is named is the outermost library predicate: shell/1, not whatever shell/1 is made of.
-refused(Format, Chain, refused(Message, Name, Clauses)) :-
+% What is named is the outermost library predicate: shell/1, not whatever shell/1 is made of,
+% nor the findall/3 that it stands in.
+refused(Format, [Culprit|Parents], refused(Message, Name, Clauses)) :-
+    callers(Parents, Callers0),
+    Chain = [Culprit|Callers0],
     (   append(_, [Goal, Caller|Callers], Chain),
         is_own(Caller)
     ->  clauses([Caller|Callers], Goal, Clauses)

@@ -14,6 +14,8 @@ starting with a letter: `a` for an answer, `w` for a warning. It ends with a sta
 letter is the code for `more`, `done`, `stopped` or `error`, and a blank line.
 */
 
+:- dynamic channel/2.                   % In, Out
+
 %!  serve(+In, +Out, +Codes) is det.
 %
 %   Answer requests from one stream on the other, until the first is closed.
@@ -23,6 +25,7 @@ serve(In, Out, Codes) :-
     forall('$member'(Name-Code, Codes), assertz(pydcg_terms:code(Name, Code))),
     prepare_stream(In),
     prepare_stream(Out),
+    assertz(channel(In, Out)),
     take_charge,
     end_reply(Out, done),
     repeat,
@@ -83,11 +86,27 @@ exception_status(Exception, Status) => fault_text(Exception, Text), Status = err
 
 handle(unreadable(Error), _, _) :-
     throw(unreadable(Error)).
-handle(Number-request(Action, Garbage, Directory), Out, Status) :-
+handle(Number-Request, Out, Status) :-
+    accept(Number-Request, Action),
+    perform(Action, Out, Status).
+
+accept(Number-request(Action, Garbage, Directory), Action) :-
     set_flag('$pydcg_request', Number),
     forall('$member'(Item, Garbage), free(Item)),
-    follow_directory(Directory),
-    perform(Action, Out, Status).
+    follow_directory(Directory).
+
+%!  pause(+Line, -Reply) is det.
+%
+%   In the middle of a step: end the reply so far with this line, and wait for the request reply(Reply).
+
+:- public pause/2.
+
+pause(Line, Reply) :-
+    channel(In, Out),
+    format(Out, '~w~n', [Line]),
+    end_reply(Out, more),
+    read_term(In, Request, [module(pydcg_worker)]),
+    accept(Request, reply(Reply)).
 
 free(cursor(Id)) :-
     close_cursor(Id).
@@ -105,16 +124,35 @@ follow_directory(Directory) :-
 %!  perform(+Action, +Out, -Status) is det.
 
 perform(step(Step, Module, Megabytes), Out, done) :-
+    before_step(Module),
     setup_call_cleanup(limit_memory(Megabytes), take_step(Step, Module, Warnings), limit_memory(0)),
     forall('$member'(Warning, Warnings), format(Out, 'w~w~n', [Warning])).
 perform(open(Id, Size, Module, Megabytes, Skip, Goal), Out, Status) :-
-    open_cursor(Id, Module, Megabytes, Skip, Goal),
+    (   sandboxed
+    ->  open_cursor(Id, Module, Megabytes, Skip, pydcg_sandbox:checked(Goal))
+    ;   open_cursor(Id, Module, Megabytes, Skip, Goal)
+    ),
     cursor_batch(Id, Size, Out, Status).
 perform(next(Id, Size), Out, Status) :-
     cursor_batch(Id, Size, Out, Status).
 perform(resume(Id, Size, Reply), Out, Status) :-
     resume_cursor(Id, Reply),
     cursor_batch(Id, Size, Out, Status).
+
+sandboxed :-
+    current_predicate(pydcg_guard:guarded/1),
+    pydcg_guard:guarded(_).
+
+% Further text may add to what has been checked, if the grammar has a hook that rewrites it.
+before_step(Module) :-
+    sandboxed,
+    current_predicate(Module:term_expansion/Arity),
+    functor(Hook, term_expansion, Arity),
+    predicate_property(Module:Hook, implementation_module(Module)),
+    !,
+    pydcg_sandbox:forget_approvals,
+    close_cursors(_).
+before_step(_).
 
 end_reply(Out, Status) :-
     status_line(Status, Name, Text),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import Literal, TypeAlias
 
 from pydcg.errors import Diagnostic, Error, GoalError, PrologError
@@ -16,6 +17,12 @@ Origins: TypeAlias = dict[str, list[Item | None]]
 """For each text that was loaded, the item behind each of its lines."""
 
 _GENERATED = re.compile(r"\bpydcg_grammar_\d+:| Defined at .*|__+(?:xg|nt|tree|trace|left)(?:_rules)?\b")
+_CONTROL = re.compile(r"(?!\r\n)[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def without_controls(text: str) -> str:
+    """The text with each character that a terminal would obey, but for tabs and line ends, spelt out."""
+    return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):x}\\", text)
 
 
 class Fault:
@@ -23,10 +30,12 @@ class Fault:
 
     def __init__(self, text: str, origins: Origins) -> None:
         (self._kind, message, self._culprit, places), _ = read_terms(text)
-        self._message = _GENERATED.sub("", str(message))
+        self._message = without_controls(_GENERATED.sub("", str(message)))
         self._items: list[Item] = []
+        # Prolog spells a folder its own way, on Windows above all. Each text has a name of its own.
+        by_name = {PurePath(file).name: items for file, items in origins.items()}
         for file, line in map(args_of, split_list(places)[0]):
-            items = origins.get(str(file), [])
+            items = by_name.get(PurePath(str(file)).name, [])
             if isinstance(line, int) and 0 < line <= len(items) and (item := items[line - 1]):
                 self._items.append(item)
 

@@ -6,15 +6,18 @@ from pydcg.compiler.emit import call, runtime
 from pydcg.compiler.plan import Variant
 from pydcg.compiler.predicates import Compiler, Line
 from pydcg.compiler.side_effects import declared_module, needs_own_process, runs_goals_when_loaded
+from pydcg.errors import Diagnostic, GoalError
 from pydcg.grammar.program import Program, derived
+from pydcg.grammar.rules import Directive
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.notations.dcg.directives import members
 from pydcg.swipl.module import Module
 from pydcg.swipl.wire import write_clause
-from pydcg.terms.model import Compound, Term, is_compound, make_list
-from pydcg.terms.writer import write_canonical
+from pydcg.terms.model import Compound, Term, is_compound, key_of, make_list
+from pydcg.terms.writer import write_atom, write_canonical
 
 CHECKS_KEPT = 64
+INTERNAL_PREFIX = "$pydcg"
 
 
 def loaded(program: Program, sandbox: bool) -> "LoadedProgram":
@@ -31,15 +34,27 @@ def run_directives(program: Program, sandbox: bool, budget: Budget) -> None:
             target.module.catch_up(budget)
 
 
+def _refuse_internal_names(program: Program) -> None:
+    """The worker cannot tell the grammar's facts for these names from the compiler's."""
+    for item in program.items:
+        if not isinstance(item, Directive) and (name := key_of(item.head)[0]).startswith(INTERNAL_PREFIX):
+            message = f"the sandbox does not allow a clause for the internal name {write_atom(name)}"
+            raise GoalError(Diagnostic(item.position, message))
+
+
 class LoadedProgram:
     def __init__(self, program: Program, sandbox: bool) -> None:
         self._program = program
         self.sandbox = sandbox
-        self._isolated = needs_own_process(program)
+        self._isolated = needs_own_process(program) or sandbox  # the guard is the whole process's
         # In `user`, or in a module that exists, a clause could be a hook that Prolog calls unchecked.
         self._keeps_name = self._isolated and not sandbox
         name = declared_module(program) if self._keeps_name else None
         self.module = Module(isolated=self._isolated, atom=name, functions=program.functions)
+        if sandbox:
+            self.module.worker.untrusted = True
+            self.module.use("pydcg_sandbox")
+            self.module.prepare(f"pydcg_sandbox:enter({self.module.name})")
         self.compiler = Compiler(program, self.module.atom, sandbox)
         self._variants: set[Variant] = set()
         self._checked: set[str] = set()
@@ -55,6 +70,10 @@ class LoadedProgram:
                 self._add(list(self.compiler.for_trees(variant)), [variant])
             budget.refund(budget.spent - began)  # compiling always ends, and is no one sentence's cost
 
+    def add(self, clauses: list[Term]) -> None:
+        """Load more clauses of pydcg's own, once the file is loaded."""
+        self._add([(clause, None) for clause in clauses], [])
+
     def check(self, start: str, budget: Budget) -> None:
         """In the sandbox, raise `GoalError` unless all that the start's goal can reach is safe."""
         if self.sandbox and start not in self._checked:
@@ -65,6 +84,8 @@ class LoadedProgram:
 
     def _add_file(self) -> None:
         compiler, name = self.compiler, self.module.atom
+        if self.sandbox:
+            _refuse_internal_names(self._program)
         lines = [(term, item) for line, item in compiler.standard() for term in self._adapted(line)]
         variants = [Variant.PLAIN]
         if self._isolated:  # the file may expand goals, which must happen in both translations alike
@@ -95,7 +116,6 @@ class LoadedProgram:
             "pydcg_parse": True,
             "pydcg_left": bool(self.compiler.left),
             "pydcg_trace": Variant.TRACE in variants,
-            "pydcg_sandbox": self.sandbox,
         }
         for library in filter(needed.get, needed):
             module.use(library)

@@ -20,6 +20,7 @@ from pydcg.errors import PrologError
 from pydcg.installation import install_advice
 from pydcg.limits import MEGABYTE, Budget, resident_bytes
 from pydcg.swipl.child import CHUNK, Child
+from pydcg.swipl.errors import without_controls
 from pydcg.swipl.wire import STOPPED
 from pydcg.terms.writer import write_atom
 
@@ -39,7 +40,8 @@ class StartError(PrologError):
 
 
 class Process:
-    def __init__(self) -> None:
+    def __init__(self, untrusted: bool) -> None:
+        self._untrusted = untrusted
         try:
             self._child = Child()
         except OSError as error:
@@ -166,7 +168,7 @@ class Process:
         if self._held is not None:
             self._held.append(text)
         elif sys.stderr:
-            sys.stderr.write(text)
+            sys.stderr.write(without_controls(text) if self._untrusted else text)
             sys.stderr.flush()
 
     def _stop(self) -> None:
@@ -194,11 +196,13 @@ class Process:
 class Worker:
     """A place where Prolog runs: one process at a time, replaced when it dies, serving one thread at a time.
 
-    `generation` changes whenever what was loaded has been lost.
+    `generation` changes whenever what was loaded has been lost. What an `untrusted` worker prints
+    cannot drive the terminal.
     """
 
     def __init__(self) -> None:
         self.generation = 0
+        self.untrusted = False
         self._process: Process | None = None
         self._lock = threading.RLock()
         self._garbage: deque[str] = deque()
@@ -221,7 +225,7 @@ class Worker:
         if not self._process or not self._process.alive:
             self.stop()
             _make_room()
-            self._process = Process()
+            self._process = Process(self.untrusted)
             self._last_used = time.monotonic()
         return self._process
 

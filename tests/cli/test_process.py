@@ -71,18 +71,21 @@ def test_an_ascii_locale(tmp_path):
     assert (done.returncode, json.loads(done.stdout)["tokens"]) == (0, ["café"])
 
 
-def test_without_swi_prolog_the_chart_parser_is_used(tmp_path):
-    done = complete("query", "flights", "book", "book", "--count", PATH=str(tmp_path))
+def test_if_swi_prolog_will_not_start_the_chart_parser_is_used(tmp_path):
+    broken = {"LIBSWIPL_PATH": str(tmp_path / "libswipl.so"), "SWI_HOME_DIR": str(tmp_path)}
+    done = complete("query", "flights", "book", "book", "--count", **broken)
     assert (done.returncode, done.stdout) == (0, b"1\n1\n")
     [line] = done.stderr.splitlines()
-    assert b"chart" in line
+    assert b"did not start" in line and b"chart" in line
+    done = complete("query", "flights", "book", "--parser", "prolog", **broken)
+    assert (done.returncode, done.stdout, b"--parser chart" in done.stderr) == (2, b"", True)
 
 
 def test_a_query_imports_nothing_heavy():
     script = "import sys, pydcg.cli; pydcg.cli.main(['query', 'flights', 'book']); print(*sys.modules)"
     modules = set(subprocess.check_output([sys.executable, "-c", script], encoding="utf-8").split())
     assert "pydcg.cli.query" in modules
-    assert not modules & {"rich", "svgling", "prompt_toolkit", "nltk", "pydcg.cli.compare"}
+    assert not modules & {"rich", "svgling", "prompt_toolkit", "nltk", "psutil", "pydcg.cli.compare"}
 
 
 def test_compiled_clauses_run_in_plain_swipl(tmp_path):

@@ -79,6 +79,12 @@ def test_a_broken_installation(broken, monkeypatch):
         started(isolated=True)
 
 
+def test_the_default_parser_falls_back_with_one_notice(broken):
+    script = "import pydcg\nfor _ in 'ab': print(pydcg.loads('s --> [a].').parse('a').parser)"
+    done = python(script, **broken)
+    assert (done.stdout, done.stderr.count("so the chart parser is used")) == ("chart\nchart\n", 1)
+
+
 def loopback_pair(stranger=None):
     """What `socket.socketpair` does on Windows."""
     with socket.create_server(("127.0.0.1", 0)) as server:

@@ -270,6 +270,12 @@ def test_half_a_megabyte_is_a_limit(runaway):
     assert list(runaway.query("numlist(1, 30000, _L), length(_L, _)", memory=4)) == [{}]
 
 
+def test_a_limit_below_what_prolog_needs_to_begin(runaway):
+    with pytest.raises(MemoryLimitError):
+        list(runaway.query("true", memory=0.001))
+    assert still_works(runaway)
+
+
 def test_big_integers_inside_a_query():
     grammar = pydcg.loads("f(0, 1) :- !. f(N, F) :- M is N - 1, f(M, G), F is N * G.")
     assert list(grammar.query("f(1000, F)")) == [{"F": math.factorial(1000)}]
