@@ -10,11 +10,12 @@ from typing import TypeVar
 from pydcg.errors import Diagnostic, GrammarError, LimitError, UsageError, nearest
 from pydcg.grammar.graph import on_cycles
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.program import Formalism, Program, Start
+from pydcg.grammar.program import Formalism, Program, Reading, Start
 from pydcg.grammar.resolution import solve
 from pydcg.grammar.rules import Clause
 from pydcg.limits import Budget
-from pydcg.notations.dcg.imports import find_file, path_text
+from pydcg.notations.dcg.bounds import Bounds
+from pydcg.notations.dcg.imports import path_text
 from pydcg.notations.text import read_source
 from pydcg.source import Position, Source
 from pydcg.terms.model import (
@@ -126,8 +127,13 @@ class FormalismFile:
     """
 
     def __init__(
-        self, sources: Sequence[Source], forms: dict[Key, str], syntax: Syntax | None = None
+        self,
+        sources: Sequence[Source],
+        forms: dict[Key, str],
+        reading: Reading | None,
+        syntax: Syntax | None = None,
     ) -> None:
+        self._bounds = Bounds(sources[0], bool(reading and reading.sandbox))
         self.source = sources[0]
         self.statements: list[Statement] = []
         self.tables: dict[Key, list[Statement]] = {}
@@ -182,7 +188,13 @@ class FormalismFile:
         """The finished program, or a `GrammarError` with every fault in the order of the text."""
         if self._faults:
             raise GrammarError(sorted(dict.fromkeys(self._faults), key=_place))
-        return Program(self.source, syntax=self._syntax, formalism=formalism, warnings=tuple(self._warnings))
+        return Program(
+            self.source,
+            syntax=self._syntax,
+            formalism=formalism,
+            warnings=tuple(self._warnings),
+            trespass=self._bounds.trespass,
+        )
 
     def _read(self, source: Source) -> None:
         for read in read_terms(source, self._syntax):
@@ -208,9 +220,9 @@ class FormalismFile:
 
     def _include(self, statement: Statement, spec: Term) -> None:
         folder = Path(statement.position.source.path).parent
-        path = find_file(_with_suffix(spec, f".{self.source.notation.name}"), folder) or find_file(
-            spec, folder
-        )
+        suffixed = _with_suffix(spec, f".{self.source.notation.name}")
+        path = self._bounds.find(suffixed, folder) or self._bounds.find(spec, folder)
+        self._bounds.check(spec, path, statement.position)
         if path is None:
             self._lost_file = True
             hint = "For a bundled grammar, write include(pydcg(Name))."

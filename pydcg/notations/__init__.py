@@ -66,7 +66,7 @@ def read(sources: Sequence[Source], reading: Reading | None = None) -> Program:
     reader = getattr(import_module(module), function)
     with bulk_allocation():
         program: Program = (
-            reader(*sources, reading=reading) if notation.family == "prolog" else reader(*sources)
+            reader(*sources) if notation.family == "nltk" else reader(*sources, reading=reading)
         )
     if any("assert" in source.text for source in sources):  # a quick way past nearly every grammar
         program.warnings += tuple(asserted_rules(program))

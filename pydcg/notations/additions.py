@@ -12,6 +12,7 @@ from pydcg.grammar.pickling import FunctionTable
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Clause, Item
 from pydcg.limits import bulk_allocation
+from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES
 from pydcg.notations.text import clean
 from pydcg.source import Source
 from pydcg.terms.model import Key, Var, compound
@@ -54,7 +55,11 @@ def _key(name: object) -> Key:
         raise UsageError(
             f"a predicate is named with its number of arguments, as in 'airport/2', not {name!r}"
         )
-    return found[2], int(found[3])
+    if (key := (found[2], int(found[3]))) in PROTECTED_PREDICATES:
+        raise UsageError(
+            f"{indicator(key)} is built into Prolog, and cannot be redefined: choose another name"
+        )
+    return key
 
 
 def _facts(key: Key, rows: Iterable[object]) -> list[Clause]:

@@ -9,7 +9,7 @@ from pydcg.formalisms.register_reader import RegisterReader, read_description
 from pydcg.formalisms.registers import Assignment, Description, InputItem, Meet
 from pydcg.formalisms.statements import FormalismFile, Statement, listed, read_lexicon, shown, suggestion
 from pydcg.grammar.graph import closure, components
-from pydcg.grammar.program import Program
+from pydcg.grammar.program import Program, Reading
 from pydcg.source import Source
 from pydcg.terms.model import NIL, Compound, Term, args_of, key_of
 
@@ -22,8 +22,8 @@ FORMS = {
 LABELS = "The labels are cat(Category), wrd(Word), push(Network), vir(Category), jump and pop."
 
 
-def read(*sources: Source) -> Program:
-    file = FormalismFile(sources, FORMS)
+def read(*sources: Source, reading: Reading | None = None) -> Program:
+    file = FormalismFile(sources, FORMS, reading)
     lexicon = read_lexicon(file, read_description)
     reader = _ArcReader(file)
     states: dict[str, list[Arc]] = {}

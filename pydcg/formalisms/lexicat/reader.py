@@ -2,7 +2,7 @@
 
 from pydcg.formalisms.lexicat.model import BACKWARD, CategorialGrammar, atom_names, atoms
 from pydcg.formalisms.statements import FormalismFile, Statement, listed, read_lexicon, shown, suggestion
-from pydcg.grammar.program import Program
+from pydcg.grammar.program import Program, Reading
 from pydcg.source import Source
 from pydcg.terms.model import CONS, Compound, Term, args_of, key_of
 from pydcg.terms.precedence import BLOCK
@@ -12,10 +12,10 @@ FORMS = {("start", 1): ":- start(Categories)", ("compose", 1): ":- compose(Names
 DEFAULT_GOAL = "s"
 
 
-def read(*sources: Source) -> Program:
+def read(*sources: Source, reading: Reading | None = None) -> Program:
     syntax = Syntax()
     syntax.add_operator(400, "yfx", BACKWARD)
-    file = FormalismFile(sources, FORMS, syntax)
+    file = FormalismFile(sources, FORMS, reading, syntax)
     lexicon = read_lexicon(file, _category)
     names = atom_names(lexicon)
     trusted = file.sound  # otherwise a name may be missing only because its entry is faulty

@@ -17,7 +17,7 @@ from pydcg.formalisms.marcus.model import (
 from pydcg.formalisms.register_reader import RegisterReader, read_description
 from pydcg.formalisms.registers import Assignment, Description, Expression, WordEntries
 from pydcg.formalisms.statements import FormalismFile, Statement, listed, read_lexicon, shown, suggestion
-from pydcg.grammar.program import Program
+from pydcg.grammar.program import Program, Reading
 from pydcg.source import Source
 from pydcg.terms.model import Compound, Term, args_of, key_of, operands
 
@@ -40,8 +40,8 @@ ACTIONS = {
 TOO_FAR = f"A rule may see {WINDOW} cells. Let an attention shift turn a phrase into one cell."
 
 
-def read(*sources: Source) -> Program:
-    file = FormalismFile(sources, FORMS)
+def read(*sources: Source, reading: Reading | None = None) -> Program:
+    file = FormalismFile(sources, FORMS, reading)
     reader = _PacketReader(file, read_lexicon(file, read_description))
     starts = dict(file.each(reader.start, ("start", 2)))
     rules = list(filter(None, file.each(reader.rule, ("packet", 1), ("rule", 3), ("attention", 3))))
