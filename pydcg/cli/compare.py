@@ -14,6 +14,7 @@ from pydcg.cli.options import (
     MemoryOption,
     Parsing,
     SandboxOption,
+    SkipBadClausesOption,
     StartOption,
     TimeoutOption,
     TokenMode,
@@ -59,6 +60,7 @@ def command(
     timeout: TimeoutOption = PATIENCE,
     memory: MemoryOption = DEFAULT_MEMORY,
     sandbox: SandboxOption = False,
+    skip_bad_clauses: SkipBadClausesOption = False,
 ) -> None:
     """Compare parsers on one grammar, or grammars on one suite.
 
@@ -72,7 +74,7 @@ def command(
       pydcg compare questions_xg questions_gap questions_atn --suite questions_xg
     """
     names, given = _split(arguments, suite)
-    grammars = {name: load_grammar(name) for name in names}
+    grammars = {name: load_grammar(name, sandbox, skip_bad_clauses) for name in names}
     parsers = list(dict.fromkeys(name for text in parser or () for name in text.replace(",", " ").split()))
     for name in parsers:
         find_parser(name)

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 
 import typer
 
-from pydcg.cli.options import GrammarArgument, MemoryOption, StartOption, load_grammar
+from pydcg.cli.options import GrammarArgument, MemoryOption, SkipBadClausesOption, StartOption, load_grammar
 from pydcg.errors import Diagnostic, UnsupportedGrammarError, UsageError
 from pydcg.grammar.flatten import as_pure
 from pydcg.grammar.productions import PureGrammar
@@ -41,6 +41,7 @@ def command(
         float, typer.Option(min=0, metavar="SECONDS", help="Time allowed for an LR table, 0 for no limit.")
     ] = DEFAULT_TIMEOUT,
     memory: MemoryOption = DEFAULT_MEMORY,
+    skip_bad_clauses: SkipBadClausesOption = False,
 ) -> None:
     """Print a grammar's left corners, LR table or network.
 
@@ -56,7 +57,7 @@ def command(
       pydcg show want lalr
       pydcg show questions_atn network | dot -Tsvg > network.svg
     """
-    program = load_grammar(name).program
+    program = load_grammar(name, skip_bad_clauses=skip_bad_clauses).program
     if what is What.NETWORK:
         from pydcg.render.dot import network_dot
 
