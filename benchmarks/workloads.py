@@ -46,6 +46,10 @@ def atis() -> Corpus:
     return _published("atis", "cfg")
 
 
+def commandtalk() -> Corpus:
+    return _published("commandtalk", "cfg")
+
+
 def alvey(every: int = 1) -> Corpus:
     corpus = _published("alvey", "fcfg")
     counts = [ALVEY_CORRECTIONS.get(count, count) for count in corpus.counts]
