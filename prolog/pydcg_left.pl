@@ -113,12 +113,6 @@ distance(_, End, _, Length) => '$skip_list'(Left, End, _), Length = left(Left).
 iterate(Order, Step, State0, State) :-
     grow_repeatedly(0, loop(Order, Step), State0, State).
 
-:- multifile sandbox:safe_primitive/1, sandbox:safe_meta/2.
-
-sandbox:safe_primitive(pydcg_left:same_place(_, _)).
-sandbox:safe_meta(pydcg_left:iterate(_, Module:Step, _, _), [Module:call(Step, _, _)]).
-sandbox:safe_meta(pydcg_left:follow_or_derive(Rules, _, _, _), [pydcg_left:derive(Rules, _, _, _)]).
-
 %!  swap_caller(-Old, +New) is det.
 %
 %   While a rule makes a meta-call that may lead back to it, such as `call(e, X)`, its context is kept in
@@ -383,3 +377,9 @@ parses(Count) :-
     ->  Count = Count0
     ;   Count = 0
     ).
+
+:- multifile sandbox:safe_primitive/1, sandbox:safe_meta/2.
+
+sandbox:safe_primitive(pydcg_left:same_place(_, _)).
+sandbox:safe_meta(pydcg_left:iterate(_, Module:Step, _, _), [Module:call(Step, _, _)]).
+sandbox:safe_meta(pydcg_left:follow_or_derive(Rules, _, _, _), [pydcg_left:derive(Rules, _, _, _)]).

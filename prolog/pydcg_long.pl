@@ -22,12 +22,6 @@ The solutions and their order are the same. pydcg/compiler/repetition.py finds t
 
 :- meta_predicate sparing(1, -), item(0).
 
-:- multifile sandbox:safe_primitive/1, sandbox:safe_meta/2.
-
-sandbox:safe_primitive(pydcg_long:roomy).
-sandbox:safe_primitive(pydcg_long:literal(_, _, _)).
-sandbox:safe_meta(pydcg_long:item(Goal), [Goal]).
-
 %!  sparing(:Goal, -Answer) is nondet.
 %
 %   Run a query that has no side effects, so that its items may be run again. The bound on the reruns
@@ -98,3 +92,9 @@ literal(Body, S, Tokens) :-
     ;   is_list(Body),
         '$append'(Body, S, Tokens)
     ).
+
+:- multifile sandbox:safe_primitive/1, sandbox:safe_meta/2.
+
+sandbox:safe_primitive(pydcg_long:roomy).
+sandbox:safe_primitive(pydcg_long:literal(_, _, _)).
+sandbox:safe_meta(pydcg_long:item(Goal), [Goal]).

@@ -9,6 +9,7 @@
 :- set_module(base(system)).
 :- use_module(pydcg_calls, []).
 :- use_module(pydcg_cursors).
+:- use_module(pydcg_higher, []).
 :- use_module(pydcg_long, []).
 :- use_module(pydcg_terms).
 :- use_module(pydcg_trees).

@@ -16,6 +16,7 @@ from pydcg.results.packed import sentence_log_probability
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses
 from pydcg.results.trace import Event, Tracer
+from pydcg.source import Source
 from pydcg.terms.model import Term
 from pydcg.tokens.tokenize import Splitting, Tokens, plain_tokens, unknown_words
 from pydcg.tools.splitting.choice import Choice
@@ -128,13 +129,16 @@ class Result:
 
     def explain(self) -> Explanation:
         """Why the sentence was rejected."""
-        from pydcg.tools.explain.diagnosis import explain
+        from pydcg.tools.explain.diagnosis import Effort, explain
 
         if self._findings.error:
             raise self._findings.error
         if self._findings.explanation is None:
             task = self._request.task(splitting=self._findings.splitting)
-            self._findings.explanation = explain(task, self.parser, accepted=bool(self))
+            effort = Effort(self.steps, self._live[0].budget.spent if self._live else 0)
+            self._findings.explanation = explain(
+                task, self.parser, bool(self), effort, is_file=isinstance(self._request.sentence, Source)
+            )
         return self._findings.explanation
 
     def count(self) -> int | float:

@@ -31,6 +31,7 @@ from pydcg.compiler.left_recursion import LeftRecursion, LeftRule
 from pydcg.compiler.plan import Plan, Variant, defined_key
 from pydcg.compiler.repetition import Repetitions, as_item, may_be_tuned
 from pydcg.grammar.extraposition import NEXT, extraposed_pair, filler_pair
+from pydcg.grammar.library import HIGHER_ORDER
 from pydcg.grammar.nested import nested_phrases
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import (
@@ -83,9 +84,7 @@ class Translator:
     def tuned(self) -> bool:
         """Whether the clauses may be quicker than the standard ones, and less plain."""
         return (
-            getattr(self.plan, "tuned", False)
-            and self.variant is not Variant.TRACE
-            and derived(self.plan.program, may_be_tuned)
+            self.plan.tuned and self.variant is not Variant.TRACE and derived(self.plan.program, may_be_tuned)
         )
 
     # Rules
@@ -308,7 +307,9 @@ class Translator:
             # The sandbox follows the arguments of recursive calls, and would follow a growing list for ever.
             naming = [equation(named := Var("E"), rest)]
             rest = named
-        if self._is_leaf(category):
+        if self.builds_trees and self._is_leaf(category) and self._is_combinator(key_of(category)):
+            goals, first = self._combinator(category, before, after.tokens, rest)
+        elif self._is_leaf(category):
             goals, first = self.leaf(category, before, after.tokens, rest)
             name, arity = key_of(category)
             if self.builds_trees and (name, arity + 2) in self.plan.program.imported:
@@ -335,6 +336,21 @@ class Translator:
             derive = self.left.hidden.derive(category, self.variant, before, after, self.output(start, rest))
             goal = call(";", call("->", unmoved, derive), goal)
         return goal
+
+    def _combinator(self, category: Term, before: Point, tokens: Term, rest: Term) -> Code:
+        """`sequence//3` and its like have the subtrees of what they run (prolog/pydcg_higher.pl)."""
+        key, log, start = key_of(category), Var("$Log"), Var("E")
+        dialect = self.plan.dialect(self.variant)
+        arguments = [
+            runtime("higher", "logged", log, dialect, each) if place in HIGHER_ORDER[key].runs else each
+            for place, each in enumerate(args_of(category))
+        ]
+        goals, _ = self._as_leaf(
+            category, call(key[0], *arguments, before.tokens, tokens), before, tokens, rest
+        )
+        ending = runtime("higher", "end_log", log, self._emit([events.CLOSE], rest))
+        beginning = equation(log, call("log", call("end", start)))
+        return Code([beginning, *goals, ending], make_list([self.plan.opening(category)], start))
 
     def leaf(self, category: Term, before: Point, tokens: Term, rest: Term) -> Code:
         """A call to the standard predicate, whose node holds whatever tokens it reads."""
@@ -458,6 +474,13 @@ class Translator:
 
     def _is_leaf(self, category: Term) -> bool:
         return not self._is_phrase(category) and not self.plan.has_predicate(key_of(category), self.variant)
+
+    def _is_combinator(self, key: Key) -> bool:
+        """`foreach//2,3` is none, since it copies what it is passed."""
+        program, predicate = self.plan.program, (key[0], key[1] + 2)
+        imported = "dcg/high_order" in program.libraries and predicate in program.imported
+        own = key in self.plan.definitions or predicate in program.clauses
+        return key in HIGHER_ORDER and key[0] != "foreach" and imported and not own
 
     def _is_phrase(self, category: Term) -> bool:
         """`phrase(Body)` among nonterminals is Body, unless the grammar has its own `phrase//1`."""

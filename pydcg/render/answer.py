@@ -167,4 +167,5 @@ class Answer:
         if not why or why.reached is None or why.line is None or why.column is None:
             return None
         _, line, indent = self.place or Place("")
-        return {"token": why.reached, "line": line or why.line, "column": indent + why.column}
+        place = {"token": why.reached, "line": line or why.line, "column": indent + why.column}
+        return place | {"approximate": True} if why.approximate else place

@@ -60,9 +60,10 @@ class Runs:
         self.program.check(start, budget)
         return start
 
-    def goal(self, job: str, variant: Variant, budget: Budget) -> str:
+    def goal(self, job: str, variant: Variant, budget: Budget, *first: int) -> str:
         program, start = self.program, self.start(variant, budget)
-        goal = f"{job}({program.module.name},{start},{self._tokens},{str(program.sandbox).lower()})"
+        arguments = [*map(str, first), program.module.name, start, self._tokens, str(program.sandbox).lower()]
+        goal = f"{job}({','.join(arguments)})"
         return goal if self._once else f"pydcg_long:sparing({goal})"
 
     def cursor(

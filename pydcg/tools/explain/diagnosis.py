@@ -1,21 +1,32 @@
-"""Works out why a sentence was rejected, whichever parser rejected it, and without running any Prolog.
+"""Works out why a sentence was rejected, whichever parser rejected it.
 
-Each question gets a share of a little time.
+The place is found in the first of these ways that gives it for certain:
+
+    the chart, with every argument passed down    a pure grammar and a sentence, where it is quick
+    the grammar itself, run again (furthest.py)   anything that Prolog can search in about a parse's time
+    the chart again, with more time               a pure grammar that is too ambiguous for that
+
+What is left is a guess, from the rules without some of their arguments, cuts or goals, and says so.
+Each question to the chart gets a share of a little time.
 """
 
 import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
+from typing import NamedTuple
 
-from pydcg.errors import Error
+from pydcg.errors import Diagnostic, Error
+from pydcg.grammar.purity import impurity
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget, bulk_allocation
-from pydcg.results.explanation import Explanation
+from pydcg.results.explanation import Cause, Explanation
 from pydcg.results.parses import Task
+from pydcg.source import Position
 from pydcg.tokens.tokenize import Tokens, unknown_words
-from pydcg.tools.deduction.approximation import is_approximate, over_approximation
+from pydcg.tools.deduction.approximation import over_approximation
 from pydcg.tools.deduction.vocabulary import Vocabulary, vocabulary_of
 from pydcg.tools.explain import wording
 from pydcg.tools.explain.progress import Progress, constituents, progress
@@ -24,7 +35,11 @@ from pydcg.tools.explain.retries import retries
 
 SHARE = 0.5
 """The seconds of processor time that each question may take."""
-EXACT_STEPS = 3000
+EXACT_STEPS = 30_000
+LONGEST_SENTENCE = 150
+"""Anything longer is a document: its place is wanted, but a search for clashes and phrases would not end."""
+PARSES = 3
+"""How many times the parse's own time the chart may take to find the place in a document."""
 
 
 class _Share(Budget):
@@ -45,60 +60,133 @@ class _Share(Budget):
         super().check()
 
 
-def explain(task: Task, parser: str, accepted: bool) -> Explanation:
+class Effort(NamedTuple):
+    """What the parse took."""
+
+    steps: int = 0
+    seconds: float = 0
+
+
+def explain(task: Task, parser: str, accepted: bool, effort: Effort, *, is_file: bool = False) -> Explanation:
     if accepted:
         return Explanation(accepted=True)
     found = Explanation(unknown_words=unknown_words(task.program, Tokens(task.tokens, task.words)))
     found.lines += wording.unknown(found.unknown_words)
     found.lines += wording.wrong_start(task)
-    grammar = None if task.program.formalism else over_approximation(task.program, task.start)
-    if grammar:
-        found.approximate = is_approximate(grammar, task.program)
-        with _share(task, found, 4 * SHARE) as budget:  # done once for a grammar
-            vocabulary = vocabulary_of(grammar, budget)
-        if not found.cut_short:
-            with bulk_allocation():
-                _investigate(task, parser, vocabulary, found)
+    if not task.program.formalism:
+        with bulk_allocation():
+            _Inquiry(task, parser, effort, found).run(
+                is_file or bool(task.source and "\n" in task.source.text)
+            )
     found.lines += retries(task, parser, found)
     if found.cut_short:
         found.lines.append("(the search for a reason was cut short)")
     return found
 
 
-def _investigate(task: Task, parser: str, vocabulary: Vocabulary, found: Explanation) -> None:
-    read = _progress(task, vocabulary, found)
-    if read and read.parses:
-        found.reached = read.reached
-        found.lines.append(wording.allowed(parser, found.approximate))
-        return
-    if read and not read.finished:
-        found.cut_short = True
-        found.lines.append(wording.so_far(task, read.reached))
-        return
-    if read and not found.unknown_words:
-        with _share(task, found, 2 * SHARE) as budget:
-            found.causes += find_causes(task, vocabulary, budget)
-    found.lines += map(str, found.causes)
-    if read:
-        found.reached, found.expected = read.reached, sorted(set().union(*read.expected.values()))
-        found.lines += wording.progress(task, read)
-    if not isinstance(task.words, str):
-        with _share(task, found, SHARE) as budget:
-            for constituent in constituents(task, vocabulary, budget):
-                found.constituents.append(constituent)
-        found.lines += wording.constituents(found.constituents, len(task.tokens), found.approximate)
-    if found.approximate:
-        found.lines.append("(judged from the rules alone, without their cuts and procedural goals)")
+class _Inquiry:
+    def __init__(self, task: Task, parser: str, effort: Effort, found: Explanation) -> None:
+        self._task, self._parser, self._effort, self._found = task, parser, effort, found
+        self._is_short = len(task.tokens) <= LONGEST_SENTENCE
+        self._is_pure = not impurity(task.program, task.start)
+        self._goals: list[Cause] = []
 
+    def run(self, has_lines: bool) -> None:
+        task, found = self._task, self._found
+        if not (read := self._place()):
+            return
+        if read.parses:
+            found.reached = read.reached
+            found.lines.append(wording.allowed(self._parser, found.approximate))
+            return
+        if not read.finished:
+            found.cut_short = found.approximate = True
+            found.lines.append(wording.so_far(task, read.reached))
+            return
+        vocabulary = (
+            self._vocabulary
+            if self._is_short and (self._is_pure or not isinstance(task.words, str))
+            else None
+        )
+        if vocabulary and not found.unknown_words:
+            with _share(task, found, 2 * SHARE) as budget:
+                found.causes += find_causes(task, vocabulary, budget)
+        found.causes = found.causes or self._goals
+        found.lines += map(str, found.causes)
+        self._locate(wording.summarised(task, read), has_lines)
+        if vocabulary and not isinstance(task.words, str) and not has_lines:
+            with _share(task, found, SHARE) as budget:
+                for constituent in constituents(task, vocabulary, budget):
+                    found.constituents.append(constituent)
+            found.lines += wording.constituents(found.constituents, len(task.tokens), not self._is_pure)
+        if found.approximate:
+            found.lines.append(wording.guess(self._is_pure))
 
-def _progress(task: Task, vocabulary: Vocabulary, found: Explanation) -> Progress | None:
-    """Passing every argument down stops the parse at the first wrong word, but may cost far more."""
-    with suppress(Error, BoundExceededError):
-        if (read := progress(task, vocabulary, passable_arguments, _Share(SHARE, EXACT_STEPS))).finished:
+    def _locate(self, read: Progress, has_lines: bool) -> None:
+        task, found = self._task, self._found
+        found.reached, found.expected = read.reached, sorted(set(read.classes).union(*read.expected.values()))
+        if task.source:
+            place = Position(task.source, _offset(task, read.reached))
+            found.line, found.column = place.line, place.column
+            if has_lines:
+                found.verdict = str(
+                    Diagnostic(place, "no parse, perhaps here" if found.approximate else "no parse")
+                )
+        found.lines += wording.progress(task, read, has_lines)
+
+    def _place(self) -> Progress | None:
+        if self._is_pure and self._is_short:
+            return self._charted(SHARE, EXACT_STEPS) or self._guess(None)
+        from pydcg.tools.explain.furthest import furthest
+
+        stop = furthest(self._task, self._effort.steps)
+        if stop and stop.progress.parses and self._parser == "prolog":
+            stop = None  # it can tell a watched list from a real one, or depends on an earlier side effect
+        if stop and stop.progress.finished:
+            self._goals = stop.causes
+            return stop.progress
+        seconds = 2 * SHARE + PARSES * self._effort.seconds
+        read = self._charted(seconds)
+        if read and self._is_pure:
             return read
-    with _share(task, found, SHARE) as budget:
-        return progress(task, vocabulary, passed_arguments, budget)
-    return None
+        return self._guess(stop.progress if stop else None, read)
+
+    def _charted(self, seconds: float, steps: float = math.inf) -> Progress | None:
+        """Passing every argument down stops the parse at the first wrong word, but may cost far more."""
+        with suppress(Error, BoundExceededError):
+            if vocabulary := self._vocabulary:
+                read = progress(self._task, vocabulary, passable_arguments, _Share(seconds, steps))
+                return read if read.finished else None
+        return None
+
+    def _guess(self, at_least: Progress | None, at_most: Progress | None = None) -> Progress | None:
+        """An unfinished run of the grammar stops too early, and a looser grammar too late. They may agree."""
+        if not at_most and (vocabulary := self._vocabulary):
+            with _share(self._task, self._found, SHARE) as budget:
+                at_most = progress(self._task, vocabulary, passed_arguments, budget)
+        if not at_most or not at_most.finished:
+            self._found.approximate = bool(at_least or at_most)
+            return max(filter(None, (at_least, at_most)), key=lambda each: each.reached, default=None)
+        agreed = at_least and at_least.reached == at_most.reached and not at_most.parses
+        self._found.approximate = not agreed and not (at_most.parses and self._is_pure)
+        if at_least and at_most.parses and not self._is_pure:
+            return at_least._replace(finished=True)
+        return at_most
+
+    @cached_property
+    def _vocabulary(self) -> Vocabulary | None:
+        task = self._task
+        if grammar := over_approximation(task.program, task.start):
+            with _share(task, self._found, 4 * SHARE) as budget:  # done once for a grammar
+                return vocabulary_of(grammar, budget)
+        return None
+
+
+def _offset(task: Task, token: int) -> int:
+    """Where a token begins in the text, or the last one ends."""
+    if task.spans is None or not task.tokens:
+        return token
+    return task.spans[token][0] if token < len(task.tokens) else task.spans[-1][1]
 
 
 @contextmanager

@@ -35,6 +35,10 @@ class Progress(NamedTuple):
     may_end: bool = False
     parses: bool = False
     finished: bool = True
+    classes: tuple[str, ...] = ()
+    """The nonterminals that could come next, and whose tokens a test decides."""
+    lexeme: str | None = None
+    """If it was a second stage after a lexer that stopped, the lexer's token there; "" at the end."""
 
 
 def progress(task: Task, vocabulary: Vocabulary, passed: Passed, budget: Budget) -> Progress:

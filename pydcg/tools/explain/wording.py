@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby, islice
 
-from pydcg.grammar.analysis import calls
-from pydcg.grammar.graph import closure
 from pydcg.notations import read_start
+from pydcg.notations.dcg.helpers import better_start
 from pydcg.results.explanation import Constituent
 from pydcg.results.parses import Task
 from pydcg.tools.explain.progress import Progress, quote
@@ -13,6 +12,7 @@ from pydcg.tools.explain.progress import Progress, quote
 MOST_UNKNOWN = 5
 MOST_WORDS = 8
 MOST_CATEGORIES = 5
+MOST_CHARACTERS = 10
 SAMPLES = 2
 
 
@@ -28,12 +28,9 @@ def wrong_start(task: Task) -> Iterator[str]:
     program = task.program
     if program.start or not program.rules or task.start is not read_start(program, None):
         return
-    graph, first = calls(program), next(iter(program.rules))
-    used = {callee for caller, callees in graph.items() for callee in callees if callee != caller}
-    if first in used and (root := next((key for key in graph if key not in used), None)):
-        reached = closure([root], lambda key: graph.get(key, ()))
-        if first in reached:
-            yield f"the start is {first[0]}, whose rule comes first; did you mean --start {root[0]}?"
+    if better := better_start(program):
+        first, meant = (program.renamed.get(key[0], key[0]) for key in (next(iter(program.rules)), better))
+        yield f"the start is {first}, whose rule comes first; did you mean --start {meant}?"
 
 
 def allowed(parser: str, approximate: bool) -> str:
@@ -51,23 +48,60 @@ def so_far(task: Task, reached: int) -> str:
     )
 
 
-def progress(task: Task, read: Progress) -> Iterator[str]:
-    reached, characters = read.reached, isinstance(task.words, str)
-    if not task.tokens:
-        yield "the sentence is empty"
-    elif reached == len(task.tokens):
-        yield f"every {'character' if characters else 'word'} was read, but the sentence is not complete"
-    else:
-        place = (
-            f'"{quote(task, reached, reached + 1)}" ({"character" if characters else "word"} {reached + 1})'
-        )
-        after = f'follow "{quote(task, 0, reached)}"' if reached else "begin the sentence"
-        yield f"{place} cannot {after}"
-    choices = _characters(read) if characters else _words(read)
-    if choices or read.may_end:
-        choices += ["the end"] * read.may_end
+def guess(pure: bool) -> str:
+    left_out = "some of their arguments" if pure else "their cuts and procedural goals"
+    return f"(the place is a guess, from the rules without {left_out})"
+
+
+def summarised(task: Task, read: Progress) -> Progress:
+    """A nonterminal that may begin with many characters is told by its name."""
+    if not _in_characters(task, read):
+        return read
+    many = [
+        name
+        for name, each in read.expected.items()
+        if len({word for word in each if len(word) == 1}) > MOST_CHARACTERS and name[:1] not in "$"
+    ]
+    rest = {name: each for name, each in read.expected.items() if name not in many}
+    return read._replace(expected=rest, classes=(*read.classes, *many))
+
+
+def _in_characters(task: Task, read: Progress) -> bool:
+    return isinstance(task.words, str) and read.lexeme is None
+
+
+def progress(task: Task, read: Progress, has_caret: bool) -> Iterator[str]:
+    yield _unexpected(task, read) if has_caret else _stopped(task, read)
+    choices = _characters(read) if _in_characters(task, read) else _words(read)
+    names = sorted(set(read.classes))
+    choices += names[:MOST_WORDS] + ["others"] * (len(names) > MOST_WORDS) + ["the end"] * read.may_end
+    if choices:
         listed = f"{', '.join(choices[:-1])} or {choices[-1]}" if choices[1:] else choices[0]
         yield f"expected: {listed}"
+
+
+def _unexpected(task: Task, read: Progress) -> str:
+    if read.reached == len(task.tokens):
+        return "the input ends too soon" if task.tokens else "the input is empty"
+    return f"unexpected {read.lexeme or _literal(quote(task, read.reached, read.reached + 1))}"
+
+
+def _stopped(task: Task, read: Progress) -> str:
+    reached, unit = read.reached, "character" if isinstance(task.words, str) else "word"
+    if not task.tokens:
+        return "the sentence is empty"
+    if reached == len(task.tokens):
+        return f"every {unit} was read, but the sentence is not complete"
+    token = read.lexeme or f'"{quote(task, reached, reached + 1)}"'
+    after = f'follow "{quote(task, 0, reached)}"' if reached else "begin the sentence"
+    return f"{token} ({unit} {reached + 1}) cannot {after}"
+
+
+def _literal(text: str) -> str:
+    """In quotes, with an escape for what could not be seen."""
+    return (
+        "'\"'" if text == '"' else '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
+    )
 
 
 def _words(read: Progress) -> list[str]:
@@ -90,7 +124,7 @@ def _words(read: Progress) -> list[str]:
 
 
 def _shown(word: str) -> str:
-    return word if word.isalnum() else f'"{word}"'
+    return word if word.isalnum() or word[1:-1].count("(") else f'"{word}"'
 
 
 def _characters(read: Progress) -> list[str]:
@@ -102,7 +136,10 @@ def _characters(read: Progress) -> list[str]:
         if len(run) > 2 and run[0].isalnum():
             choices.append(f"{run[0]}-{run[-1]}")
         else:
-            choices += ["white space" if each.isspace() else f'"{each}"' for each in run]
+            choices += [
+                "white space" if each.isspace() and " " in characters else _literal(each) for each in run
+            ]
+    choices += sorted(_literal(each) for each in set().union(*read.expected.values()) if each[1:])
     choices = list(dict.fromkeys(choices))
     return choices if len(choices) <= 2 * MOST_WORDS else [*choices[: 2 * MOST_WORDS], "others"]
 

@@ -77,7 +77,7 @@ def test_unknown_words_and_unfinished_sentences():
 def test_a_start_that_was_probably_not_meant():
     text = "det --> [the]. n --> [cat]. s --> det, n."
     assert "did you mean --start s?" in str(why(text, "the cat"))
-    assert "--start" not in str(why(text, "the cat", start="n"))
+    assert "did you mean --start" not in str(why(text, "the cat", start="n"))
 
 
 def test_characters():
