@@ -9,7 +9,15 @@ from typing import Annotated
 import typer
 
 from pydcg.cli.display import Display, Format, run_goal
-from pydcg.cli.options import GrammarArgument, JobsOption, Parsing, from_argument, load_grammar, with_parsing
+from pydcg.cli.options import (
+    GrammarArgument,
+    JobsOption,
+    Parsing,
+    SkipBadClausesOption,
+    from_argument,
+    load_grammar,
+    with_parsing,
+)
 from pydcg.cli.output import Status, report
 from pydcg.cli.sentences import Input, answers, from_file, numbered_lines, whole_file
 from pydcg.errors import UsageError
@@ -51,6 +59,7 @@ def command(
         typer.Option("--goal", metavar="GOAL", help="Run a Prolog goal instead, and print its bindings."),
     ] = None,
     jobs: JobsOption = 1,
+    skip_bad_clauses: SkipBadClausesOption = False,
     *,
     parsing: Parsing,
 ) -> None:
@@ -73,7 +82,7 @@ def command(
         raise UsageError("--keep-newlines applies only to --input")
     if goal is not None and (given or file):
         raise UsageError("--goal runs a goal instead of parsing, so it takes no sentences")
-    grammar = load_grammar(name)
+    grammar = load_grammar(name, parsing.sandbox, skip_bad_clauses)
     display = Display(format, limit, count, deep, args, explain, headings=given != 1 or bool(file))
     if goal is not None:
         raise typer.Exit(run_goal(grammar, from_argument(goal), parsing, display))

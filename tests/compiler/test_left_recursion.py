@@ -36,7 +36,9 @@ def test_every_derivation_is_found_once():
 @pytest.mark.parametrize("options", [{}, {"sandbox": True}, {"trace": lambda event: None}])
 def test_through_a_library_nonterminal(options):
     text = ":- use_module(library(dcg/high_order)). np --> optional(owner, []), [cat]. owner --> np, [s]."
-    assert trees(text, "cat s cat s cat", **options) == ["(np (optional cat s cat s) cat)"]
+    assert trees(text, "cat s cat s cat", **options) == [
+        "(np (optional (owner (np (optional (owner (np (optional) cat) s)) cat) s)) cat)"
+    ]
     assert depth_first(text, "cat s cat s cat", **options).count() == 1
 
 

@@ -77,9 +77,9 @@ def test_lambdas_and_partial_lists():
     assert trees(grammar, "a b z") == ["(s a b z)"]
 
 
-def test_library_nonterminals_are_leaves():
+def test_library_combinators_have_the_subtrees_of_what_they_run():
     grammar = ":- use_module(library(dcg/high_order)). s --> sequence(x, [_, _]), [end]. x(X) --> [X]."
-    assert trees(grammar, "a b end") == ["(s (sequence a b) end)"]
+    assert trees(grammar, "a b end") == ["(s (sequence (x a) (x b)) end)"]
 
 
 def test_rules_and_clauses_for_one_nonterminal_keep_their_order_and_cuts():

@@ -142,12 +142,13 @@ class DepthFirstParses(Parses):
                 self._found += values
                 self._close()
 
-    def first_within(self, inferences: int) -> bool:
-        """Find the first parse of such a grammar, or that there is none, unless that takes too many steps."""
-        if self._count is None and not self._found:
-            self._cursor = self._open(inferences)
-            self._step()
-        return bool(self._found) or self._count is not None
+    def find_within(self, index: int, inferences: int) -> bool:
+        """Find the parse at `index`, or that there is none, unless that takes too many steps."""
+        while self._count is None and len(self._found) <= index:
+            self._cursor = self._cursor or self._open(inferences)
+            if self._step() is None:
+                return False
+        return True
 
     def exists(self) -> bool:
         return self._advance() if self._count is None and not self._found else self._count != 0

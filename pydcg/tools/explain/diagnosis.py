@@ -132,7 +132,7 @@ class _Inquiry:
                 found.verdict = str(
                     Diagnostic(place, "no parse, perhaps here" if found.approximate else "no parse")
                 )
-        found.lines += wording.progress(task, read, has_lines)
+        found.lines += wording.progress(task, read, has_lines, bool(self._goals))
 
     def _place(self) -> Progress | None:
         if self._is_pure and self._is_short:

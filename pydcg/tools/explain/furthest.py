@@ -161,7 +161,7 @@ class _Reader:
         where = (
             f"at token {inner.progress.reached + 1}, {self._spelt(_items(token)[0])}"
             if token
-            else "at the end"
+            else "for want of more tokens"
         )
         causes = [
             each._replace(message=f"{each.message} {where}") if number == 0 else each

@@ -70,11 +70,12 @@ def _in_characters(task: Task, read: Progress) -> bool:
     return isinstance(task.words, str) and read.lexeme is None
 
 
-def progress(task: Task, read: Progress, has_caret: bool) -> Iterator[str]:
-    yield _unexpected(task, read) if has_caret else _stopped(task, read)
+def progress(task: Task, read: Progress, has_caret: bool, has_goal: bool) -> Iterator[str]:
     choices = _characters(read) if _in_characters(task, read) else _words(read)
     names = sorted(set(read.classes))
     choices += names[:MOST_WORDS] + ["others"] * (len(names) > MOST_WORDS) + ["the end"] * read.may_end
+    if choices or not has_goal:  # else the token is not to blame
+        yield _unexpected(task, read) if has_caret else _stopped(task, read)
     if choices:
         listed = f"{', '.join(choices[:-1])} or {choices[-1]}" if choices[1:] else choices[0]
         yield f"expected: {listed}"
