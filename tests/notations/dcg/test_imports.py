@@ -12,20 +12,6 @@ from pydcg.notations import load, loads, read_start
 from pydcg.notations.dcg.writer import write_body
 
 
-@pytest.fixture
-def files(tmp_path):
-    """Save the files in a folder with an awkward name, and give the path of the first."""
-
-    def save(**texts):
-        folder = tmp_path / "mes données"
-        folder.mkdir(exist_ok=True)
-        for name, text in texts.items():
-            (folder / f"{name}.pl").write_text(text, encoding="utf-8")
-        return folder / f"{next(iter(texts))}.pl"
-
-    return save
-
-
 def start_of(program):
     return write_body(read_start(program, None).body)
 
