@@ -44,7 +44,9 @@ class Plan:
         self.blocks_input = any(each.adjacent for each in self.extraposed)
         declared = {(name, arity - 2): how for (name, arity), (how, _) in declarations(program).items()}
         self._declared = {key: how for key, how in declared.items() if program.shares_predicate(key)}
-        self.with_four = set(filter(self._takes_four, program.rules)) if program.extraposition else set()
+        self.with_four = dict.fromkeys(
+            filter(self._takes_four, [*program.rules, *self.gaps] if program.extraposition else ())
+        )
         """The nonterminals that clauses can call with Pereira's four more arguments."""
         self.renamed = {
             key

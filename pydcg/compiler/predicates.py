@@ -78,9 +78,9 @@ class Compiler:
         yield from ((entry, None) for entry in _entries(key, plain))
 
     def _pereiras_predicates(self) -> Iterator[Term]:
-        """`s(S0, S, F0, F)` for `s//0`. If there is an `s//2` as well, that predicate serves both."""
+        """`s(S0, S, F0, F)` for `s//0`. It serves an `s//2` too, and is then `s//0` only if S0 is a list."""
         plan = self.plan
-        for key in (key for key in plan.definitions if key in plan.with_four):
+        for key in plan.with_four:
             arguments, before, after = args_of(general(key)), new_point(), new_point()
             lists = before.tokens, after.tokens, before.fillers, after.fillers
             if plan.threaded and plan.has_predicate(key, Variant.PLAIN):
@@ -88,8 +88,10 @@ class Compiler:
             else:
                 goals = [call(plan.standard_name(key), *arguments, *lists[:2]), equation(*lists[2:])]
             head = call(key[0], *arguments, *lists)
-            yield clause(head, goals)
-            if (longer := (key[0], key[1] + 2)) in plan.definitions:
+            if (longer := (key[0], key[1] + 2)) not in plan.definitions:
+                yield clause(head, goals)
+            else:
+                yield clause(head, [call("is_list", before.tokens), *goals])
                 yield clause(head, [call(plan.standard_name(longer), *args_of(head))])
 
     def _unless_expanded(self, item: Rule | Clause, translation: Term) -> list[Term]:

@@ -185,7 +185,8 @@ class Program:
         two, four = (name, arity - 2), (name, arity - 4)
         found = [two] if two in self.rules and self.shares_predicate(two) else []
         taken = predicate in self.clauses or predicate in self.imported
-        return [*found, four] if self.extraposition and four in self.rules and not taken else found
+        takes_four = self.extraposition and (four in self.rules or four in self.gaps) and not taken
+        return [*found, four] if takes_four else found
 
     def sandboxed(self, asked: bool) -> bool:
         """Whether a query runs in the sandbox. Raises `GoalError` if it is too late for that."""

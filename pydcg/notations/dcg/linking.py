@@ -58,6 +58,8 @@ _MAKING_NAMES = _keys(
     """atom_concat/3 atomic_list_concat/2 atomic_list_concat/3 term_to_atom/2 term_string/2 atom_to_term/3
     read/1 read/2 read_term/2 read_term/3 read_term_from_atom/3"""
 )
+_DEFINING_LIBRARIES = ("chr", "record", "persistency")
+"""They make predicates whose names stand nowhere in the file."""
 _STAND_IN = """
     user:prolog_load_file(Into:Spec, Options) :-
         absolute_file_name(Spec, File, [file_type(prolog), access(read), file_errors(fail)]),
@@ -242,7 +244,7 @@ def _fits(unit: Unit, units: Sequence[Unit]) -> bool:
     """Whether the module's items mean the same among those of the other units."""
     if unit.rewritings or _hooks(unit) or sum(other.name == unit.name for other in units) > 1:
         return False
-    if any(each.rewriting and each.library for each in unit.imports.values()):
+    if any(each.library in _DEFINING_LIBRARIES for each in unit.imports.values()):
         return False
     return unit.extraposition or not any(other.extraposition for other in units) or _reads_alike_as_xg(unit)
 

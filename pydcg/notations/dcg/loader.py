@@ -49,7 +49,7 @@ from pydcg.terms.writer import write_canonical, writeq
 
 MAX_FILE_DEPTH = 50
 MAX_FAULTS = 100
-_REWRITING_LIBRARIES = ("chr", "record", "persistency")
+_REWRITING_LIBRARIES = ("chr",)
 _OPERATORS = """
     findall(op(_P, _T, _N), current_op(_P, _T, _N), Now),
     findall(op(_P, _T, _N), current_op(_P, _T, system:_N), Standard)
@@ -86,7 +86,7 @@ class Loader:
         self.faults: list[Diagnostic] = []
         self._files = files
         self._doubts = Doubts(self.unit, self.items)
-        self._scryer_style = scryer_style
+        self.scryer_style = scryer_style
         self._before_tests: Syntax | None = None
         self._open: list[Path] = []
         self._loaded: set[Path] = set()
@@ -101,8 +101,8 @@ class Loader:
         self._files.has_search_path |= "file_search_path" in source.text
         if source.notation.extraposition:
             self.arrows.switch_on()
-        if not self._scryer_style and scryer.is_scryer_style(source):
-            self._scryer_style, self.syntax.double_quotes = True, "chars"
+        if not self.scryer_style and scryer.is_scryer_style(source):
+            self.scryer_style, self.syntax.double_quotes = True, "chars"
         conditions = Conditions(self._exists, self.syntax)
         self._read_clauses(source, conditions)
         self.faults += conditions.unclosed()
@@ -334,7 +334,7 @@ class Loader:
     def _find(self, spec: Term, position: Position) -> Path | None:
         """The file to load, or None if it is for Prolog to find, as in `library(x)` or `my_alias(x)`."""
         bounds, name = self._files.bounds, imports.path_text(spec)
-        if self._scryer_style and (path := scryer.stand_in(imports.library_name(spec) or "")):
+        if self.scryer_style and (path := scryer.stand_in(imports.library_name(spec) or "")):
             return path
         path = bounds.find(spec, Path(position.source.path).parent)
         # A file of one's own called english.pl can still include the bundled `english`.
@@ -376,7 +376,7 @@ class Loader:
                 self.unit.linkable = False
                 return
             source, warnings = read_source(path)
-            scryer_style = self._scryer_style and path.parent != scryer.FOLDER
+            scryer_style = self.scryer_style and path.parent != scryer.FOLDER
             loader = Loader(files, path, self._inherited_syntax(scryer_style), scryer_style)
             loader.unit.warnings += warnings
             loader.load(source)

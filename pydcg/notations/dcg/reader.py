@@ -88,6 +88,7 @@ def _assemble(source: Source, files: Files, faults: list[Diagnostic]) -> Program
     }
     program = _declare(program, found, faults)
     program = _with_start(program, linked)
+    program.libraries |= {scryer.MARK for loader in files.loaders.values() if loader.scryer_style}
     program.hidden |= _stand_ins_parts(linked)
     program.opaque = bool(program.rewritten) or is_opaque(program)
     program.imported |= left_to_prolog(program)

@@ -11,12 +11,13 @@ from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.syntax import Syntax
 
 FOLDER = PROLOG_FOLDER / "scryer"
-_MARK = "dcgs"
+MARK = "dcgs"
+"""The library that marks such a file. It stands in `Program.libraries`, as the other stand-ins do not."""
 
 
 def is_scryer_style(source: Source) -> bool:
     """Whether the file loads `library(dcgs)`, outside any `:- if`, and SWI-Prolog has no such library."""
-    if _MARK not in source.text or find_library(_MARK):
+    if MARK not in source.text or find_library(MARK):
         return False
     depth = 0
     for clause in read_terms(source, Syntax()):
@@ -26,7 +27,7 @@ def is_scryer_style(source: Source) -> bool:
                 if (
                     not depth
                     and key_of(goal) in LOADERS
-                    and _MARK in map(library_name, members(args_of(goal)[0]))
+                    and MARK in map(library_name, members(args_of(goal)[0]))
                 ):
                     return True
     return False

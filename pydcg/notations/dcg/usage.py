@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import EXPANSIONS, declarations
 from pydcg.grammar.rules import Body, Clause, Goal, NonTerminal, Rule, Terminal, elements
-from pydcg.notations.dcg import imports
+from pydcg.notations.dcg import imports, scryer
 from pydcg.notations.dcg.directives import FEATURE_DIRECTIVES, conjuncts, feature_directives
 from pydcg.notations.dcg.libraries import is_system_predicate
 from pydcg.terms.model import Compound, Key, Term, key_of, operands, subterms, unqualified
@@ -105,7 +105,7 @@ def left_to_prolog(program: Program) -> set[Key]:
     if has_features(program):
         return set()
     keys = {(name, arity + 2) for name, arity in unsupplied(program)} - program.imported
-    if keys and not all(imports.find_library(name) for name in program.libraries):
+    if keys and not all(imports.find_library(name) for name in program.libraries - {scryer.MARK}):
         return keys  # a library that cannot be read may define any of them
     return set(filter(is_system_predicate, keys))
 

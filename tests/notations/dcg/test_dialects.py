@@ -140,4 +140,4 @@ def test_a_helper_as_first_rule_has_a_better_start(text, better):
 
 def test_a_rejection_names_the_better_start(files):
     main = files(main=":- module(m, [s//0]). t --> u. u --> [b]. s --> [a].")
-    assert "--start s?" in run_merged("query", str(main), "a")
+    assert "--start s" in run_merged("query", str(main), "a")

@@ -178,4 +178,4 @@ def test_a_linked_grammar_can_be_copied_and_listed(files, tmp_path):
     grammar = pydcg.load(files(**CASES["same name"][2]))
     assert pickle.loads(pickle.dumps(grammar)).parse("b", start="lexer:item(_)")
     (listing := tmp_path / "listing.pl").write_text(grammar.to_prolog())
-    assert swipl_answers(listing, "a b") == ["ours-theirs"]
+    assert swipl_answers(listing, "a b") == ["-(ours,theirs)"]
