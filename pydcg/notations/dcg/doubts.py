@@ -48,7 +48,7 @@ class Doubts:
         if ("op", 3) in reached:
             return Doubt.CERTAIN
         foreign = (key for key in reached if key not in self._bodies)
-        unknown = references.calls_data or any(
+        unknown = references.calling_data or any(
             key in _LOADING or not is_system_predicate(key) for key in foreign
         )
         return Doubt.POSSIBLE if unknown else Doubt.NONE

@@ -52,14 +52,13 @@ _INSPECTING_MODULES = _keys(
 _DEPENDING_ON_FILE = LOADERS | _keys(
     """prolog_load_context/2 source_file/1 source_file/2 source_location/2 context_module/1 load_files/2
     module_transparent/1 use_foreign_library/1 use_foreign_library/2 expects_dialect/1 op/3 current_op/3
-    compile_aux_clauses/1 absolute_file_name/2 absolute_file_name/3 exists_source/1 set_prolog_flag/2"""
+    compile_aux_clauses/1 absolute_file_name/2 absolute_file_name/3 exists_source/1"""
 )
 _MAKING_NAMES = _keys(
     """atom_concat/3 atomic_list_concat/2 atomic_list_concat/3 term_to_atom/2 term_string/2 atom_to_term/3
     read/1 read/2 read_term/2 read_term/3 read_term_from_atom/3"""
 )
-_DEFINING_LIBRARIES = ("chr", "record", "persistency")
-"""They make predicates whose names stand nowhere in the file."""
+_FILE_FLAGS = ("generate_debug_info", "optimise", "xref")
 _STAND_IN = """
     user:prolog_load_file(Into:Spec, Options) :-
         absolute_file_name(Spec, File, [file_type(prolog), access(read), file_errors(fail)]),
@@ -105,7 +104,7 @@ class _Linker:
         for _ in self._items(survey):
             pass
         names.check_imports()
-        names.settle()
+        names.settle(sparingly=bool(survey.calling_data))
         self._check(survey)
         items = list(self._items(References(names)))
         foreign = [each for unit in self._units for each in unit.imports.values() if not self._target(each)]
@@ -120,22 +119,22 @@ class _Linker:
             if unit is not self._main and used & _DEPENDING_ON_FILE:
                 raise UnlinkableError(unit)
         unknown = any(each.exports is None for unit in self._units for each in unit.imports.values())
-        if survey.calls_data or unknown:
-            self._check_data(survey.data)
+        if survey.calling_data or unknown:
+            self._check_data(survey)
 
-    def _check_data(self, data: list[Term]) -> None:
+    def _check_data(self, survey: References) -> None:
         """A term that is called at run time would find no module, and a predicate under its new name."""
         names = self._names
         changed = {own.key: own.unit for own in names.renamed}
         for unit, keys in names.mentioned.items():
-            if changed and not _MAKING_NAMES.isdisjoint(keys):
+            if changed and unit in survey.calling_data and not _MAKING_NAMES.isdisjoint(keys):
                 raise UnlinkableError(self._main)
             imported = (
                 key for each in unit.imports.values() if each.exports for key in each.exports.predicates
             )
             changed |= {key: unit for key in imported if names.name(unit, key, False) != key[0]}
         by_name = {name: (arity, unit) for (name, arity), unit in sorted(changed.items(), key=lambda e: e[0])}
-        for part in subterms(data):
+        for part in subterms(survey.data):
             if is_compound(part, ":", 2) and names.is_module(args_of(part)[0]):
                 raise UnlinkableError(self._main)
             found = by_name.get(key_of(part)[0]) if isinstance(part, str | Compound) else None
@@ -184,9 +183,9 @@ class _Linker:
         owner = (
             self._names.unit_for(args_of(head)[0], (name, arity + 2)) if key_of(head) == (":", 2) else unit
         )
-        if owner is unit:  # under an :- if that Prolog decides
+        if owner is unit:  # under an :- if that Prolog decides, so its head must keep its name
             references.data.append(clause.head)
-            references.calls_data = True
+            references.calling_data.add(unit)
             self._names.name(unit, (name, arity + 2), True)
         try:
             term = Compound("-->", (chain([unqualified(head), *pushback], ","), right))
@@ -222,9 +221,7 @@ class _Linker:
     def _directive(self, directive: Directive, unit: Unit, references: References) -> Iterator[Directive]:
         goal = directive.goal
         if unit is not self._main:
-            parts = [
-                part for part in operands(goal, ",") if not (is_about_syntax(part) or key_of(part) in HEADERS)
-            ]
+            parts = [part for part in operands(goal, ",") if not _ends_with_file(part)]
             if parts:
                 yield Directive(references.goal(chain(parts, ","), unit), directive.position)
         elif key_of(goal) in HEADERS:
@@ -242,11 +239,23 @@ def _hooks(unit: Unit) -> list[Term]:
 
 def _fits(unit: Unit, units: Sequence[Unit]) -> bool:
     """Whether the module's items mean the same among those of the other units."""
-    if unit.rewritings or _hooks(unit) or sum(other.name == unit.name for other in units) > 1:
+    if _hooks(unit) or sum(other.name == unit.name for other in units) > 1:
         return False
-    if any(each.library in _DEFINING_LIBRARIES for each in unit.imports.values()):
+    if any(each.library == "chr" for each in unit.imports.values()):
+        return False
+    if _has_records(unit) and sum(map(_has_records, units)) > 1:
         return False
     return unit.extraposition or not any(other.extraposition for other in units) or _reads_alike_as_xg(unit)
+
+
+def _has_records(unit: Unit) -> bool:
+    """Such libraries make predicates whose names stand nowhere in the file, and so cannot be changed."""
+    return any(each.library in ("record", "persistency") for each in unit.imports.values())
+
+
+def _ends_with_file(goal: Term) -> bool:
+    is_flag = key_of(goal) == ("set_prolog_flag", 2) and args_of(goal)[0] in _FILE_FLAGS
+    return is_flag or is_about_syntax(goal) or key_of(goal) in HEADERS
 
 
 def _reads_alike_as_xg(unit: Unit) -> bool:

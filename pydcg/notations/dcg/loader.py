@@ -162,6 +162,7 @@ class Loader:
                     if kept := conditions.follow(goal, clause.position):
                         self.items.append(Directive(kept, clause.position))
                         self._note_rewriting(clause, "only Prolog can decide this condition")
+                        self.unit.linkable &= self is self._files.main
                 case _ if conditions.skipping:
                     pass
                 case Compound(":-" | "?-", (goal,)):

@@ -80,8 +80,11 @@ class Namespace:
     def is_module(self, name: Term) -> bool:
         return isinstance(name, str) and name in self._by_name and self._by_name[name] is not self.main
 
-    def settle(self) -> None:
-        """Once every mention is known, give each name to one meaning, and rename the others."""
+    def settle(self, sparingly: bool) -> None:
+        """Once every mention is known, give each name to one meaning, and rename the others.
+
+        Unless `sparingly`, a module's private `member/2` also makes way for the library's, for queries.
+        """
         claims: dict[Key, list[Meaning]] = {}
         for unit, keys in self.mentioned.items():
             for key in keys:
@@ -89,19 +92,18 @@ class Namespace:
                 key = meaning.key if isinstance(meaning, Own) else key
                 if meaning not in claims.setdefault(key, []):
                     claims[key].append(meaning)
-        self._holders = {key: self._holder(key, meanings) for key, meanings in claims.items()}
+        self._holders = {key: self._holder(key, meanings, sparingly) for key, meanings in claims.items()}
         for key, meanings in claims.items():
             losers = (each for each in meanings if isinstance(each, Own) and each != self._holders[key])
             self.renamed |= {own: f"{own.unit.name}:{key[0]}" for own in losers}
 
-    def _holder(self, key: Key, meanings: list[Meaning]) -> Meaning:
+    def _holder(self, key: Key, meanings: list[Meaning], sparingly: bool) -> Meaning:
         """Only our own predicates can be renamed. Among those, the one that the grammar's file sees wins."""
         if foreign := [each for each in meanings if not isinstance(each, Own)]:
             return foreign[0]
         seen = self.meaning(self.main, key)
-        if seen in meanings or isinstance(seen, Origin) or (seen is None and is_system_predicate(key)):
-            return seen
-        return meanings[0]
+        is_library = isinstance(seen, Origin) or (seen is None and is_system_predicate(key))
+        return seen if seen in meanings or (is_library and not sparingly) else meanings[0]
 
     def check_imports(self) -> None:
         """One module cannot import the same name from two libraries."""

@@ -65,9 +65,9 @@ def _assemble(source: Source, files: Files, faults: list[Diagnostic]) -> Program
     units = [
         _unit(source, loader, faults if loader is files.main else None) for loader in files.loaders.values()
     ]
-    main = units[0]
     linked = _link(source, units)
-    rewritings = [*main.rewritings, *(each.rewriting for each in linked.imports if each.rewriting)]
+    rewritings = [each for unit in linked.units for each in unit.rewritings]
+    rewritings += [each.rewriting for each in linked.imports if each.rewriting]
     program = Program(
         source,
         linked.items,

@@ -45,14 +45,14 @@ class Names(Protocol):
 
 
 class References:
-    """Rewrites items, and keeps what it could not follow: `data`, which `calls_data` says may be called."""
+    """Rewrites items, and keeps what it could not follow: `data`, and the units `calling_data`."""
 
     def __init__(self, names: Names) -> None:
         self._names = names
         self._passed: set[Term] = set()
         self._depth = 0
         self.data: list[Term] = []
-        self.calls_data = False
+        self.calling_data: set[Unit] = set()
         self.computes_modules = False
 
     def rule(self, rule: Rule, unit: Unit, owner: Unit | None = None) -> Rule:
@@ -110,10 +110,10 @@ class References:
 
     def _argument(self, term: Term, mode: Term, unit: Unit) -> Term:
         if not (_is_called(mode) or mode in (CLAUSE, NEW_CLAUSE, PREDICATES, NEW_PREDICATES)):
-            self.calls_data |= mode == ":"
+            self._calls_data(unit, mode == ":")
             return self._datum(term)
         if not isinstance(term, str | Compound):
-            self.calls_data |= isinstance(term, Var) and term not in self._passed
+            self._calls_data(unit, isinstance(term, Var) and term not in self._passed)
             return term
         if self._depth > MAX_NESTING:
             raise UnlinkableError(unit)
@@ -161,9 +161,8 @@ class References:
             left = max(extra - len(split_list(parameters)[0]), 0)
             return Compound(">>", (self._datum(args[0]), self._argument(args[1], left, unit)))
         modes = self._names.modes(unit, key) or ("?",) * key[1]
-        self.calls_data |= key in _CONNECTIVES or any(
-            _is_called(mode) or mode in (":", CLAUSE, NEW_CLAUSE) for mode in modes[len(args) :]
-        )
+        missing = (_is_called(mode) or mode in (":", CLAUSE, NEW_CLAUSE) for mode in modes[len(args) :])
+        self._calls_data(unit, key in _CONNECTIVES or any(missing))
         changed = [self._argument(arg, mode, unit) for arg, mode in zip(args, modes, strict=False)]
         return compound(self._names.name(unit, key, False), changed)
 
@@ -172,7 +171,7 @@ class References:
             there, inner = self._qualifier(head, extra), args_of(head)[1]
             return self._named(inner, extra, there, defines) if there else self._datum(head)
         if not isinstance(head, str | Compound):
-            self.calls_data = True
+            self.calling_data.add(unit)
             return head
         self.data += args_of(head)
         name = self._names.name(unit, _key(head, extra), defines)
@@ -187,18 +186,22 @@ class References:
             case Compound("/" | "//" as slash, (_, arity)):
                 if key := indicator(term):
                     return Compound(slash, (self._names.name(unit, key, mode == NEW_PREDICATES), arity))
-                self.calls_data = True
+                self.calling_data.add(unit)
                 return self._datum(term)
             case Compound("as", (inner, options)):
                 return Compound("as", (self._argument(inner, mode, unit), options))
             case Compound("[|]", _):
                 items, tail = split_list(term)
-                self.calls_data |= tail is not NIL
+                self._calls_data(unit, tail is not NIL)
                 return chain([*(self._argument(each, mode, unit) for each in items), tail], CONS)
             case Compound("op", (_, _, _)):
                 return term
-        self.calls_data |= any(isinstance(arg, Compound) for arg in args_of(term))  # as lattice(join/3)
+        self._calls_data(unit, any(isinstance(arg, Compound) for arg in args_of(term)))  # as lattice(join/3)
         return self._named(term, 0, unit, defines=False)
+
+    def _calls_data(self, unit: Unit, does: bool) -> None:
+        if does:
+            self.calling_data.add(unit)
 
     def _datum(self, term: Term) -> Term:
         self.data.append(term)

@@ -51,7 +51,7 @@ def test_single_sided_rules_match_and_commit():
     assert not grammar.parse("cats cat", start="n(sg)")
     assert values(grammar, "a", "peek(X), [a]") == ["a"]
     assert not grammar.parse("", start="peek(_)")
-    with pytest.raises(pydcg.GoalError, match="(?i)no rule matches"):
+    with pytest.raises(pydcg.GoalError, match=r"(?i)no rule matches"):
         grammar.parse("cat", start="n(_)").count()
 
 
@@ -69,7 +69,7 @@ def test_scryers_sequences(parser):
 def test_scryers_libraries(files):
     main = files(
         main=""":- use_module(library(charsio)). :- use_module(library(dcgs)). :- use_module(library(clpz)).
-        :- use_module([library(reif), library(lists), library(si), library(format), library(between), digits]).
+        :- use_module([library(reif), library(lists), library(si), library(format), digits]).
         s(X) --> n(A), [C], n(B), { if_(memberd_t(C, "+&"), #X #= A + B, X #= A - B), integer_si(X) }.
         echo(X) --> { phrase(format_("~w~s", [X, "!"]), Cs) }, seqq([Cs]).""",
         digits=""":- module(digits, [n//1]). :- use_module(library(charsio)).

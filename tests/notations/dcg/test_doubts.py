@@ -58,7 +58,8 @@ def test_a_goal_may_change_how_a_readable_clause_is_read():
 
 def test_files_on_a_search_path_have_subtrees(files):
     main = files(
-        main=f"{HERE} asserta(user:file_search_path(my, L)). :- use_module(my(m)). :- include(my(w)). s --> np, v.",
+        main=f"""{HERE} asserta(user:file_search_path(my, L)).
+            :- use_module(my(m)). :- include(my(w)). s --> np, v.""",
         lib__m=":- module(m, [np//0]). np --> n. n --> [kim].",
         lib__w="v --> [runs].",
     )

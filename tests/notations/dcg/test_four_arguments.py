@@ -26,10 +26,8 @@ def test_a_word_list_is_no_part_of_its_namesake(rules, words, trace):
     grammar = pydcg.loads(rules + PRON + words, "xg")
     counts = [grammar.parse(text, trace=trace).count() for text in ("she left", "who left", "zzz zzz left")]
     assert counts == [1, 1, 0]
-    assert list(grammar.query("findall(W, pron(W, _, _), Ws), phrase(pron(G), [she])"))[0]["Ws"] == [
-        "she",
-        "you",
-    ]
+    [found] = grammar.query("findall(W, pron(W, _, _), Ws), phrase(pron(G), [she])")
+    assert found["Ws"] == ["she", "you"]
     assert not list(grammar.query("phrase(pron(_), [zzz])"))
 
 

@@ -24,18 +24,22 @@ CASES = {
         "main": ":- use_module(lexer). s(X) --> word(X). word(ours) --> [b].", "lexer": LEXER}),
     "circle": ("open open x close close", True, {
         "main": ":- module(main, [s//1]). :- use_module(group). s(x) --> [x]. s(G) --> group(G).",
-        "group": ":- module(group, [group//1]). :- use_module(main). group(g(V)) --> [open], s(V), [close]."}),
+        "group": """:- module(group, [group//1]). :- use_module(main).
+            group(g(V)) --> [open], s(V), [close]."""}),
     "circle through Prolog": ("open x close", False, {
-        "main": ":- module(main, [s//1, op(200, xfy, &)]). :- use_module(group). s(x) --> [x]. s(G) --> g(G).",
+        "main": """:- module(main, [s//1, op(200, xfy, &)]). :- use_module(group). s(x) --> [x].
+            s(G) --> g(G).""",
         "group": """:- module(group, [g//1]). :- use_module(main). term_expansion(x, y).
             g(V & V) --> [open], s(V), [close]."""}),
     "goals and closures": ("a", True, {
         "main": """:- use_module(m). t(1). t(2).
             s(A-B-C) --> n(A), { findall(X, t(X), B), ( C = [_], maplist([Y]>>t(Y), C) ; m:t(C) ) }.
             s(none) --> [].""",
-        "m": ":- module(m, [n//1]). t(3). n(L-N) --> [a], { setof(X, Y^(t(X), Y = 1), L), aggregate_all(count, t(_), N) }."}),
+        "m": """:- module(m, [n//1]). t(3).
+            n(L-N) --> [a], { setof(X, Y^(t(X), Y = 1), L), aggregate_all(count, t(_), N) }."""}),
     "declared meta-predicate": ("a a b", True, {
-        "main": ":- module(main, []). :- use_module(m). s(L-X) --> many(item, L), word(X). item(ours) --> [a].",
+        "main": """:- module(main, []). :- use_module(m). s(L-X) --> many(item, L), word(X).
+            item(ours) --> [a].""",
         "m": f""":- module(m, [many//2, word//1]). :- meta_predicate many(3, ?, ?, ?). {MANY}
             word(L) --> many(item, L). item(theirs) --> [b]."""}),
     "closure called in the other module": ("b b", False, {
@@ -64,7 +68,8 @@ CASES = {
         "m": """:- module(m, [n//1]). :- initialization(fill). :- dynamic seen/1.
             fill :- assertz(seen(theirs)). n(X) --> [a], { seen(X) }."""}),
     "flags of its own": ("a", True, {
-        "main": ':- set_prolog_flag(double_quotes, atom). :- use_module([m, k]). s([X, Y, "c"]) --> n(X), o(Y).',
+        "main": ''':- set_prolog_flag(double_quotes, atom). :- use_module([m, k]).
+            s([X, Y, "c"]) --> n(X), o(Y).''',
         "m": ':- module(m, [n//1]). :- set_prolog_flag(double_quotes, codes). n("a") --> [a].',
         "k": ':- module(k, [o//1]). o(T) --> { string("b") -> T = string ; T = other }.'}),
     "operators of its own": ("a", True, {
@@ -77,11 +82,20 @@ CASES = {
     "expansion of its own": ("b", False, {
         "main": ":- use_module(m). s(X) --> n(X), { w(b) -> true ; true }. w(a).",
         "m": ":- module(m, [n//1]). term_expansion(w(a), w(b)). w(a). n(X) --> [X], { w(X) }."}),
+    "records and dicts": ("a", True, {
+        "main": ":- use_module(m). s(X) --> n(X).",
+        "m": """:- module(m, [n//1]). :- use_module(library(record)). :- record point(x=1).
+            n(X-Y) --> [a], { default_point(P), point_x(P, X), D = _{y: 2}, Y = D.y }."""}),
+    "name made at run time": ("b", False, {
+        "main": ":- use_module(m). s(X) --> n(X). item(ours) --> [b].",
+        "m": """:- module(m, [n//1]). item(theirs) --> [b].
+            n(X) --> { atom_concat(it, em, G) }, call(G, X)."""}),
     "module of a module": ("b", True, {
         "main": ":- use_module(sub/outer). s(X) --> word(X).",
         "sub__outer": ":- module(outer, []). :- reexport(lexer).", "sub__lexer": LEXER}),
     "condition for Prolog": ("b", False, {
-        "main": """:- if(current_module(swish)). :- use_module(absent). :- else. :- use_module(lexer). :- endif.
+        "main": """:- if(current_module(swish)). :- use_module(absent). :- else.
+            :- use_module(lexer). :- endif.
             s(X) --> word(X).""", "lexer": LEXER}),
 }  # fmt: skip
 
@@ -148,7 +162,7 @@ def test_a_goal_does_not_see_private_predicates(files):
         files(main=":- use_module(m). s --> [].", m=":- module(m, []). member(no, _). p(1).")
     )
     assert list(grammar.query("member(X, [1]), m:p(X)")) == [{"X": 1}]
-    with pytest.raises(pydcg.GoalError, match="p'?/1"):
+    with pytest.raises(pydcg.GoalError, match=r"p'?/1"):
         list(grammar.query("p(X)"))
 
 
