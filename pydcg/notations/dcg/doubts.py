@@ -1,20 +1,29 @@
 """Whether running a file's directives could teach Prolog operators that the reader has not seen."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
+from typing import cast
 
 from pydcg.grammar.graph import closure
 from pydcg.grammar.purity import EXPANSIONS
 from pydcg.grammar.rules import Clause, Item
+from pydcg.notations.dcg.directives import is_about_syntax, is_declaration, operators_in
 from pydcg.notations.dcg.imports import LOADERS
 from pydcg.notations.dcg.libraries import is_system_predicate
 from pydcg.notations.dcg.meta_predicates import Modes, system_modes
 from pydcg.notations.dcg.references import References
 from pydcg.notations.dcg.units import Unit, UnlinkableError
-from pydcg.terms.model import Key, Term, key_of, unqualified
+from pydcg.notations.dcg.usage import DECLARING
+from pydcg.terms.model import Key, Term, args_of, key_of, unqualified
 from pydcg.terms.reader import ReadTerm
+from pydcg.terms.syntax import Syntax
 
 _LOADING = LOADERS | {("load_files", 2), ("expects_dialect", 1), ("push_operators", 1)}
+OPERATORS = """
+    findall(op(_P, _T, _N), current_op(_P, _T, _N), Now),
+    findall(op(_P, _T, _N), current_op(_P, _T, system:_N), Standard)
+"""
+"""The goal that asks for them."""
 
 
 class Doubt(IntEnum):
@@ -85,3 +94,22 @@ class Doubts:
 
     def unit_for(self, module: Term, key: Key) -> Unit | None:
         return self._unit
+
+
+def may_run_anything(goal: Term) -> bool:
+    """Whether the goal does more, as the file is read, than declare what is written in it."""
+    key = key_of(goal)
+    if key[0] == "initialization":
+        return args_of(goal)[1:] == ("now",)
+    if key == ("op", 3):
+        return not is_about_syntax(goal)
+    return key in _LOADING or not (key[0] in DECLARING or is_declaration(goal))
+
+
+def learn_operators(answer: Mapping[str, Term], syntax: Syntax) -> None:
+    """Take over what the file has changed in Prolog's operators, given the answer to `OPERATORS`."""
+    now, standard = (set(operators_in(cast(list[Term], answer[name]))) for name in ("Now", "Standard"))
+    for _, kind, name in standard - now:
+        syntax.add_operator(0, kind, name)
+    for operator in sorted(now - standard):
+        syntax.add_operator(*operator)

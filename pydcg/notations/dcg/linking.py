@@ -56,7 +56,7 @@ _DEPENDING_ON_FILE = LOADERS | _keys(
 )
 _MAKING_NAMES = _keys(
     """atom_concat/3 atomic_list_concat/2 atomic_list_concat/3 term_to_atom/2 term_string/2 atom_to_term/3
-    read/1 read/2 read_term/2 read_term/3 read_term_from_atom/3"""
+    read/1 read/2 read_term/2 read_term/3 read_term_from_atom/3 =../2 compound_name_arguments/3"""
 )
 _FILE_FLAGS = ("generate_debug_info", "optimise", "xref")
 _STAND_IN = """
@@ -288,7 +288,7 @@ def _needed(unit: Unit, units: Sequence[Unit]) -> list[Unit]:
 
 def _with_stand_in(items: list[Item], units: list[Unit]) -> list[Item]:
     main, paths = units[0], {unit.path for unit in units}
-    loads = (each for unit in units for each in unit.imports.values() if not each.library or not each.exports)
+    loads = (each for unit in units for each in unit.imports.values() if not each.library)
     if main.name == USER or all(each.exports and each.exports.path in paths for each in loads):
         return items
     read = read_term(_STAND_IN)

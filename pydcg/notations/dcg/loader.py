@@ -17,17 +17,14 @@ from pydcg.notations.dcg.directives import (
     HEADERS,
     change_syntax,
     global_operators,
-    is_about_syntax,
     is_declaration,
     members,
     operator_fault,
-    operators_in,
 )
-from pydcg.notations.dcg.doubts import Doubt, Doubts
+from pydcg.notations.dcg.doubts import OPERATORS, Doubt, Doubts, learn_operators, may_run_anything
 from pydcg.notations.dcg.simple_clauses import SimpleClauses
 from pydcg.notations.dcg.single_sided import SingleSidedRules
 from pydcg.notations.dcg.units import USER, Import, Unit
-from pydcg.notations.dcg.usage import DECLARING
 from pydcg.notations.text import ENCODINGS, read_source
 from pydcg.source import Position, Source
 from pydcg.terms.model import (
@@ -50,10 +47,6 @@ from pydcg.terms.writer import write_canonical, writeq
 MAX_FILE_DEPTH = 50
 MAX_FAULTS = 100
 _REWRITING_LIBRARIES = ("chr",)
-_OPERATORS = """
-    findall(op(_P, _T, _N), current_op(_P, _T, _N), Now),
-    findall(op(_P, _T, _N), current_op(_P, _T, system:_N), Standard)
-"""
 
 
 @dataclass
@@ -136,11 +129,15 @@ class Loader:
     def _next(self, reader: TermReader, single_sided: SingleSidedRules) -> ReadTerm | Diagnostic | None:
         start = reader.offset
         clause = self.arrows.read(reader)
-        if clause and self._is_in_doubt(clause) and self._learn_operators():
-            reader.offset = start
-            clause = self.arrows.read(reader)
+        # A run of directives may declare one operator after another, and needs only one question.
+        is_directive = isinstance(clause, ReadTerm) and is_compound(clause.term, ":-", 1)
+        needed = Doubt.POSSIBLE if isinstance(clause, Diagnostic) else Doubt.CERTAIN
+        if clause and not is_directive and self._files.doubt >= needed:
+            clause = self._with_prologs_operators(clause, reader, start)
         if isinstance(clause, Diagnostic) and (again := single_sided.reread(reader, start)):
             return single_sided.plain(again) if isinstance(again, ReadTerm) else again
+        if isinstance(clause, Diagnostic) and self._doubts.has_hooks():
+            return self._with_prologs_operators(clause, reader, start)
         return clause
 
     def report(self, faults: Iterable[Diagnostic], errors: list[Diagnostic] | None = None) -> None:
@@ -201,24 +198,19 @@ class Loader:
 
     # What only Prolog knows
 
-    def _is_in_doubt(self, clause: ReadTerm | Diagnostic) -> bool:
-        if isinstance(clause, Diagnostic):
-            return bool(self._files.doubt) or self._doubts.has_hooks()
-        # A run of directives may declare one operator after another, and needs only one question.
-        return self._files.doubt is Doubt.CERTAIN and not is_compound(clause.term, ":-", 1)
-
-    def _learn_operators(self) -> bool:
-        answer = self._ask(_OPERATORS)
-        if self is self._files.main:
-            self._files.doubt = Doubt.NONE
-        if not (answer and isinstance(answer["Now"], list) and isinstance(answer["Standard"], list)):
-            return False
-        now, standard = operators_in(answer["Now"]), operators_in(answer["Standard"])
-        for _, kind, name in set(standard).difference(now):
-            self.syntax.add_operator(0, kind, name)
-        for operator in sorted(set(now).difference(standard)):
-            self.syntax.add_operator(*operator)
-        return True
+    def _with_prologs_operators(
+        self, clause: ReadTerm | Diagnostic, reader: TermReader, start: int
+    ) -> ReadTerm | Diagnostic | None:
+        """The clause at `start`, read again. A module cannot ask, so one in doubt is left to Prolog."""
+        if self is not self._files.main:
+            self.unit.linkable &= isinstance(clause, Diagnostic)  # which counts only if it stays a fault
+            return clause
+        self._files.doubt = Doubt.NONE
+        if not (answer := self._ask(OPERATORS)):
+            return clause
+        learn_operators(answer, self.syntax)
+        reader.offset = start
+        return self.arrows.read(reader)
 
     def _ask(self, goal: str) -> Mapping[str, Term] | None:
         """Nothing of a file with faults is run. A module that needs to ask is left to Prolog instead."""
@@ -266,7 +258,7 @@ class Loader:
             for loader in self._files.loaders.values():
                 if loader._open:
                     loader.syntax.add_operator(*operator)
-        if _may_run_anything(plain):
+        if may_run_anything(plain):
             self._doubt(self._doubts.about(plain))
 
     def _goal(self, goal: Term, clause: ReadTerm) -> None:
@@ -415,17 +407,3 @@ def _stands_alone(goal: Term) -> bool:
     if key in imports.LOADERS or key == (CONS, 2):
         return is_ground(goal.args[0])
     return is_declaration(goal) or goal.name in ("op", "module", "encoding", "set_prolog_flag")
-
-
-def _may_run_anything(goal: Term) -> bool:
-    """Whether the goal does more, as the file is read, than declare what is written in it."""
-    key = key_of(goal)
-    if key[0] == "initialization":
-        return args_of(goal)[1:] == ("now",)
-    if key == ("op", 3):
-        return not is_about_syntax(goal)
-    return (
-        key in imports.LOADERS
-        or key == ("load_files", 2)
-        or not (key[0] in DECLARING or is_declaration(goal))
-    )

@@ -81,6 +81,13 @@ def test_scryers_libraries(files):
     assert pydcg.load(main).parse("hi!", start="echo(hi)")
 
 
+def test_scryer_reads_a_file_as_characters(tmp_path):
+    (tmp_path / "input").write_text("ab")
+    grammar = pydcg.loads(DCGS + ":- use_module(library(pio)). s(X) --> seq(X).")
+    found = grammar.query("phrase_from_file(s(X), F)", inputs={"F": str(tmp_path / "input")})
+    assert list(found) == [{"X": ["a", "b"]}]
+
+
 def test_a_branch_for_scryer_changes_nothing():
     text = f':- if(current_prolog_flag(dialect, scryer)). {DCGS} :- endif. s(X) --> "a", {{ X = "b" }}.'
     assert values(pydcg.loads(text), "a") == [pydcg.String("b")]

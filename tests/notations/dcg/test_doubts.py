@@ -95,7 +95,7 @@ def test_a_slip_is_still_reported_once_prolog_has_been_asked():
 def test_asking_prints_nothing(capfd):
     grammar = pydcg.loads(f":- writeln(hello). :- fail. :- maplist(op(700, xfx), [~>]). {RULE}")
     assert capfd.readouterr() == ("", "")
-    assert grammar.parse("a to b") and capfd.readouterr().err.count("hello") == 1
+    assert grammar.parse("a to b") and capfd.readouterr().err.count("hello\n") == 1
 
 
 def test_the_sandbox_checks_what_is_run_in_asking(tmp_path):
@@ -107,4 +107,4 @@ def test_the_sandbox_checks_what_is_run_in_asking(tmp_path):
 
 def test_the_sandbox_lets_prolog_be_asked():
     with pytest.raises(pydcg.GrammarError, match="not an infix operator"):
-        pydcg.loads(f"go(G) :- G = true. :- X = 1, go(_), X > 0, maplist(call, []). {RULE}", sandbox=True)
+        pydcg.loads(f":- use_module(library(absent)). {RULE}", sandbox=True)

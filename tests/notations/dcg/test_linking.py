@@ -144,6 +144,25 @@ def test_left_recursion_in_a_module_ends(files, cut):
     assert shape(parse.tree)[1][3] == ["n", "c"]
 
 
+def test_a_parser_behind_a_lexer_has_subtrees_in_both(files):
+    main = files(
+        main=":- use_module(c). s(X) --> program(X).",
+        c=""":- module(c, [program//1]). :- use_module(tokens).
+            program(X) --> tokens(Ts), { phrase(call_of(X), Ts) }.
+            call_of(call(F)) --> token(F), ['(']. token(F) --> [id(F)].""",
+        tokens=""":- module(tokens, [tokens//1]). :- use_module(library(dcg/basics)).
+            tokens([T|Ts]) --> token(T), !, tokens(Ts). tokens([]) --> [].
+            token('(') --> "(". token(id(N)) --> integer(N).""",
+    )
+    lexed, parsed = pydcg.load(main).parse("1(")[0].tree[0].children
+    assert [node.label for node in (lexed, lexed[0], parsed, parsed[0])] == [
+        "tokens",
+        "token",
+        "call_of",
+        "token",
+    ]
+
+
 def test_what_is_not_exported_is_not_seen(files):
     with pytest.warns(pydcg.GrammarWarning, match="item//1 is not defined"):
         grammar = pydcg.load(files(main=":- use_module(lexer). s(X) --> item(X).", lexer=LEXER))
