@@ -20,6 +20,7 @@ from pydcg.watchdog import Overdue, watched
 Functions: TypeAlias = Mapping[Key, Callable[..., object]]
 
 _END, _HOLDS = object(), object()
+_CONSTANTS = frozenset([str, int, float])
 _TEXT = (str, bytes, bytearray)
 
 
@@ -58,13 +59,16 @@ class Solutions:
     def _call(self, budget: Budget) -> Iterator[object]:
         if self._key not in self._functions:
             raise self._fault("is not one of this grammar's functions")
-        returned = self._run(budget, self._functions[self._key], *map(to_python, args_of(self._goal)))
+        arguments = [to_python(arg) if type(arg) is not str else arg for arg in args_of(self._goal)]
+        returned = self._run(budget, self._functions[self._key], *arguments)
         if returned is None or isinstance(returned, bool):
             self.listed = True
             return iter([_HOLDS] if returned else ())
+        if type(returned) is list or type(returned) is tuple:
+            self.listed = True
+            return iter(returned)
         if not holds_rows(returned):
             raise UsageError(f"{reprlib.repr(returned)} is not a bool, None or an iterable of tuples")
-        self.listed = type(returned) in (list, tuple)
         rows: Iterator[object] = self._run(budget, iter_rows, returned, self._key[1])
         return rows
 
@@ -85,9 +89,12 @@ class Solutions:
     def _solution(self, row: object) -> Term | None:
         if row is _HOLDS:
             return self._goal
+        fact = row_term(self._key, row)
         bindings: Bindings = {}
-        if not unify(self._goal, row_term(self._key, row), bindings):
+        if not unify(self._goal, fact, bindings):
             return None
+        if _CONSTANTS.issuperset(map(type, args_of(fact))):  # the usual row, which is its own instance
+            return fact
         resolved = Resolver(bindings)
         solution = resolved(self._goal)
         if resolved.cycles:
