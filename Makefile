@@ -2,13 +2,15 @@
 
 PYTHON ?= python3
 VENV ?= .venv
+DEBIAN_ROOT ?= /var/tmp/pydcg-debian-13
 BIN := $(VENV)/bin
-APT := $(if $(filter 0,$(shell id -u)),,sudo) env DEBIAN_FRONTEND=noninteractive apt-get -qq
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+APT := $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get -qq
 
 # The tests start many processes, and each would compile every module it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint wheel-check swipl browser
+.PHONY: demo test test-debian lint wheel-check swipl browser
 
 demo: swipl $(VENV)/.installed
 	$(BIN)/pydcg query relatives "the mouse that the cat chased ran"
@@ -17,6 +19,10 @@ demo: swipl $(VENV)/.installed
 
 test: swipl $(VENV)/.installed-test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(PYTEST_ARGS)
+
+# Not part of CI: it builds a whole root file system, and needs to be root.
+test-debian: | $(BIN)/pip
+	$(SUDO) .ci/test-on-debian $(DEBIAN_ROOT) $(BIN)/python $(PYTEST_ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check

@@ -76,7 +76,8 @@ translated(Module, Goal, Other) :-
     Goal =.. [Name|Arguments],
     pydcg_left:translation(Name, OtherName),
     OtherName \== Name,
-    current_predicate(Module:OtherName/_),
+    length([_, _, _, _|Arguments], Arity),
+    current_predicate(Module:OtherName/Arity),
     Other =.. [OtherName|Arguments].
 
 % The library takes an instantiation error as a request to try again with the caller's arguments.
