@@ -16,6 +16,7 @@ from pydcg.installation import prolog_library
 from pydcg.limits import MEGABYTE, Budget
 from pydcg.swipl.module import Module
 
+NOT_NEEDED = shutil.ignore_patterns("doc", "http")
 WHERE = """
 import pydcg, pydcg.installation
 (answer,) = pydcg.loads("t.").query("absolute_file_name(library('lists.pl'), F)")
@@ -57,7 +58,8 @@ def test_the_libraries_are_those_of_the_prolog_that_runs(on_path, tmp_path):
 
 
 def test_an_installation_named_in_the_environment(libswipl, tmp_path):
-    home = shutil.copytree(prolog_library().parent, tmp_path / "home", ignore=shutil.ignore_patterns("doc"))
+    home = tmp_path / "home"
+    shutil.copytree(prolog_library().parent, home, ignore_dangling_symlinks=True, ignore=NOT_NEEDED)
     done = python(WHERE, PATH=str(tmp_path), LIBSWIPL_PATH=libswipl, SWI_HOME_DIR=str(home))
     assert done.stdout.splitlines() == [str(home / "library" / "lists.pl")] * 2
 
