@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,6 +48,37 @@ class Suite:
     @property
     def cases(self) -> list[Case]:
         return [case for entry in self.entries for case in entry]
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """How many of the `good` sentences were `parsed`, and how many of the `bad` ones `rejected`."""
+
+    good: int
+    parsed: int
+    bad: int
+    rejected: int
+
+    @classmethod
+    def of(cls, verdicts: Iterable[tuple[bool, bool]]) -> "Agreement":
+        """Each verdict says whether the sentence is good, and whether the grammar agreed."""
+        counts = Counter(verdicts)
+        parsed, rejected = counts[True, True], counts[False, True]
+        return cls(parsed + counts[True, False], parsed, rejected + counts[False, False], rejected)
+
+    @property
+    def correlation(self) -> float:
+        """Matthews's: 1 is perfect and 0 is chance. By convention it is 0 if either side never varies."""
+        missed, let_in = self.good - self.parsed, self.bad - self.rejected
+        spread = self.good * self.bad * (self.parsed + let_in) * (self.rejected + missed)
+        return (self.parsed * self.rejected - missed * let_in) / math.sqrt(spread) if spread else 0.0
+
+    def __str__(self) -> str:
+        rejected = f"{self.rejected / self.bad:.1%} of {self.bad} bad rejected" if self.bad else ""
+        parsed = f"{self.parsed / self.good:.1%} of {self.good} good parsed" if self.good else ""
+        if parsed and rejected:
+            return f"{parsed}, {rejected}, Matthews correlation {self.correlation:.2f}"
+        return parsed or rejected
 
 
 def read_suite(path: str | Path) -> Suite:

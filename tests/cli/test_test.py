@@ -45,3 +45,16 @@ def test_an_error_is_not_a_rejection(tmp_path):
     done = run("test", "arithmetic", "a.suite")
     assert done.status == 2
     assert done.out.endswith("1 passed, 1 failed\n")
+
+
+def test_starred_sentences_bring_shares_and_a_correlation(tmp_path):
+    good = ["we died", "he dies", "9: they died", "us died"]  # a wrong count is still the right verdict
+    (tmp_path / "a.suite").write_text("\n".join([*good, "* them died", "* Ann died"]))
+    (tmp_path / "b.suite").write_text("we died\n")
+    assert run("test", "agreement", "a.suite", "b.suite", "--quiet").out.splitlines() == [
+        "a.suite: 75.0% of 4 good parsed, 50.0% of 2 bad rejected, Matthews correlation 0.25",
+        "a.suite: 3 passed, 3 failed",
+        "b.suite: 1 passed, 0 failed",
+        "total: 80.0% of 5 good parsed, 50.0% of 2 bad rejected, Matthews correlation 0.30",
+        "total: 4 passed, 3 failed",
+    ]

@@ -1,9 +1,11 @@
 import math
+import random
+import statistics
 
 import pytest
 
 from pydcg.errors import GrammarError, UsageError
-from pydcg.tools.suite import read_suite
+from pydcg.tools.suite import Agreement, read_suite
 
 
 @pytest.fixture
@@ -55,3 +57,15 @@ def test_a_third_column_is_located(read):
 def test_an_empty_suite_cannot_pass(read):
     with pytest.raises(UsageError, match="no sentences"):
         read("# nothing yet\n")
+
+
+def test_the_matthews_correlation_is_pearsons_on_the_verdicts():
+    chooser = random.Random(3)
+    verdicts = [(chooser.random() < 0.7, chooser.random() < 0.8) for _ in range(200)]
+    judged, accepted = [good for good, _ in verdicts], [good == agrees for good, agrees in verdicts]
+    assert Agreement.of(verdicts).correlation == pytest.approx(statistics.correlation(judged, accepted))
+
+
+def test_a_correlation_needs_both_kinds_of_sentence_and_of_verdict():
+    assert Agreement.of([(True, True), (False, False)]).correlation == 0
+    assert str(Agreement.of([(False, True), (False, False)])) == "50.0% of 2 bad rejected"
