@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import ours, peers, workloads
+from benchmarks import ours, peers, predicates, treebank, workloads
 from benchmarks.row import Contender, Row, both
 from benchmarks.workloads import Corpus
 
 
 def _counting(title: str, make: Callable[[], Corpus], peer: str, prolog: float, chart: float) -> Row:
     contenders = {peer: partial(peers.nltk_charts, make), **both(ours.corpus_counts, make)}
-    public = make is not workloads.treebank
-    return Row(title, contenders, {"prolog": prolog, "chart": chart}, needs_data=public, slow_peer=True)
+    return Row(title, contenders, {"prolog": prolog, "chart": chart}, needs_data=True, slow_peer=True)
 
 
 def _loading(title: str, make: Callable[[int], Corpus], size: int) -> Row:
@@ -30,10 +29,8 @@ UNTARGETED: dict[str, float | None] = {"prolog": None, "chart": None}
 SMALL = (str(workloads.GRAMMARS / "attachment.pl"), workloads.attachment_sentence(1))
 
 ROWS = {
-    "atis": _counting("ATIS, 98 sentences, count", workloads.atis, LEFT_CORNER, 10, 50),
-    "treebank": _counting(
-        "Generated 8,000-rule grammar, 100 sentences", workloads.treebank, LEFT_CORNER, 10, 50
-    ),
+    "atis": _counting("ATIS, 98 sentences, count", workloads.atis, LEFT_CORNER, 25, 100),
+    "commandtalk": _counting("CommandTalk, 81 sentences, count", workloads.commandtalk, LEFT_CORNER, 12, 70),
     "alvey": _counting(
         "Alvey, every tenth sentence, count",
         partial(workloads.alvey, 10),
@@ -82,4 +79,6 @@ ROWS = {
     "english-cold": Row(
         "`english`, whole process", both(ours.whole_process, "english", "Who did Kim see?"), UNTARGETED, 0
     ),
+    **treebank.ROWS,
+    **predicates.ROWS,
 }

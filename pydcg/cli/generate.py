@@ -8,6 +8,7 @@ from pydcg.cli.options import (
     GrammarArgument,
     MemoryOption,
     SandboxOption,
+    SkipBadClausesOption,
     StartOption,
     TimeoutOption,
     TokenMode,
@@ -53,6 +54,7 @@ def command(
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
     memory: MemoryOption = DEFAULT_MEMORY,
     sandbox: SandboxOption = False,
+    skip_bad_clauses: SkipBadClausesOption = False,
 ) -> None:
     """Print a grammar's sentences, one a line.
 
@@ -65,7 +67,7 @@ def command(
     """
     if prefix is not None and (random or seed is not None or max_length is not None):
         raise UsageError("--complete lists words, so it cannot go with --random, --seed or --max-length")
-    grammar, start = load_grammar(name), start and from_argument(start)
+    grammar, start = load_grammar(name, sandbox, skip_bad_clauses), start and from_argument(start)
     if prefix is None:
         lines = grammar.generate(
             start,

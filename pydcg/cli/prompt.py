@@ -169,7 +169,8 @@ class Prompt:
 
     def _reload(self, _: str) -> None:
         # If loading fails the stamps stay stale, so the old rules never answer for the new file.
-        self.grammar = load_grammar(str(self._path))
+        reading = self.grammar.program.reading
+        self.grammar = load_grammar(str(self._path), reading.sandbox, reading.skip_bad_clauses)
         self._stamps = self._read_stamps()
         report(f"reloaded {self._path}")
 

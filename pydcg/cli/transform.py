@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pydcg.cli.options import GrammarArgument, load_grammar
+from pydcg.cli.options import GrammarArgument, SkipBadClausesOption, load_grammar
 from pydcg.cli.output import report
 from pydcg.errors import UsageError
 from pydcg.grammar.left_corner_transform import remove_left_recursion
@@ -38,6 +38,7 @@ def command(
     to: Annotated[
         Target | None, typer.Option(help="Write a plain DCG, with features as positional arguments.")
     ] = None,
+    skip_bad_clauses: SkipBadClausesOption = False,
 ) -> None:
     """Print a grammar in another form, which loads again.
 
@@ -52,13 +53,15 @@ def command(
         raise UsageError("say what to do: --gap-features, --slash, --remove-left-recursion or --to dcg")
     if gap_features and slash:
         raise UsageError("--gap-features and --slash are two ways to pass gaps: choose one")
-    program = load_grammar(name).program
+    program = load_grammar(name, skip_bad_clauses=skip_bad_clauses).program
     if program.formalism:
         raise UsageError(
             f"{name} is a grammar for the {program.formalism.parser} parser, and has no rules to rewrite"
         )
     if any(isinstance(item, Rule) and item.probability is not None for item in program.items):
         report("warning: a DCG has no probabilities, so they are left out")
+    if program.functions:
+        raise UsageError(f"{name} has meanings, which NLTK works out and a DCG cannot")
     comments = []
     if gap_features:
         program = with_gap_features(_as_read(program))
@@ -90,4 +93,4 @@ def _as_read(program: Program) -> Program:
         return program
     if program.source.notation.family == "nltk":
         raise UsageError("an NLTK feature grammar passes its gaps with its own / categories; try --to dcg")
-    return dcg.read(program.source)
+    return dcg.read(program.source, reading=program.reading)

@@ -1,6 +1,7 @@
 """What a picture leaves out so that it can be read: the ends of long terms, and the spelling of words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from pydcg.results.tree import Tree
@@ -25,7 +26,7 @@ def abridged(term: Term) -> Term:
                 return ELLIPSIS
             return Compound(part.name, tuple(map(copy, part.args[:MOST_SUBTERMS])))
         if isinstance(part, String):
-            return String(part.text[:LONGEST_ARGUMENT])
+            return replace(part, text=part.text[:LONGEST_ARGUMENT])
         return part[:LONGEST_ARGUMENT] if isinstance(part, str) else part
 
     return copy(term)
@@ -41,7 +42,7 @@ class Runs:
     def __init__(self, tree: Tree) -> None:
         self._spelling: set[int] = set()
         for node in reversed(list(tree.subtrees())):
-            if self._spells(node):
+            if node.origin.characters and self._spells(node):
                 self._spelling.add(id(node))
 
     def _spells(self, node: Tree) -> bool:
@@ -55,6 +56,9 @@ class Runs:
         )
 
     def children(self, node: Tree) -> Iterator[Tree | Term]:
+        if not node.origin.characters:
+            yield from node.children
+            return
         if id(node) in self._spelling:
             yield "".join(map(str, node.leaves()))
             return

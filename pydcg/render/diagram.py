@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from pydcg.limits import Budget
@@ -12,8 +12,10 @@ from pydcg.render.text import printable, shorten
 from pydcg.results.parse import Parse
 from pydcg.results.probability import probability_text
 from pydcg.results.tree import Tree
-from pydcg.terms.features.one_line import are_features, feature_text
-from pydcg.terms.model import Term, Var
+from pydcg.terms.convert import from_python
+from pydcg.terms.features.meaning import Meaning
+from pydcg.terms.features.one_line import are_features, category_text, feature_text
+from pydcg.terms.model import Term, Var, subterms
 from pydcg.terms.syntax import ARGUMENT_PRIORITY
 from pydcg.terms.writer import writeq
 
@@ -30,15 +32,26 @@ class TermWriter:
     def __init__(self, parse: Parse) -> None:
         self._parse = parse
         self._names: dict[Var, str] = {}
-        self.bindings = {name: self.term(value) for name, value in parse.bindings.items()}
+        self.bindings = {name: self._binding(value) for name, value in parse.bindings.items()}
         self.constraints = [self.term(goal) for goal in parse.constraints]
 
     def term(self, term: Term, priority: int = 1200) -> str:
         return writeq(term, self._parse.syntax, names=self._names, priority=priority)
 
+    def _binding(self, value: Term) -> str:
+        if isinstance(value, Meaning):
+            return value.text
+        is_structure = isinstance(value, list) and are_features(value)
+        if is_structure and any(isinstance(part, Meaning) for part in subterms(value)):
+            return category_text(from_python(value), self._argument)
+        return self.term(value)
+
+    def _argument(self, term: Term) -> str:
+        return term.written if isinstance(term, Meaning) else self.term(term, ARGUMENT_PRIORITY)
+
     def arguments(self, tree: Tree) -> list[str]:
         """A node's arguments for a picture, long ones shortened."""
-        args, write = list(map(abridged, tree._args)), partial(self.term, priority=ARGUMENT_PRIORITY)
+        args, write = list(map(abridged, tree._args)), self._argument
         texts = (feature_text(arg, write) for arg in args) if are_features(args) else map(write, args)
         return [shorten(printable(text), LONGEST_ARGUMENT) for text in texts]
 
@@ -112,7 +125,7 @@ class Diagram:
 
     def __init__(self, tree: Tree, labels: TermWriter, args: bool, budget: Budget) -> None:
         self.nodes: list[Node] = []
-        children = Runs(tree).children if tree.origin.characters else iter
+        children = Runs(tree).children
         pending: list[tuple[Tree | Term, Node | None]] = [(tree, None)]
         while pending:
             budget.tick()

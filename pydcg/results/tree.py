@@ -6,7 +6,8 @@ from types import ModuleType
 from typing import Any, NamedTuple, overload
 
 from pydcg.errors import UsageError
-from pydcg.terms.convert import to_python, variants
+from pydcg.terms.convert import from_python, to_python, variants
+from pydcg.terms.features.meaning import NltkValues
 from pydcg.terms.features.structure import FeatureStructure
 from pydcg.terms.model import Compound, Term, args_of
 from pydcg.terms.syntax import Syntax
@@ -117,16 +118,22 @@ class Tree:
     def leaves(self) -> list[Term]:
         return [node for node in self._preorder() if not isinstance(node, Tree)]
 
-    def to_nltk(self) -> Any:
-        """The same labels and words as an `nltk.Tree`."""
+    def to_nltk(self, features: bool = False) -> Any:
+        """As an `nltk.Tree`. With `features`, its labels are `FeatStructNonterminal`s."""
         try:
             from nltk import Tree as NltkTree
         except ImportError:
             raise UsageError("to_nltk() needs NLTK: pip install nltk") from None
+        values = NltkValues()
         built: list[Any] = []
         for node in reversed(list(self._preorder())):
             if isinstance(node, Tree):
-                built.append(NltkTree(node.label, [built.pop() for _ in node.children]))
+                label = (
+                    values.category(node.label, tuple(map(from_python, node._args)))
+                    if features
+                    else node.label
+                )
+                built.append(NltkTree(label, [built.pop() for _ in node.children]))
             else:
                 built.append(str(node))
         return built[0]

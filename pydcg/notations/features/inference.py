@@ -114,6 +114,10 @@ class _Designer:
         self._classes = survey.classes()
         self._taken = set(survey.functors)
         self._bare_names = bare_names
+        if not bare_names:  # then `B[]` must not be written as the atom `B` that it can meet
+            self._taken |= {
+                (name, 0) for each in self._classes for name in each.structures if name in each.atoms
+            }
         self._names = {name for each in self._classes for name in each.structures if name}
         features: dict[str, dict[str, None]] = {}
         for each in self._classes:

@@ -5,16 +5,20 @@ First how they are written, then what they mean where that goes beyond plain uni
 
 import re
 from collections.abc import Callable, Hashable
+from functools import partial
 
 from pydcg.errors import Diagnostic, GrammarError
 from pydcg.grammar.program import Program, Start
-from pydcg.grammar.rewriting import Role, terms_of
+from pydcg.grammar.rewriting import rewrite_body, terms_of
 from pydcg.grammar.rules import NonTerminal, Rule
 from pydcg.notations.features.codec import Encoder, FeatureCodec
 from pydcg.notations.features.gaps import link_gaps
 from pydcg.notations.features.inference import encode_features
+from pydcg.notations.nltk.logic import CONCAT, UNION, Logic, is_computed
+from pydcg.notations.nltk.meanings import MeaningCodec, Meanings, with_meanings
 from pydcg.source import Position, Source
 from pydcg.terms.features.avm import CATEGORY, MINUS, PLUS, Avm, signature
+from pydcg.terms.features.meaning import SET, TUPLE
 from pydcg.terms.model import Compound, String, Term, Var, is_ground, make_list, variables
 from pydcg.terms.trampoline import Recursion, run
 from pydcg.terms.unify import Bindings
@@ -27,9 +31,10 @@ _SIMPLE_FEATURE = re.compile(rf"\s*(?:[+-]{_NAME}|{_NAME}\s*=\s*\??\w+)\s*,")
 _FEATURE = re.compile(rf"\s*([+-]?)({_NAME})\s*")
 _REFERENCE = re.compile(r"\s*->\s*\((\d+)\)")
 _ATOMIC = re.compile(
-    r"""\?[A-Za-z_]\w*|[uU]?[rR]?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")|-?\d+|[^\W\d]\w*""",
+    r"""\?[A-Za-z_]\w*|[uU]?[rR]?(?:'''.*?'''|"{3}.*?"{3}|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")|-?\d+|[^\W\d]\w*""",
 )
 _OWN_SLASH = re.compile(r"slash(?<=[\[,\s+-]slash)\s*[=,\]]")
+_LOGIC = re.compile(r"<(.*?)(?<!-)>")
 _SPACE = re.compile(r"\s*")
 _CONSTANTS = {"True": PLUS, "False": MINUS, "None": "None"}
 
@@ -37,7 +42,8 @@ _CONSTANTS = {"True": PLUS, "False": MINUS, "None": "None"}
 class CategoryReader:
     """Reads the categories of a grammar line by line. Those of one line share their variables."""
 
-    def __init__(self, grammar: str, locate: Callable[[int], Position]) -> None:
+    def __init__(self, grammar: str, locate: Callable[[int], Position], logic: Logic | None = None) -> None:
+        self.logic = logic or Logic(grammar)
         self.slash = "*slash*" if _OWN_SLASH.search(grammar) else "slash"
         """The feature that `/` sets."""
         self._grammar = grammar
@@ -107,7 +113,7 @@ class CategoryReader:
         if name or _FEATURES.match(self._text, self.offset):
             structure = yield from self._features(name, bool(bracket))
         else:
-            structure = make_list((yield from self._sequence("]")))
+            structure = make_list((yield from self._sequence("]"))[0])
         if tag:
             self._tags[tag] = structure
         return structure
@@ -173,8 +179,6 @@ class CategoryReader:
     def _separator(self, closing: str) -> None:
         if self._take(",") or self._text.startswith(closing, self.offset):
             return
-        if self._text.startswith("+", self.offset) and closing != "]":
-            raise self._fault("concatenation with + is not supported")
         unfinished = self._text[self.offset - 1].isalnum() and self.offset < len(self._text)
         hint = "A value such as 3sg or non-past needs quotes." if unfinished else ""
         raise self._fault(f"expected a comma or {closing}", hint)
@@ -195,55 +199,75 @@ class CategoryReader:
             return (yield from self._structure())
         if match := self._match(_ATOMIC):
             return self._atomic(match[0], start)
-        if self._take("("):
-            return Compound("tuple", (make_list((yield from self._sequence(")"))),))
-        if self._take("{"):
-            # NLTK's sets match only equal sets, unlike our value sets.
-            members = yield from self._sequence("}")
-            if not is_ground(members):
-                self.offset = start
-                raise self._fault("a set with variables is not supported")
-            return Compound("set", (make_list(sorted(set(members), key=str)),))
-        if self._text.startswith("<", start):
-            hint = "build meanings as Prolog terms in a DCG instead"
-            raise self._fault("logic expressions such as SEM=<...> are not supported", hint)
-        raise self._fault("expected a value")
+        for opening, closing in ("()", "{}"):
+            if self._take(opening):
+                members, joined = yield from self._sequence(closing)
+                return sequence(self.logic, opening == "{", joined, members, self._locate(start))
+        if match := self._match(_LOGIC):
+            return self.logic.read(match[1], self._variable, self._locate(start))
+        unclosed = self._text.startswith("<", start)
+        raise self._fault("this logic expression has no closing >" if unclosed else "expected a value")
 
-    def _sequence(self, closing: str) -> Recursion[list[Term]]:
+    def _sequence(self, closing: str) -> Recursion[tuple[list[Term], bool]]:
+        """The values, and whether `+` joins them."""
         values: list[Term] = []
+        joined = False
         self._take("/")  # (/) and {/} are empty
         while not self._take(closing):
             shared = self._reference()
             values.append((yield self._value()) if shared is None else shared)
-            self._separator(closing)
-        return values
+            if closing != "]" and self._take("+"):
+                joined = True
+            else:
+                self._separator(closing)
+        return values, joined
 
     def _atomic(self, text: str, start: int) -> Term:
         if text[0] == "?":
             return self._variable(text[1:])
         try:
             if text[-1] in "'\"":
-                return _quoted(text)
+                return quoted(_unquoted(text))
             return int(text) if text[0] == "-" or text[0].isdigit() else _CONSTANTS.get(text, text)
         except (SyntaxError, ValueError):
             self.offset = start
             raise self._fault("this value cannot be read") from None
 
 
-def _quoted(literal: str) -> Term:
-    """A quoted value equals the unquoted one, but never a boolean or None."""
+def _unquoted(literal: str) -> str:
     import warnings
     from ast import literal_eval
 
     with warnings.catch_warnings(action="ignore"):
         text: str = literal_eval(literal)
+    return text
+
+
+def quoted(text: str) -> Term:
+    """A quoted value equals the unquoted one, but never a boolean or None."""
     return String(text) if text in _CONSTANTS.values() else text
 
 
-def compile_features(source: Source, rules: list[Rule], start: Start, slash: str) -> Program:
-    program = link_gaps(Program(source, [*_distinct(rules)], start=start), slash)
+def sequence(logic: Logic, is_set: bool, joined: bool, members: list[Term], position: Position) -> Term:
+    """A tuple or set; if `joined`, a concatenation or union. Unlike our value sets, sets must be equal."""
+    if is_set and is_ground(members):
+        members = sorted(set(members), key=str)
+    name = (UNION if is_set else CONCAT) if joined else SET if is_set else TUPLE
+    term = Compound(name, (make_list(members),))
+    if is_computed(term):
+        logic.require(position)
+    return term
+
+
+def compile_features(source: Source, rules: list[Rule], start: Start, reader: CategoryReader) -> Program:
+    rules = _distinct(rules)
+    meanings = Meanings(reader.logic, rules, start) if reader.logic.used else None
+    if meanings:
+        rules, start = meanings.rules(), meanings.start(start)
+    program = link_gaps(Program(source, [*rules], start=start), reader.slash)
     # A category without a slash has none, rather than any.
-    return encode_features(program, {slash: MINUS}, None)
+    program = encode_features(program, {reader.slash: MINUS}, None)
+    return with_meanings(program, meanings) if meanings else program
 
 
 def read_start(program: Program, text: str) -> Start | None:
@@ -252,7 +276,10 @@ def read_start(program: Program, text: str) -> Start | None:
         return None
     text = text.strip()
     source = Source("<start>", text)
-    reader = CategoryReader(program.source.text, lambda offset: Position(source, offset))
+    meanings = codec.meanings if isinstance(codec, MeaningCodec) else None
+    reader = CategoryReader(
+        program.source.text, partial(Position, source), meanings.logic if meanings else None
+    )
     reader.begin(text)
     categories = []
     try:
@@ -264,9 +291,9 @@ def read_start(program: Program, text: str) -> Start | None:
         return None
     if not all(category.name in codec.categories for category in categories):
         return None
-    encode = Encoder(codec)
-    body = tuple(NonTerminal(encode(category, Role.CATEGORY)) for category in categories)
-    return Start(body, reader.variables) if body else None
+    start = Start(tuple(map(NonTerminal, categories)), reader.variables)
+    start = meanings.start(start) if meanings else start
+    return Start(rewrite_body(start.body, Encoder(codec)), start.variables) if categories else None
 
 
 def _distinct(rules: list[Rule]) -> list[Rule]:

@@ -1,8 +1,9 @@
 """NLTK's grammar files: context-free (.cfg), probabilistic (.pcfg) and with features (.fcfg)."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from pydcg.errors import Diagnostic, GrammarError, nearest
 from pydcg.grammar.program import Program, Start
@@ -10,22 +11,32 @@ from pydcg.grammar.rules import Item, NonTerminal, Rule, Terminal
 from pydcg.source import Notation, Position, Source
 from pydcg.terms.model import Term, key_of
 
+if TYPE_CHECKING:
+    from pydcg.notations.nltk.objects import SymbolReader
+
 PROBABILITY_MARGIN = 0.01  # as in NLTK
 MOST_LISTED = 8
 _PLAIN_CATEGORY = re.compile(r"([\w/][\w/^<>-]*)\s*")
 _ARROW = re.compile(r"\s*->\s*")
 _DIRECTIVE = re.compile(r"%\s*start\s+")
-_PUNCTUATION = re.compile(r"""(?:"([^"]*)"|'([^']*)'|(\|)|\[([\d.]+)\])\s*""")
+_PUNCTUATION = re.compile(r"""(?:"([^"]*)"|'([^']*)'|(\|)|\[([\d.]+(?:[eE][-+]?\d+)?)\])\s*""")
 _QUOTED_OR_COMMENT = re.compile(r""""[^"\n]*"|'[^'\n]*'|#.*""")
-_PROBABILITY = re.compile(r"\[[\d.]+\]")
+_PROBABILITY = re.compile(r"\[[\d.]+(?:[eE][-+]?\d+)?\]")
+_PENN_MOTHER = re.compile(
+    r"""^[ \t]*(?![\w/][\w/^<>-]*\s)(''|#(?= -> ['"])|[^\s'"#%|\[‘’“”][^\s\[]*)[ \t]+->""", re.M
+)
+"""A treebank's label: `PRP$`, `,`, `''`. It must have rules, so that a stray comma stays an error."""
+_LABEL = re.compile(r"(\S+)\s*")
+_HEADING = re.compile(r"Grammar with \d+ productions \(start state = (.*)\)")
 
 
 def read(source: Source, *more: Source) -> Program:
     text = "\n".join(each.text for each in (source, *more))
-    kind = _kind(source.notation, text)
-    reader = _FcfgReader(source, text) if kind == "fcfg" else _CfgReader(source, probabilistic=kind == "pcfg")
+    kind = source.notation.name if type(source) is not Source else _kind(source.notation, text)
+    reader = _FcfgReader(source, text) if kind == "fcfg" else _CfgReader(source, text, kind == "pcfg")
     faults: list[Diagnostic] = []
-    for place, line in chain.from_iterable(map(_lines, (source, *more))):
+    texts = more if reader.read_objects(source) else (source, *more)
+    for place, line in chain.from_iterable(_lines(each, reader.labels) for each in texts):
         try:
             reader.read_line(place, line)
         except GrammarError as error:
@@ -78,7 +89,7 @@ def _kind(notation: Notation, text: str) -> str:
     return "pcfg" if _PROBABILITY.search(bare) else "fcfg" if "[" in bare or "?" in bare else "cfg"
 
 
-def _lines(source: Source) -> Iterator[tuple[Position, str]]:
+def _lines(source: Source, labels: Collection[str]) -> Iterator[tuple[Position, str]]:
     """Each line that is not blank or a comment, with its place. A final backslash joins two lines."""
     offset, begun = 0, ""
     for line in [*source.text.split("\n"), ""]:
@@ -88,15 +99,16 @@ def _lines(source: Source) -> Iterator[tuple[Position, str]]:
         begun = ""
         if content.endswith("\\") and content[0] != "#":
             begun = content[:-1].ljust(len(whole) + 1)
-        elif content and content[0] != "#":
+        elif content and (content[0] != "#" or ("#" in labels and _PENN_MOTHER.match(content))):
             yield Position(source, offset - 1 - len(whole)), content
 
 
 class _CfgReader:
     """Reads lines into rules, for grammars whose categories are plain names."""
 
-    def __init__(self, source: Source, probabilistic: bool = False) -> None:
+    def __init__(self, source: Source, text: str = "", probabilistic: bool = False) -> None:
         self.rules: list[Rule] = []
+        self.labels = set(_PENN_MOTHER.findall(text))
         self._source = source
         self._probabilistic = probabilistic
         self.start: NonTerminal | None = None
@@ -111,13 +123,40 @@ class _CfgReader:
         return GrammarError(Diagnostic(self._position(column), message, hint))
 
     def _category(self, column: int) -> tuple[Term, int]:
-        match = _PLAIN_CATEGORY.match(self._line, column)
+        match = self._penn_label(column) or _PLAIN_CATEGORY.match(self._line, column)
         if not match:
             raise self._fault(column, "expected a category or a quoted word")
         return match[1], match.end()
 
-    def read_line(self, place: Position, line: str) -> None:
+    def _penn_label(self, column: int) -> re.Match[str] | None:
+        match = _LABEL.match(self._line, column) if self.labels else None
+        return match if match and match[1] in self.labels else None
+
+    def read_objects(self, source: Source) -> bool:
+        """Take the rules of an NLTK object, if that is what the source is."""
+        if type(source) is Source:
+            return False
+        from pydcg.notations.nltk.objects import ObjectSource
+
+        assert isinstance(source, ObjectSource)
+        symbols = self._symbol_reader()
+        self.rules += source.rules(symbols)
+        symbols.begin()
+        self.start = NonTerminal(symbols.category(source.start, self._place), self._place)
+        return True
+
+    def _symbol_reader(self) -> "SymbolReader":
+        from pydcg.notations.nltk.objects import SymbolReader
+
+        return SymbolReader()
+
+    def _begin(self, place: Position, line: str) -> None:
         self._place, self._line = place, line
+
+    def read_line(self, place: Position, line: str) -> None:
+        if not self.rules and (heading := _HEADING.fullmatch(line)):  # as NLTK prints a grammar
+            line = f"%start {heading[1]}"
+        self._begin(place, line)
         if line[0] == "%":
             self._read_directive()
             return
@@ -146,10 +185,10 @@ class _CfgReader:
         line = self._line
         body: list[Terminal | NonTerminal] = []
         probability = unstated = 0.0 if self._probabilistic else None
-        while column < len(line) and line[column] != "#":
-            match = _PUNCTUATION.match(line, column)
+        while column < len(line) and ((penn := self._penn_label(column)) or line[column] != "#"):
+            match = None if penn else _PUNCTUATION.match(line, column)
             if not match:
-                category, end = self._daughter(column)
+                category, end = (penn[1], penn.end()) if penn else self._daughter(column)
                 body.append(NonTerminal(category, self._position(column)))
             elif match[3]:
                 yield body, probability
@@ -171,7 +210,7 @@ class _CfgReader:
     def _probability(self, text: str, column: int) -> float:
         if not self._probabilistic:
             raise self._fault(column, "a grammar with features cannot have probabilities")
-        if text.count(".") > 1 or text == "." or float(text) > 1:
+        if text.count(".") > 1 or not text.strip(".")[:1].isdigit() or float(text) > 1:
             raise self._fault(column, f"{text} is not a probability between 0 and 1")
         return float(text)
 
@@ -215,9 +254,14 @@ class _FcfgReader(_CfgReader):
         super().__init__(source)
         self._categories = CategoryReader(text, self._position)
 
-    def read_line(self, place: Position, line: str) -> None:
+    def _begin(self, place: Position, line: str) -> None:
         self._categories.begin(line)
-        super().read_line(place, line)
+        super()._begin(place, line)
+
+    def _symbol_reader(self) -> "SymbolReader":
+        from pydcg.notations.nltk.objects import StructureReader
+
+        return StructureReader(self._categories.logic, self._categories.slash)
 
     def _category(self, column: int) -> tuple[Term, int]:
         return self._categories.category(column), self._categories.offset
@@ -225,4 +269,4 @@ class _FcfgReader(_CfgReader):
     def program(self) -> Program:
         from pydcg.notations.nltk.categories import compile_features
 
-        return compile_features(self._source, self.rules, self._starting(), self._categories.slash)
+        return compile_features(self._source, self.rules, self._starting(), self._categories)

@@ -194,8 +194,8 @@ def test_probabilities(parser):
 @pytest.mark.parametrize(
     ("notation", "text", "place", "message"),
     [
-        ("fcfg", "S -> A\nA[SEM=<\\x.bark(x)>] -> 'a'", (2, 7), "logic expressions .* not supported"),
-        ("fcfg", "S[SEM=(?a + ?b)] -> 'a'", (1, 11), r"concatenation with \+ is not supported"),
+        ("fcfg", "S -> A\nA[SEM=<\\x.bark(x>] -> 'a'", (2, 7), "logic expression cannot be read"),
+        ("fcfg", "S[SEM=<a -> b] -> 'a'", (1, 7), "no closing >"),
         ("fcfg", "S -> ?x 'and' ?x", (1, 6), "variable .* not supported"),
         ("fcfg", "S[F=(1)[G->(1)]] -> 'a'", (1, 10), "contain itself"),
         ("fcfg", "S[F->(2)] -> 'a'", (1, 4), "not defined"),
