@@ -237,8 +237,9 @@ reader(_, Reader, Reader).
 caller(Frame, Parent, Indicator) :-
     prolog_frame_attribute(Frame, parent, Parent),
     (   prolog_frame_attribute(Parent, clause, Clause),
-        clause_property(Clause, predicate(Found))
-    ->  Indicator = Found
+        clause_property(Clause, predicate(_:Predicate)),    % its module is wrong where an import is overridden
+        clause_property(Clause, module(Module))
+    ->  Indicator = Module:Predicate
     ;   Indicator = system:call/1
     ).
 
