@@ -1,5 +1,6 @@
 :- module(pydcg_long,
           [ sparing/2,                  % :Goal, -Answer
+            reserve/1,                  % +Packed
             roomy/0,
             item/1,                     % :Goal
             literal/3                   % +Body, ?S, -Tokens
@@ -31,13 +32,33 @@ sparing(Goal, Answer) :-
     b_setval('$pydcg_reruns', 2),
     call(Goal, Answer).
 
+%!  reserve(+Packed) is det.
+%
+%   Grow the stacks for a long text in one step, while they are empty: doubling them when they are full
+%   takes as long as the parse. Memory that is never written to costs nothing.
+
+reserve(Packed) :-
+    arg(1, Packed, Text),
+    string(Text),
+    string_length(Text, Length),
+    Length > 20 000,
+    !,
+    current_prolog_flag(stack_limit, Bytes),
+    Cells is min(Length, Bytes//512),
+    Sizes = [global-10, local-2, trail-2],
+    findall(Stack-Old, ( '$member'(Stack-_, Sizes), prolog_stack_property(Stack, min_free(Old)) ), Olds),
+    forall('$member'(Stack-Share, Sizes), ( Free is Cells*Share, set_prolog_stack(Stack, min_free(Free)) )),
+    garbage_collect,
+    forall('$member'(Stack-Old, Olds), set_prolog_stack(Stack, min_free(Old))).
+reserve(_).
+
 %!  roomy is semidet.
 %
-%   The local stack holds less than two million words.
+%   The local stack holds less than a quarter of a million words.
 
 roomy :-
     prolog_current_frame(Frame),
-    Frame < 2 000 000.
+    Frame < 250 000.
 
 %!  item(:Goal) is nondet.
 %
@@ -50,19 +71,26 @@ item(Goal) :-
     !,
     nb_getval('$pydcg_parses', Parses),
     State = state(none),
-    (   prolog_current_choice(Before),
-        call(Goal),
-        prolog_current_choice(After),
-        (   Before == After
+    (   first_solution(Goal, Left),
+        (   Left == none
         ->  !
-        ;   prolog_cut_to(Before),
-            nb_setarg(1, State, more)
+        ;   nb_setarg(1, State, more)
         )
     ;   arg(1, State, more),
         later_solution(Goal, Reruns, Parses)
     ).
 item(Goal) :-
     call(Goal).
+
+first_solution(Goal, Left) :-
+    prolog_current_choice(Before),
+    call(Goal),
+    prolog_current_choice(After),
+    !,
+    (   Before == After
+    ->  Left = none
+    ;   Left = some
+    ).
 
 %   On the way to the first solution the count of parses is what it was then, since pydcg_left reads it.
 

@@ -10,7 +10,7 @@
 :- use_module(pydcg_calls, []).
 :- use_module(pydcg_cursors).
 :- use_module(pydcg_higher, []).
-:- use_module(pydcg_long, []).
+:- use_module(pydcg_long, [reserve/1]).
 :- use_module(pydcg_terms).
 :- use_module(pydcg_trees).
 
@@ -25,8 +25,7 @@ pydcg_left: the number of parses so far, and whether one of them could have gone
 %   Answer is `Steps Codes Terms` for each parse, then `cycle` if there was one, then `Steps`.
 
 parse(Module, start(Tokens, Variables, Events, Goal), Packed, Sandboxed, Answer) :-
-    (   tokens(Packed, Tokens),
-        begin,
+    (   begin(Packed, Tokens),
         call(Module:Goal),
         tally,
         steps(Steps),
@@ -43,8 +42,7 @@ parse(Module, start(Tokens, Variables, Events, Goal), Packed, Sandboxed, Answer)
 %   shows, so a parse that leaves any is `Steps constrained`.
 
 values(Module, start(Tokens, Variables, _, Goal), Packed, _, Answer) :-
-    (   tokens(Packed, Tokens),
-        begin,
+    (   begin(Packed, Tokens),
         call_residue_vars(Module:Goal, Constrained),
         tally,
         steps(Steps),
@@ -66,8 +64,7 @@ ending(Steps) :-
 %   Answer is the number of parses, or `cycle`, and then the steps taken.
 
 count(Module, start(Tokens, _, _, Goal), Packed, _, Answer) :-
-    tokens(Packed, Tokens),
-    begin,
+    begin(Packed, Tokens),
     ignore(( call(Module:Goal),
              tally,
              nb_getval('$pydcg_cycle', true)
@@ -109,6 +106,11 @@ within(Inferences, Goal, Answer) :-
         Answer = exceeded
     ;   Answer = Answer0
     ).
+
+begin(Packed, Tokens) :-
+    reserve(Packed),
+    tokens(Packed, Tokens),
+    begin.
 
 begin :-
     statistics(inferences, Inferences),

@@ -48,7 +48,20 @@ from pydcg.grammar.rules import (
     Rule,
     Terminal,
 )
-from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, chain, compound, key_of, make_list
+from pydcg.terms.model import (
+    NIL,
+    Compound,
+    Key,
+    String,
+    Term,
+    Var,
+    args_of,
+    chain,
+    compound,
+    key_of,
+    make_list,
+    split_list,
+)
 
 Step: TypeAlias = Element | list[Term]
 """An element, or a run of words that can only come from the input."""
@@ -317,7 +330,8 @@ class Translator:
         elif self.within and element in self.within.corners:
             goals, first = self.within.corner(element, before, after, self.output(start, rest)), start
         else:
-            goals, first = [self._call(element, before, after, start, rest)], start
+            goals = [*self._first_tokens(category, before), self._call(element, before, after, start, rest)]
+            first = start
         if self.variant is Variant.TRACE:
             places = [
                 call("-", at.tokens, at.fillers if self.plan.threaded else NIL) for at in (before, after)
@@ -336,6 +350,20 @@ class Translator:
             derive = self.left.hidden.derive(category, self.variant, before, after, self.output(start, rest))
             goal = call(";", call("->", unmoved, derive), goal)
         return goal
+
+    def _first_tokens(self, category: Term, before: Point) -> list[Term]:
+        """Most calls of a rule like `token(T) --> T, blanks` fail, and a unification finds that out sooner."""
+        plan, key = self.plan, key_of(category)
+        if not key[1] or not self.tuned or plan.threaded or plan.changeable(key):
+            return []
+        match plan.definitions[key]:
+            case [Rule(head, (Call(Var() as body), *_))] if args_of(head).count(body) == 1:
+                literal = args_of(category)[args_of(head).index(body)]
+                if isinstance(literal, String):
+                    return [equation(before.tokens, make_list(map(ord, literal.text), Var()))]
+                tokens, tail = split_list(literal)
+                return [equation(before.tokens, make_list(tokens, Var()))] if tail is NIL else []
+        return []
 
     def _combinator(self, category: Term, before: Point, tokens: Term, rest: Term) -> Code:
         """`sequence//3` and its like have the subtrees of what they run (prolog/pydcg_higher.pl)."""

@@ -29,13 +29,20 @@ _AS_IN_JSON = frozenset('"\\bfnrtu')
 def write_tokens(tokens: Sequence[Term]) -> str:
     """The tokens as data for `pydcg_terms:tokens/2`. Splitting one string is much quicker than reading."""
     if (text := _as_codes(tokens)) and "\0" not in text:
-        return f"codes({write_canonical(String(text))})"
+        return f"codes({_string(text)})"
     if set(map(type, tokens)) == {str}:
         words = cast(Sequence[str], tokens)
         kind, text = ("chars", "".join(words)) if set(map(len, words)) == {1} else ("words", " ".join(words))
         if (kind == "chars" or text.count(" ") == len(tokens) - 1) and "\0" not in text:
-            return f"{kind}({write_canonical(String(text))})"
+            return f"{kind}({_string(text)})"
     return f"terms({write_canonical(list(tokens))})"
+
+
+def _string(text: str) -> str:
+    """Line ends are what a text mostly has to escape, and `replace` is the quick way."""
+    if (inside := text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")).isprintable():
+        return f'"{inside}"'
+    return write_canonical(String(text))
 
 
 def _as_codes(tokens: Sequence[Term]) -> str | None:
