@@ -13,6 +13,13 @@ class Point(NamedTuple):
     fillers: Term
 
 
+class Code(NamedTuple):
+    """Goals, and the list of events that they stand for."""
+
+    goals: list[Term]
+    events: Term
+
+
 def new_point() -> Point:
     return Point(Var("$S"), Var("$F"))
 

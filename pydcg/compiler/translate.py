@@ -17,22 +17,32 @@ arguments for a difference list of events (events.py): "open s", those of np, th
 
 `Translator.rule` makes a clause, `sequence` threads the lists through a body, and `_step` has one
 case per construct. predicates.py puts the clauses together, and left_recursion.py changes the
-calls that would loop. tests/compiler/test_translate.py checks every example in this file.
+calls that would loop. subtrees.py follows `phrase` and libraries back into the rules, and tuning.py
+has what is done for speed alone. tests/compiler/test_translate.py checks every example in this file.
 """
 
 from collections.abc import Sequence
 from copy import copy
 from itertools import groupby
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from pydcg.compiler import events
-from pydcg.compiler.emit import Point, call, clause, conjunction, equation, new_point, rewritten, runtime
+from pydcg.compiler.emit import (
+    Code,
+    Point,
+    call,
+    clause,
+    conjunction,
+    equation,
+    new_point,
+    rewritten,
+    runtime,
+)
 from pydcg.compiler.left_recursion import LeftRecursion, LeftRule
 from pydcg.compiler.plan import Plan, Variant, defined_key
-from pydcg.compiler.repetition import Repetitions, as_item, may_be_tuned
+from pydcg.compiler.subtrees import combinator, in_braces, is_combinator
+from pydcg.compiler.tuning import Repetitions, as_item, first_tokens, may_be_tuned
 from pydcg.grammar.extraposition import NEXT, extraposed_pair, filler_pair
-from pydcg.grammar.library import HIGHER_ORDER
-from pydcg.grammar.nested import nested_phrases
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import (
     Body,
@@ -52,7 +62,6 @@ from pydcg.terms.model import (
     NIL,
     Compound,
     Key,
-    String,
     Term,
     Var,
     args_of,
@@ -60,18 +69,10 @@ from pydcg.terms.model import (
     compound,
     key_of,
     make_list,
-    split_list,
 )
 
 Step: TypeAlias = Element | list[Term]
 """An element, or a run of words that can only come from the input."""
-
-
-class Code(NamedTuple):
-    """Goals, and the list of events that they stand for."""
-
-    goals: list[Term]
-    events: Term
 
 
 class Translator:
@@ -255,8 +256,10 @@ class Translator:
                 return self._meta_call(args_of(category)[0], before, after, rest)
             case NonTerminal():
                 return self._nonterminal(step, before, after, rest)
+            case Goal(goal) if self.builds_trees:
+                return in_braces(self.plan, self.variant, goal, rest, self.goal)
             case Goal(goal):
-                return self._braces(goal, rest)
+                return Code([self.goal(goal)], rest)
             case Cut():
                 return Code(["!"], rest)
             case Not(body):
@@ -320,8 +323,8 @@ class Translator:
             # The sandbox follows the arguments of recursive calls, and would follow a growing list for ever.
             naming = [equation(named := Var("E"), rest)]
             rest = named
-        if self.builds_trees and self._is_leaf(category) and self._is_combinator(key_of(category)):
-            goals, first = self._combinator(category, before, after.tokens, rest)
+        if self.builds_trees and not self.plan.blocks_input and is_combinator(self.plan, key_of(category)):
+            goals, first = combinator(self.plan, self.variant, category, before.tokens, after.tokens, rest)
         elif self._is_leaf(category):
             goals, first = self.leaf(category, before, after.tokens, rest)
             name, arity = key_of(category)
@@ -330,7 +333,10 @@ class Translator:
         elif self.within and element in self.within.corners:
             goals, first = self.within.corner(element, before, after, self.output(start, rest)), start
         else:
-            goals = [*self._first_tokens(category, before), self._call(element, before, after, start, rest)]
+            goals = [
+                *(first_tokens(self.plan, category, before) if self.tuned else ()),
+                self._call(element, before, after, start, rest),
+            ]
             first = start
         if self.variant is Variant.TRACE:
             places = [
@@ -351,35 +357,6 @@ class Translator:
             goal = call(";", call("->", unmoved, derive), goal)
         return goal
 
-    def _first_tokens(self, category: Term, before: Point) -> list[Term]:
-        """Most calls of a rule like `token(T) --> T, blanks` fail, and a unification finds that out sooner."""
-        plan, key = self.plan, key_of(category)
-        if not key[1] or not self.tuned or plan.threaded or plan.changeable(key):
-            return []
-        match plan.definitions[key]:
-            case [Rule(head, (Call(Var() as body), *_))] if args_of(head).count(body) == 1:
-                literal = args_of(category)[args_of(head).index(body)]
-                if isinstance(literal, String):
-                    return [equation(before.tokens, make_list(map(ord, literal.text), Var()))]
-                tokens, tail = split_list(literal)
-                return [equation(before.tokens, make_list(tokens, Var()))] if tail is NIL else []
-        return []
-
-    def _combinator(self, category: Term, before: Point, tokens: Term, rest: Term) -> Code:
-        """`sequence//3` and its like have the subtrees of what they run (prolog/pydcg_higher.pl)."""
-        key, log, start = key_of(category), Var("$Log"), Var("E")
-        dialect = self.plan.dialect(self.variant)
-        arguments = [
-            runtime("higher", "logged", log, dialect, each) if place in HIGHER_ORDER[key].runs else each
-            for place, each in enumerate(args_of(category))
-        ]
-        goals, _ = self._as_leaf(
-            category, call(key[0], *arguments, before.tokens, tokens), before, tokens, rest
-        )
-        ending = runtime("higher", "end_log", log, self._emit([events.CLOSE], rest))
-        beginning = equation(log, call("log", call("end", start)))
-        return Code([beginning, *goals, ending], make_list([self.plan.opening(category)], start))
-
     def leaf(self, category: Term, before: Point, tokens: Term, rest: Term) -> Code:
         """A call to the standard predicate, whose node holds whatever tokens it reads."""
         goal = call(self.plan.standard_name(key_of(category)), *args_of(category), before.tokens, tokens)
@@ -397,34 +374,6 @@ class Translator:
         a(X) --> { X > 0 }, b.     ⇒  a(X, S0, S) :- X > 0, b(S0, S).
         """
         return rewritten(goal, self._redirect_phrase) if self.plan.renamed else goal
-
-    def _braces(self, goal: Term, rest: Term) -> Code:
-        """In a tree, a `phrase` that the goal calls has events of its own (grammar/nested.py)."""
-        if not self.builds_trees or not nested_phrases(self.plan.program, goal):
-            return Code([self.goal(goal)], rest)
-        (name, _), parts, start = key_of(goal), args_of(goal), Var("E")
-        if name == "phrase":
-            body, tokens, remainder = (*parts, NIL)[:3]
-            ending = self._emit([events.UNNESTED], rest)
-            points = call("at", tokens, NIL, start), call("at", remainder, NIL, ending)
-            run = runtime("calls", "call_body", body, self.plan.dialect(self.variant), *points)
-            checked = call("phrase", call("{}", "true"), tokens, Var())  # the error if it is no list
-            return Code([checked, run], make_list([call("nested", tokens)], start))
-        if name == ";":
-            ways = [self._braces(part, rest) for part in parts]
-            return Code([call(";", *(self._first_in_branch(way, start) for way in ways))], start)
-        goals: list[Term] = []
-        for part in reversed(parts):
-            code = self._braces(part, rest)
-            goals, rest = [conjunction(code.goals), *goals], code.events
-        return Code([call(name, *goals)], rest)
-
-    def _first_in_branch(self, code: Code, start: Term) -> Term:
-        """The goals with their events named, where that does not part an `if -> then` from its else."""
-        if len(code.goals) == 1 and key_of(code.goals[0]) in (("->", 2), ("*->", 2)):
-            (name, _), (condition, then) = key_of(code.goals[0]), args_of(code.goals[0])
-            return call(name, self._with_events(Code([condition], code.events), start), then)
-        return self._with_events(code, start)
 
     def _redirect_phrase(self, term: Compound) -> Term:
         """Prolog's own `phrase` would take a nonterminal such as `length` for the built-in predicate."""
@@ -502,13 +451,6 @@ class Translator:
 
     def _is_leaf(self, category: Term) -> bool:
         return not self._is_phrase(category) and not self.plan.has_predicate(key_of(category), self.variant)
-
-    def _is_combinator(self, key: Key) -> bool:
-        """`foreach//2,3` is none, since it copies what it is passed."""
-        program, predicate = self.plan.program, (key[0], key[1] + 2)
-        imported = "dcg/high_order" in program.libraries and predicate in program.imported
-        own = key in self.plan.definitions or predicate in program.clauses
-        return key in HIGHER_ORDER and key[0] != "foreach" and imported and not own
 
     def _is_phrase(self, category: Term) -> bool:
         """`phrase(Body)` among nonterminals is Body, unless the grammar has its own `phrase//1`."""

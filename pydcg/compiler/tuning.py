@@ -1,16 +1,27 @@
-"""The items of repetitions, whose choice points prolog/pydcg_long.pl saves on long input."""
+"""Where the clauses that run depart from the standard ones, for long input: see prolog/pydcg_long.pl."""
 
 from collections.abc import Iterator
 
-from pydcg.compiler.emit import call, runtime
+from pydcg.compiler.emit import Point, call, equation, runtime
 from pydcg.compiler.plan import Plan
 from pydcg.grammar.analysis import branches, calls
 from pydcg.grammar.emptiness import callers_of
 from pydcg.grammar.graph import closure, cycles
 from pydcg.grammar.program import Program
 from pydcg.grammar.purity import declarations
-from pydcg.grammar.rules import Body, Choice, Clause, Conditional, Cut, Goal, NonTerminal, Rule, elements
-from pydcg.terms.model import Key, Term, key_of, subterms
+from pydcg.grammar.rules import (
+    Body,
+    Call,
+    Choice,
+    Clause,
+    Conditional,
+    Cut,
+    Goal,
+    NonTerminal,
+    Rule,
+    elements,
+)
+from pydcg.terms.model import NIL, Key, String, Term, Var, args_of, key_of, make_list, split_list, subterms
 
 
 class Repetitions:
@@ -57,3 +68,18 @@ def may_be_tuned(program: Program) -> bool:
 def as_item(plan: Plan, goal: Term) -> Term:
     spared = runtime("long", "item", call(":", plan.module, goal))
     return call(";", call("->", runtime("long", "roomy"), goal), spared)
+
+
+def first_tokens(plan: Plan, category: Term, before: Point) -> list[Term]:
+    """Most calls of a rule like `token(T) --> T, blanks` fail, and a unification finds that out sooner."""
+    key = key_of(category)
+    if not key[1] or plan.threaded or plan.changeable(key):
+        return []
+    match plan.definitions[key]:
+        case [Rule(head, (Call(Var() as body), *_))] if args_of(head).count(body) == 1:
+            literal = args_of(category)[args_of(head).index(body)]
+            if isinstance(literal, String):
+                return [equation(before.tokens, make_list(map(ord, literal.text), Var()))]
+            tokens, tail = split_list(literal)
+            return [equation(before.tokens, make_list(tokens, Var()))] if tail is NIL else []
+    return []
