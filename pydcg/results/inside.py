@@ -7,19 +7,18 @@ node is a part of itself. Such a cycle is a system of equations, here s = 0.5 s 
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.limits import Budget
-from pydcg.results.forest import EMPTY, Forest, Vertex, Visit, walk
+from pydcg.results.forest import Forest, Vertex, Visit, walk
 from pydcg.results.probability import log_of, log_sum
 
 W = TypeVar("W", int, float)
 Monomial: TypeAlias = tuple[Vertex, W, list[Vertex]]
 """One way to build a vertex of a cycle: the vertex, a weight, and at most two parts that lie on the cycle."""
 
-SETTLED = (1 << 30) - 1
 NEGLIGIBLE = math.log(1e-14)
 """Where a solution is a double root, its error is the square root of the residue."""
 MOST_NEWTON_STEPS = 60
@@ -27,12 +26,12 @@ MOST_NEWTON_STEPS = 60
 
 
 class Inside(Generic[W]):
-    """The weight of each vertex that the roots reach.
+    """The weight of each vertex that the roots reach, and None for any other.
 
     `productions` has the weight of each production. `leaves` has those of the negative children, which
     index it. Cycles are found on the way by Tarjan's algorithm, since `graph.components` would take longer
-    over a large forest than the parser did: a vertex's *low* is 0 until it is met, then the earliest place
-    in `_waiting` that it reaches, and at last `SETTLED`.
+    over a large forest than the parser did: `_lows` is its stack, which maps each waiting partial p, or
+    node ~n, to the earliest place on the stack that it reaches.
     """
 
     def __init__(
@@ -44,83 +43,79 @@ class Inside(Generic[W]):
         choose: Callable[[list[W]], W],
         solve: Callable[[list[Monomial[W]]], dict[Vertex, W]],
     ) -> None:
-        self.nodes: list[W] = [0] * len(forest.nodes) + leaves
-        self.partials: list[W] = [0] * (len(forest.partials) + 1)
+        self.nodes: list[Any] = [None] * len(forest.nodes) + leaves
+        self.partials: list[Any] = [None] * len(forest.partials) + [0]
         self._forest = forest
         self._productions: Sequence[W] | Mapping[int, W] = productions
         self._choose: Callable[[list[W]], W] = choose
         self._solve: Callable[[list[Monomial[W]]], dict[Vertex, W]] = solve
-        self._node_lows = [0] * len(forest.nodes) + [SETTLED] * len(leaves)
-        self._partial_lows = [0] * len(forest.partials) + [SETTLED]
-        self._waiting: list[Vertex] = [(False, EMPTY)]
-        walk((self._node(root) for root in forest.roots if not self._node_lows[root]), budget)
+        self._lows: dict[int, int] = {}
+        walk((self._node(root) for root in forest.roots if self.nodes[root] is None), budget)
 
     def _partial(self, number: int) -> Visit:
-        node_lows, lows, waiting = self._node_lows, self._partial_lows, self._waiting
-        nodes, partials, weights = self.nodes, self.partials, []
-        place = low = lows[number] = len(waiting)
-        waiting.append((False, number))
+        nodes, partials, lows, weights = self.nodes, self.partials, self._lows, []
+        place = low = lows[number] = len(lows)
         for before, child in self._forest.partials[number]:
-            if lows[before] != SETTLED:
-                if not lows[before]:
+            if (left := partials[before]) is None:
+                if before not in lows:
                     yield self._partial(before)
-                low = min(low, lows[before])
-            if node_lows[child] != SETTLED:
-                if not node_lows[child]:
+                if (left := partials[before]) is None:
+                    left, low = 0, min(low, lows[before])
+            if (right := nodes[child]) is None:
+                if ~child not in lows:
                     yield self._node(child)
-                low = min(low, node_lows[child])
-            weights.append(partials[before] + nodes[child])
+                if (right := nodes[child]) is None:
+                    right, low = 0, min(low, lows[~child])
+            weights.append(left + right)
         if low < place:
             lows[number] = low
-        elif len(waiting) > place + 1:
+        elif len(lows) > place + 1:
             self._settle_cycle(place)
         else:
-            waiting.pop()
-            lows[number], partials[number] = SETTLED, self._choose(weights)
+            lows.popitem()
+            partials[number] = self._choose(weights) if len(weights) > 1 else weights[0]
 
     def _node(self, number: int) -> Visit:
-        lows, partial_lows, waiting = self._node_lows, self._partial_lows, self._waiting
-        productions, partials, weights = self._productions, self.partials, []
-        place = low = lows[number] = len(waiting)
-        waiting.append((True, number))
+        productions, partials, lows, weights = self._productions, self.partials, self._lows, []
+        place = low = lows[~number] = len(lows)
         for production, body in self._forest.nodes[number]:
-            if not partial_lows[body]:
-                yield self._partial(body)
-            if partial_lows[body] < low:
-                low = partial_lows[body]
-            weights.append(productions[production] + partials[body])
+            if (weight := partials[body]) is None:
+                if body not in lows:
+                    yield self._partial(body)
+                if (weight := partials[body]) is None:
+                    weight, low = 0, min(low, lows[body])
+            weights.append(productions[production] + weight)
         if low < place:
-            lows[number] = low
-        elif len(waiting) > place + 1:
+            lows[~number] = low
+        elif len(lows) > place + 1:
             self._settle_cycle(place)
         else:
-            waiting.pop()
-            lows[number], self.nodes[number] = SETTLED, self._choose(weights)
+            lows.popitem()
+            self.nodes[number] = self._choose(weights)
 
     def _settle_cycle(self, place: int) -> None:
-        system = [monomial for vertex in self._waiting[place:] for monomial in self._monomials(vertex)]
-        del self._waiting[place:]
+        keys = [self._lows.popitem()[0] for _ in range(place, len(self._lows))]
+        system = [monomial for key in keys for monomial in self._monomials(key)]
         for (is_node, number), weight in self._solve(system).items():
             (self.nodes if is_node else self.partials)[number] = weight
-            (self._node_lows if is_node else self._partial_lows)[number] = SETTLED
 
-    def _monomials(self, vertex: Vertex) -> Iterator[Monomial[W]]:
-        """The parts that are not settled are on the cycle. They still weigh 0, and so add nothing."""
-        (is_node, number), partials, lows = vertex, self.partials, self._partial_lows
-        if not is_node:
-            for before, child in self._forest.partials[number]:
-                parts = [(False, before)] * (lows[before] != SETTLED)
-                parts += [(True, child)] * (self._node_lows[child] != SETTLED)
-                yield vertex, partials[before] + self.nodes[child], parts
+    def _monomials(self, key: int) -> Iterator[Monomial[W]]:
+        """The parts that have no weight yet are on the cycle."""
+        nodes, partials = self.nodes, self.partials
+        if key >= 0:
+            for before, child in self._forest.partials[key]:
+                left, right = partials[before], nodes[child]
+                parts = [(False, before)] * (left is None) + [(True, child)] * (right is None)
+                yield (False, key), (left or 0) + (right or 0), parts
             return
         outside = []
-        for production, body in self._forest.nodes[number]:
-            if lows[body] == SETTLED:
-                outside.append(self._productions[production] + partials[body])
+        for production, body in self._forest.nodes[~key]:
+            if partials[body] is None:
+                yield (True, ~key), self._productions[production], [(False, body)]
             else:
-                yield vertex, self._productions[production], [(False, body)]
+                outside.append(self._productions[production] + partials[body])
         if outside:
-            yield vertex, self._choose(outside), []
+            yield (True, ~key), self._choose(outside), []
 
 
 def total_log_probability(grammar: PureGrammar, forest: Forest, budget: Budget) -> float:

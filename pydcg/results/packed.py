@@ -53,13 +53,12 @@ class PackedParses(Parses):
         return bool(self.forest().roots if self._count is None else self._count)
 
     def get(self, index: int) -> Parse | None:
-        if self._task.options.prefer or self._task.program.probabilistic:
-            return self._ranked.get(index) if self.exists() else None
-        if index >= self.count():
+        ranked = self._task.options.prefer or self._task.program.probabilistic
+        if not self.exists() or (not ranked and index >= self.count()):
             return None
-        if self._counts is None:
-            return self._ranked.get(index)
         with bulk_allocation():
+            if ranked or self._counts is None:
+                return self._ranked.get(index)
             return self._replayer.parse(self._order.derivation(index))
 
     def log_probability(self) -> float:

@@ -6,16 +6,13 @@ import nltk
 import pytest
 
 import pydcg
-from pydcg.results.packed import sentence_log_probability
 from pydcg.results.probability import probability_text
 
 PARSERS = ["prolog", "chart", "earley", "glr"]
 
 
 def total(text, sentence, parser="chart"):
-    result = pydcg.loads(text, "pcfg").parse(sentence, parser=parser)
-    with result._working() as parses:
-        return sentence_log_probability(parses)
+    return pydcg.loads(text, "pcfg").parse(sentence, parser=parser).log_probability()
 
 
 def random_pcfg(rng, *, cycles):
