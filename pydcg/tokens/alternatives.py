@@ -8,9 +8,9 @@ offsets at which units begin.
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
-from pydcg.grammar.backbone import word_key
-from pydcg.terms.model import Term
+from pydcg.terms.model import Term, identical
 from pydcg.tokens.lattice import Arc, Lattice
 from pydcg.tokens.lexicon import Lexicon, plain_form
 from pydcg.tokens.scripts import closes_sentence, is_greek, opens_sentence, shape
@@ -18,13 +18,14 @@ from pydcg.tokens.spans import Span
 from pydcg.tokens.unlisted import Unlisted
 from pydcg.tokens.words import INVISIBLE, shown
 
-PLAIN = re.compile(r"([A-Z]?[a-z \n]*)[.?!]?\s*")
 UNIT = re.compile(r"um*|0+|[am][am0]*|\.m*")
 NEGATION = re.compile(r"(?<=\w)n['’]t\b", re.IGNORECASE)
 NUMERALS = [
     re.compile(rf"[-−]?{digits}(?!\d)")
     for digits in (r"\d{1,4000}", r"\d{1,300}\.\d+", r"\d{1,3}(,\d{3}){1,99}", r"\d{1,3}(,\d{3}){1,99}\.\d+")
 ]
+LONGEST_TEXT = 20_000
+"""In tokens. The lattice of a longer text would cost many times as much as parsing it."""
 LONGEST_UNKNOWN = 12
 """The most characters in an unknown word that stands between known ones without spaces."""
 
@@ -33,21 +34,35 @@ def lattice_of(
     text: str, tokens: Sequence[Term], words: Sequence[Term], spans: Sequence[Span], unlisted: Unlisted
 ) -> Lattice | None:
     """The first splitting, which costs nothing, among the others; or None if there is no other."""
-    if _is_plain(text, unlisted.lexicon):
+    if not 0 < len(tokens) <= LONGEST_TEXT or _is_plain(text, unlisted.lexicon):
         return None
+    if any(before[1] > after[0] for before, after in pairwise(spans)):
+        return None  # a few symbols decompose into two tokens, with no offset between them
     lattice = _Builder(text, unlisted).lattice(zip(tokens, words, spans, strict=True))
     return lattice if lattice.count(2) > 1 else None
 
 
 def _is_plain(text: str, lexicon: Lexicon) -> bool:
-    """A quick way past most sentences: lower-case words with spaces between them."""
-    if lexicon.homographs or not (plain := PLAIN.fullmatch(text)):
+    """A quick way past most texts: each unit stands between spaces, and can be only one word."""
+    chunks = text.split()
+    if not text.isascii() or lexicon.homographs:
         return False
-    words = plain[1].split()
-    if lexicon.longest_phrase > 1 and not lexicon.phrase_openers.isdisjoint(map(str.lower, words)):
+    if chunks[-1][-1] in ".?!" and chunks[-1][:-1].isalpha() and not lexicon.in_any_case(chunks[-1]):
+        chunks[-1:] = chunks[-1][:-1], chunks[-1][-1]
+    return all(_is_plain_chunk(chunk, lexicon) for chunk in set(chunks))
+
+
+def _is_plain_chunk(chunk: str, lexicon: Lexicon) -> bool:
+    if lexicon.longest_phrase > 1 and chunk.lower() in lexicon.phrase_openers:
         return False
-    inexact = (word for word in words if word not in lexicon.words or not word.islower())
-    return all(lexicon.in_any_case(word) in ([], [lexicon.find(word)]) for word in inexact)
+    if chunk.isdigit():
+        return type(lexicon.words.get(chunk, 0)) is int
+    if not chunk.isalpha():
+        return len(chunk) == 1
+    if chunk.islower() and chunk in lexicon.words:
+        return True
+    words = lexicon.in_any_case(chunk)
+    return not words or words == [lexicon.find(chunk)]
 
 
 class _Builder:
@@ -73,14 +88,15 @@ class _Builder:
             self._arcs.setdefault(start, []).append(
                 Arc(self._node(end), token, word, (start, end), 0, unknown)
             )
+        self._arcs[start][-1].target = len(self._text)  # past any marks that it dropped
         for start in self._ends:
             self._add_known(start)
             self._add_numbers(start)
         self._add_unknown()
         self._drop_hyphens()
-        finals = self._finals()
+        self._drop_closing_marks()
         self._drop_opening_marks()
-        return Lattice(self._arcs, self._node(0), finals)
+        return Lattice(self._arcs, self._node(0), [len(self._text)])
 
     def _is_known(self, token: Term, word: Term) -> bool:
         return isinstance(token, int | float) or str(word) in self._lexicon.words
@@ -97,10 +113,10 @@ class _Builder:
         return text if text.isalnum() else " ".join(text.translate(INVISIBLE).split())
 
     def _add(self, start: int, end: int, value: Term, word: Term, unknown: int = 0) -> None:
-        token, target = self._unlisted.token(value, start == self._first_word), self._node(end)
+        token = self._unlisted.token(value, start == self._first_word)
         arcs = self._arcs[start]
-        if not any(arc.target == target and word_key(arc.token) == word_key(token) for arc in arcs):
-            arcs.append(Arc(target, token, word, (start, end), self._cost(end, unknown), unknown))
+        if not any(arc.span[1] == end and identical(arc.token, token) for arc in arcs):
+            arcs.append(Arc(self._node(end), token, word, (start, end), self._cost(end, unknown), unknown))
 
     def _cost(self, end: int, unknown: int) -> int:
         """Few tokens come before many, known before unknown, and then the longest match from the left."""
@@ -124,7 +140,7 @@ class _Builder:
         """A word that is known as typed keeps its case, unless that may be the sentence's or a heading's."""
         exact = self._lexicon.spelt(spelling) or self._lexicon.spelt(plain_form(spelling))
         opens, shouted = start == self._first_word, spelling.isupper() and len(spelling) > 1
-        if spelling[0].isupper() and (opens or shouted):
+        if spelling[:1].isupper() and (opens or shouted):
             return exact + self._lexicon.in_any_case(spelling)
         is_name = self._lexicon.takes_names and spelling.isalpha() and spelling.istitle()
         return exact if exact or is_name else self._lexicon.in_any_case(spelling)
@@ -177,16 +193,18 @@ class _Builder:
                 arcs = [arc for arc in self._arcs[start] if arc.span[1] == end and not arc.unknown]
                 self._arcs[start] += (replace(arc, target=end + 1, cost=self._cost(end, 0)) for arc in arcs)
 
-    def _finals(self) -> list[int]:
-        """The end of the text, and of its words if the grammar lacks the marks that close the sentence."""
-        finals = [len(self._text)]
+    def _drop_closing_marks(self) -> None:
+        """The word before the marks that close the sentence may be its last, if the grammar lacks them."""
+        marks = set()
         for start in sorted(self._ends, reverse=True):
             mark = self._text[start]
             greek_question = mark == ";" and start and is_greek(self._text[start - 1])
             if not (closes_sentence(mark) or greek_question) or self._lexicon.find(mark) is not None:
                 break
-            finals.append(start)
-        return finals
+            marks.add(start)
+        for arcs in self._arcs.values() if marks else ():
+            last = [arc for arc in arcs if arc.target in marks]
+            arcs += (replace(arc, target=len(self._text), cost=arc.cost + 1) for arc in last)
 
     def _drop_opening_marks(self) -> None:
         for start in sorted(self._ends, reverse=True) if not self._text.isascii() else ():

@@ -57,6 +57,8 @@ def _inferred(program: Program, reached: list[Element], in_clauses: list[Term]) 
     constants = [token for token in (*tokens, *passed) if not isinstance(token, Var)]
     if any(map(_is_word, constants)):
         return None
+    if "dcgs" in program.libraries and all(type(each) is str for each in constants):
+        return "chars"  # in Scryer Prolog's style, text is characters
     if _runs_a_string(program, reached):
         return "codes"
     tests = flow.tests(variables)
@@ -88,6 +90,7 @@ def _runs_a_string(program: Program, reached: list[Element]) -> bool:
 def _quoted(program: Program, terms: Iterable[Term]) -> bool:
     """Whether the file writes any of these characters in a literal, or as `0'c`."""
     groups = 3 if program.syntax.double_quotes in ("chars", "codes") else 2
-    text = "".join(part for match in QUOTED.findall(program.source.text) for part in match[:groups])
+    sources = {program.source, *(item.position.source for item in program.items if item.position)}
+    text = "".join(part for each in sources for match in QUOTED.findall(each.text) for part in match[:groups])
     characters = {*text, *map(ord, text)}
     return any(type(term) in (int, str) and term in characters for term in terms)

@@ -5,6 +5,7 @@ import pytest
 
 import pydcg
 from pydcg.parsers import RULE_PARSERS
+from pydcg.tokens import alternatives
 from pydcg.tools.splitting import choice, sieve
 
 SUBTRACTION = """
@@ -123,6 +124,17 @@ def test_a_grammar_with_side_effects_runs_once(text, accepted):
     result = grammar.parse(text)
     result.explain()
     assert (bool(result), len(list(grammar.query("ran")))) == (accepted, 1)
+
+
+def test_with_side_effects_too_the_first_splitting_comes_first():
+    grammar = pydcg.loads(":- dynamic ran/0. s --> ( [_] ; [_], [_] ), { assertz(ran) }.")
+    assert grammar.parse("है।").tokens == ["है", "।"]
+
+
+def test_a_very_long_text_has_only_its_first_splitting(monkeypatch):
+    grammar = pydcg.loads(SUBTRACTION + NUMBER)
+    monkeypatch.setattr(alternatives, "LONGEST_TEXT", 4)
+    assert (bool(grammar.parse("8 - -3")), bool(grammar.parse("8 - -3 - 1"))) == (True, False)
 
 
 def test_a_trace_shows_only_the_chosen_splitting():
