@@ -93,7 +93,7 @@ class Lexicon:
     @cached_property
     def longest_phrase(self) -> int:
         """The most space-separated parts in one word, as in 'New York'."""
-        return max((len(spelling.split()) for spelling in self.words if " " in spelling), default=1)
+        return max([1, *(len(spelling.split()) for spelling in self.words if " " in spelling)])
 
     @cached_property
     def phrase_openers(self) -> set[str]:

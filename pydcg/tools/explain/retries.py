@@ -10,9 +10,10 @@ from functools import partial
 from itertools import islice
 
 from pydcg.errors import Error
-from pydcg.grammar.analysis import calls, reachable
+from pydcg.grammar.analysis import calls, elements_reached, reachable
+from pydcg.grammar.nested import nested_phrases
 from pydcg.grammar.program import Program, Start, derived
-from pydcg.grammar.rules import NonTerminal
+from pydcg.grammar.rules import Goal, NonTerminal
 from pydcg.limits import Budget
 from pydcg.parsers import find_parser
 from pydcg.results.explanation import Explanation
@@ -101,11 +102,18 @@ def _other_starts(task: Task, found: Explanation) -> Iterator[Key]:
     unreached = program.rules.keys() - reached
     others = sorted((key for key in program.rules if key in unreached), key=used.__contains__)
     if isinstance(task.words, str):
-        others += reached[1:]
+        others += reached[1:] if _is_a_part(task) else ()
     else:
         whole = {each.label for each in found.constituents if each.span == (0, len(task.tokens))}
         others[:0] = (key for key in reached[1:] if key[0] in whole)
     return (key for key in others if key in program.rules and _can_be_named(program, key))
+
+
+def _is_a_part(task: Task) -> bool:
+    """Whether characters may be a part of a sentence. A document is none, and any text suits a lexer."""
+    is_document = "\n" in str(task.words).strip()
+    goals = (each.term for each in elements_reached(task.program, task.start.body) if isinstance(each, Goal))
+    return not is_document and not any(nested_phrases(task.program, goal) for goal in goals)
 
 
 def _can_be_named(program: Program, key: Key) -> bool:

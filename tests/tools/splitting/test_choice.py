@@ -155,7 +155,7 @@ def test_the_choice_survives_pickling_and_batches():
 
 @pytest.mark.parametrize(("module", "limit"), [(choice, "MOST_TRIALS"), (sieve, "MOST_LINKS")])
 def test_a_search_that_is_given_up_says_so(monkeypatch, module, limit):
-    rules = "s --> sum(-3). sum(T) --> [N], { number(N) }, sum(R), { T is R + N }. sum(T) --> [-], sum(T)."
+    rules = "s --> sum(1). sum(T) --> [N], { number(N) }, sum(R), { T is R + N }. sum(T) --> [-], sum(T)."
     grammar = pydcg.loads(rules + " sum(0) --> [].")
     assert grammar.parse("-1 -1 -1 -1 -1")
     monkeypatch.setattr(module, limit, 2)
