@@ -235,3 +235,24 @@ def test_spans_point_into_the_text_as_typed(mode, text, sentence, expected):
     program = loads(text)
     spans = Splitter(program, read_start(program, None), sentence, mode).first().spans
     assert [sentence[start:end] for start, end in spans] == expected
+
+
+def test_rows_are_words_and_a_function_may_know_any():
+    text = "s --> [to], [City], { city(City) }."
+    rows = pydcg.loads(text, predicates={"city/1": [("New York",), ("Rome",)]})
+    assert rows.parse("To new york.").tokens == ["to", "New York"]
+    assert rows.parse("to rmoe").unknown_words == {"rmoe": ["Rome"]}
+    function = pydcg.loads(text, predicates={"city/1": lambda city: city == "rome"})
+    assert function.parse("to paris").unknown_words == {}
+
+
+def test_a_module_s_literals_and_words_count(tmp_path):
+    (tmp_path / "m.pl").write_text(
+        ":- module(m, [digit//0, drink//0]). digit --> [C], { C >= 0'0 }. drink --> [tea]."
+    )
+    (tmp_path / "g.pl").write_text(":- use_module(m). n --> digit, digit. s --> [bring], drink.")
+    grammar = pydcg.load(tmp_path / "g.pl")
+    assert (grammar.parse("12", "n").tokens, grammar.parse("Bring TEA!", "s").tokens) == (
+        [49, 50],
+        ["bring", "tea"],
+    )

@@ -144,7 +144,7 @@ def test_a_trace_shows_only_the_chosen_splitting():
 
 
 def test_the_choice_survives_pickling_and_batches():
-    grammar = pydcg.loads("s --> n, [men]. n --> [sixty], [two].")
+    grammar = pydcg.loads("s --> n, [men]. n --> [sixty], [two], !.")
     for result in (
         pickle.loads(pickle.dumps(grammar.parse("Sixty-two men"))),
         *grammar.parse_many(["Sixty-two men"]),
