@@ -19,6 +19,8 @@ from pydcg.watchdog import Overdue, watched
 
 Functions: TypeAlias = Mapping[Key, Callable[..., object]]
 
+MOST_QUOTED = 300
+"""Characters of an exception's message. That of a function which parses holds the inner one's."""
 _END, _HOLDS = object(), object()
 _CONSTANTS = frozenset([str, int, float])
 _TEXT = (str, bytes, bytearray)
@@ -83,7 +85,7 @@ class Solutions:
                 raise
             raise budget.out_of_time() from None
         except Exception as error:
-            said = str(error).partition("\n")[0]
+            said = str(error).partition("\n")[0][:MOST_QUOTED]
             raise self._fault(f"raised {type(error).__name__}{': ' if said else ''}{said}") from error
 
     def _solution(self, row: object) -> Term | None:

@@ -10,12 +10,12 @@ from pydcg.errors import UsageError
 from pydcg.grammar.functions import Functions, holds_rows, indicator, iter_rows, row_term
 from pydcg.grammar.pickling import FunctionTable
 from pydcg.grammar.program import Program
-from pydcg.grammar.rules import Clause, Item
+from pydcg.grammar.rules import Clause, Directive, Item
 from pydcg.limits import bulk_allocation
 from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES
 from pydcg.notations.text import clean
 from pydcg.source import Source
-from pydcg.terms.model import Key, Var, compound
+from pydcg.terms.model import Key, Var, compound, key_of
 
 Predicates: TypeAlias = Mapping[str, Callable[..., object] | Iterable[object]]
 
@@ -95,11 +95,28 @@ def with_predicates(program: Program, additions: Sequence[Addition]) -> Program:
     items, functions = list(program.items), FunctionTable(program.functions)
     for number, each in enumerate(additions):
         place = _first_of(items, {later.source for later in additions[number + 1 :] if later.source})
-        items[place:place] = _encoded(program, each.facts)
+        _insert(items, place, _encoded(program, each.facts))
         functions |= {key: _decoding(program, key, function) for key, function in each.functions.items()}
     larger = replace(program, items=items, functions=functions, imported=program.imported.union(functions))
     _check_functions(larger)
     return _warned_anew(larger, program)
+
+
+def _insert(items: list[Item], place: int, facts: list[Clause]) -> None:
+    """Put the facts there. A new predicate's go before the directives, which may call it."""
+    earlier = items[:place]
+    directives = (n for n, item in enumerate(earlier) if type(item) is Directive and not _is_header(item))
+    first = next(directives, place)
+    if first == place:
+        items[place:place] = facts
+    else:
+        defined = {key_of(item.head) for item in earlier if type(item) is Clause}
+        items[place:place] = [fact for fact in facts if key_of(fact.head) in defined]
+        items[first:first] = [fact for fact in facts if key_of(fact.head) not in defined]
+
+
+def _is_header(directive: Directive) -> bool:
+    return key_of(directive.goal)[0] == "module"
 
 
 def _first_of(items: list[Item], sources: set[Source]) -> int:

@@ -67,8 +67,8 @@ class Callbacks:
         located.__cause__ = raised.__cause__
         return located
 
-    def latest_error(self) -> GoalError | None:
-        return self._errors[max(self._errors)] if self._errors else None
+    def latest_error(self, place: Diagnostic) -> GoalError | None:
+        return self.error(max(self._errors, default=None), place)
 
     def forget(self) -> None:
         """Let go of the open calls, and of whatever their iterators hold, such as a database's lock."""

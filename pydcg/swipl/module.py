@@ -19,7 +19,7 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from pydcg.errors import Error, UsageError
+from pydcg.errors import Diagnostic, Error, UsageError
 from pydcg.grammar.functions import Functions
 from pydcg.grammar.rules import Item
 from pydcg.limits import Budget
@@ -128,7 +128,8 @@ class Module:
                 reply = callbacks.reply(lines[0][1:], budget)
             finally:
                 self._paused = False
-            if error := callbacks.latest_error():  # Prolog would only warn, and go on with half a grammar
+            # Prolog would only warn of an exception, and go on with half a grammar.
+            if error := callbacks.latest_error(Diagnostic(None, "", "in a directive")):
                 raise error
             lines = self.worker.request(f"reply({reply})", budget)
         return lines

@@ -125,3 +125,22 @@ def test_new_words_inflect(english):
     sentence = "Which wugs has Kim glinged?"
     assert larger.parse(sentence, guess=False)
     assert not english.parse(sentence, guess=False)
+
+
+@pytest.mark.parametrize("header", ["", ":- module(m, []).", ":- dynamic colour/1.", ":- table colour/1."])
+def test_a_directive_sees_the_rows(header):
+    text = f"{header} :- dynamic seen/1. :- forall(colour(C), assertz(seen(C))). s --> []."
+    assert list(pydcg.loads(text, predicates={"colour/1": ["red"]}).query("seen(C)")) == [{"C": "red"}]
+
+
+def test_rows_of_a_dynamic_predicate_can_be_changed():
+    grammar = pydcg.loads(":- dynamic colour/1. s --> [].", predicates={"colour/1": ["red", "teal"]})
+    assert list(grammar.query("retract(colour(red)), colour(C)")) == [{"C": "teal"}]
+
+
+@pytest.mark.parametrize("name", ["questions_atn", "marcus"])
+def test_a_network_or_packet_grammar_takes_more_words(name):
+    old = pydcg.load(name)
+    assert "wug" in set(old.extend("word(wug, noun).").program.formalism.words) - set(
+        old.program.formalism.words
+    )

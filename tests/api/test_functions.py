@@ -273,3 +273,13 @@ def test_a_listing_has_rows_but_cannot_have_functions():
     assert "'OSL'" in pydcg.loads(TRAVEL, predicates={"airport/2": AIRPORTS}).to_prolog()
     with pytest.raises(pydcg.UsageError, match="airport/2"):
         pydcg.loads(TRAVEL, predicates={"airport/2": print}).to_prolog()
+
+
+def test_a_directive_s_function_may_fail_or_misbehave():
+    with pytest.raises(pydcg.GoalError, match=r"(?s)ZeroDivisionError.*directive"):
+        pydcg.loads(":- f(a). s --> [].", predicates={"f/1": lambda _: 1 // 0}).parse("")
+    grammar = pydcg.loads(
+        ":- f(a). s --> [], { true -> true }.", predicates={"f/1": lambda _: next(grammar.query("true"))}
+    )
+    with pytest.raises(pydcg.GoalError, match="still loading"):
+        next(grammar.query("true"))

@@ -120,3 +120,9 @@ def test_a_grammar_s_own_interpreter_may_assert_rules():
     grammar = pydcg.loads(f"{EMPTY} learn(W) :- assertz((n --> [W])). known(W) :- (n --> [W]).")
     assert list(grammar.query("learn(a), known(W)")) == [{"W": "a"}]
     assert not grammar.warnings
+
+
+def test_a_nonterminal_that_a_rule_asserts_can_be_a_start():
+    grammar = pydcg.loads("s --> [learn, W], { assertz((noun(S0, S) :- S0 = [W|S])) }.")
+    assert grammar.parse("learn wug")
+    assert grammar.parse("wug", "noun")

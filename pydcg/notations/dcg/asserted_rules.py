@@ -1,4 +1,4 @@
-"""`assertz((a --> b))` adds a fact for `-->/2`, and no rule: a slip that Prolog passes over in silence."""
+"""What a file's goals assert. `assertz((a --> b))` adds a fact for `-->/2` and no rule, in silence."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from pydcg.errors import Diagnostic
 from pydcg.grammar.program import Program
 from pydcg.grammar.rewriting import Role, terms_of
 from pydcg.source import Position
-from pydcg.terms.model import Compound, key_of, subterms, unqualified
+from pydcg.terms.model import Compound, Key, args_of, is_compound, key_of, subterms, unqualified
 
 ARROWS = frozenset([("-->", 2), ("--->", 2)])
 ASSERTS = frozenset(["assert", "asserta", "assertz"])
@@ -25,6 +25,12 @@ def asserted_rules(program: Program) -> list[Diagnostic]:
     ]
 
 
+def asserted_predicates(program: Program) -> set[Key]:
+    """The predicates that the file's goals can be seen to add clauses to."""
+    keys = (_asserted(part) for _, part in _parts(program))
+    return {key for key in keys if key}
+
+
 def interprets_rules(program: Program) -> bool:
     """Whether goals use `-->` terms other than to assert them, as a grammar's own interpreter does."""
     parts = [part for _, part in _parts(program)]
@@ -38,4 +44,11 @@ def _parts(program: Program) -> Iterator[tuple[Position | None, Compound]]:
 
 
 def _asserts_rule(goal: Compound) -> bool:
-    return goal.name in ASSERTS and bool(goal.args) and key_of(unqualified(goal.args[0])) in ARROWS
+    return _asserted(goal) in ARROWS
+
+
+def _asserted(goal: Compound) -> Key | None:
+    if goal.name not in ASSERTS or not goal.args:
+        return None
+    clause = unqualified(goal.args[0])
+    return key_of(unqualified(args_of(clause)[0]) if is_compound(clause, ":-", 2) else clause)
