@@ -8,7 +8,7 @@
 Only the names in `__all__` are public.
 """
 
-from pydcg.api.grammar import Grammar, load, loads
+from pydcg.api.grammar import Grammar, from_nltk, load, loads
 from pydcg.api.result import Result
 from pydcg.errors import (
     Error,
@@ -28,6 +28,7 @@ from pydcg.results.parses import Conflict
 from pydcg.results.trace import Event
 from pydcg.results.tree import Tree
 from pydcg.terms.features.avm import UnificationError
+from pydcg.terms.features.meaning import Meaning
 from pydcg.terms.features.structure import FeatureStructure
 from pydcg.terms.model import Compound, String, Term, Var
 
@@ -45,6 +46,7 @@ __all__ = [
     "GrammarError",
     "GrammarWarning",
     "LimitError",
+    "Meaning",
     "MemoryLimitError",
     "Parse",
     "PrologError",
@@ -57,6 +59,7 @@ __all__ = [
     "UnsupportedGrammarError",
     "UsageError",
     "Var",
+    "from_nltk",
     "load",
     "loads",
 ]

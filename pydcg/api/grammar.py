@@ -221,8 +221,7 @@ class Grammar:
         from pydcg.compiler.listing import listing
 
         self._needs_rules("be compiled to Prolog")
-        if functions := self._program.functions:
-            raise UsageError(f"plain SWI-Prolog cannot call the Python function {indicator(min(functions))}")
+        _refuse_functions(self._program)
         return listing(self._program)
 
     def _needs_rules(self, action: str) -> None:
@@ -259,6 +258,19 @@ class Grammar:
 
     def __repr__(self) -> str:
         return f"<Grammar {self._program.source.path}>"
+
+
+def _refuse_functions(program: Program) -> None:
+    from pydcg.notations.nltk.meanings import AGREE
+
+    if AGREE in program.functions:
+        raise UsageError(
+            f"{program.source.path} has meanings, which NLTK works out and plain SWI-Prolog cannot"
+        )
+    if program.functions:
+        raise UsageError(
+            f"plain SWI-Prolog cannot call the Python function {indicator(min(program.functions))}"
+        )
 
 
 def _kept(sentence: str | Source | Iterable[object]) -> Sentence:
@@ -300,6 +312,13 @@ def loads(
     """As `load`, from text. `notation` is the extension its file would have, such as `"cfg"`."""
     program = notations.loads(text, notation, Reading(sandbox, skip_bad_clauses, ask))
     return _announced(*_given(program, predicates))
+
+
+def from_nltk(grammar: object) -> Grammar:
+    """A grammar with the productions of NLTK's `CFG`, `PCFG` or `FeatureGrammar`."""
+    from pydcg.notations.nltk.objects import source_of
+
+    return _announced(notations.read([source_of(grammar)]), ())
 
 
 def _given(program: Program, predicates: Predicates | None) -> tuple[Program, tuple[Addition, ...]]:

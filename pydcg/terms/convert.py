@@ -81,6 +81,8 @@ def _prolog_parts(value: Any) -> _Parts | None:
 
 def _constant(value: object) -> Term:
     """The plain value of a `StrEnum`, a NumPy number and the like, since terms are told apart by type."""
+    if isinstance(value, String):  # a subclass, such as a meaning
+        return value
     if isinstance(value, str):
         return str.__str__(value)
     if isinstance(value, Integral) and not isinstance(value, bool):
