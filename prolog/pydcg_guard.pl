@@ -22,7 +22,10 @@ This module closes those ways, for the whole process, which therefore serves one
 */
 
 :- meta_predicate wrap(+, -, 0), with_sandboxed_load(+, 0).
-:- dynamic guarded/1, vetted/2.         % Hook, Generation
+:- dynamic
+    guarded/1,                          % Module
+    vetted/2,                           % Hook, Generation
+    rewrites/0.                         % an expansion hook of the grammar's has run
 
 %!  guard(+Module) is det.
 %
@@ -90,13 +93,28 @@ check_hooks(Goal) :-
 
 check_goal(Qualified, Context, Parents) :-
     strip_module(Context:Qualified, Module, Goal),
-    (   callable(Goal),
+    (   rewrites,
+        callable(Goal),
+        trusts_compiler(Owner:Goal, Feature),
+        predicate_property(Module:Goal, implementation_module(Owner))
+    ->  format(atom(What), '~w in a grammar with expansion hooks', [Feature]),
+        refuse(What)
+    ;   callable(Goal),
         catch(forbidden(Goal, Module), unbound, throw(error(instantiation_error, sandbox(Goal, Parents)))),
         \+ own_predicate(Module:Goal),
         \+ written_by_library(Goal, Module, Parents)
     ->  throw(error(permission_error(call, sandboxed, Goal), sandbox(Module:Goal, Parents)))
     ;   true
     ).
+
+%   These change or keep a term that they are passed, so only the compiler may write calls to them.
+%   Python refuses a grammar that names them, but a hook could make the name up.
+
+trusts_compiler(pydcg_left:corner(_, _, _, _, _, _), 'left recursion').
+trusts_compiler(pydcg_left:swap_caller(_, _), 'left recursion').
+trusts_compiler(pydcg_higher:logged(_, _, _, _, _), 'library(dcg/high_order)').
+trusts_compiler(pydcg_higher:logged(_, _, _, _, _, _), 'library(dcg/high_order)').
+trusts_compiler(pydcg_furthest:failed_phrase(_, _, _, _), 'following phrase/3').
 
 own_predicate(Module:Goal) :-
     guarded(Module),
@@ -278,6 +296,10 @@ forbidden_directive(Directive) :-
 check_expansion(Module:Hook) :-
     guarded(Module),
     !,
+    (   rewrites
+    ->  true
+    ;   assertz(rewrites)
+    ),
     safe_goal(Module:Hook).
 check_expansion(Module:Hook) :-
     check_libraries(Module:Hook),

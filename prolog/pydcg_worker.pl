@@ -9,9 +9,10 @@
 
 /** <module> The loop that answers Python's requests
 
-A request is the term Number-request(Action, Garbage, Directory). Its reply is made of lines, each
-starting with a letter: `a` for an answer, `w` for a warning. It ends with a status line, whose
-letter is the code for `more`, `done`, `stopped` or `error`, and a blank line.
+A request is the term Number-request(Action, Garbage, Directory), or Number-go_on(Action) for a
+query that has only paused. Its reply is made of lines, each starting with a letter: `a` for an
+answer, `w` for a warning. It ends with a status line, whose letter is the code for `more`, `done`,
+`stopped` or `error`, and a blank line.
 */
 
 :- dynamic channel/2.                   % In, Out
@@ -91,9 +92,12 @@ handle(Number-Request, Out, Status) :-
     perform(Action, Out, Status).
 
 accept(Number-request(Action, Garbage, Directory), Action) :-
+    !,
     set_flag('$pydcg_request', Number),
     forall('$member'(Item, Garbage), free(Item)),
     follow_directory(Directory).
+accept(Number-go_on(Action), Action) :-
+    set_flag('$pydcg_request', Number).
 
 %!  pause(+Line, -Reply) is det.
 %

@@ -14,7 +14,8 @@ from typing import Any
 from pydcg.installation import PROLOG_FOLDER, host_command
 from pydcg.swipl.wire import CODES
 
-CHUNK = 1 << 16
+FIRST_READ = 256
+LARGEST_PIPE = 1 << 20
 
 
 class Child:
@@ -53,7 +54,10 @@ class Child:
 
     def printed(self) -> bytes:
         """What is in the pipe now. A program that prints for ever gets no more than a pipeful at a time."""
-        return self._pipe.read(CHUNK * 16) or b""
+        first = (
+            self._pipe.read(FIRST_READ) or b""
+        )  # mostly there is nothing, and a large buffer is slow to get
+        return first + (self._pipe.read(LARGEST_PIPE) or b"") if len(first) == FIRST_READ else first
 
     def interrupt(self, request: int) -> None:
         self._control.sendall(b"%d\n" % request)

@@ -16,7 +16,9 @@ from pydcg.terms.writer import write_atom
 Origins: TypeAlias = dict[str, list[Item | None]]
 """For each text that was loaded, the item behind each of its lines."""
 
-_GENERATED = re.compile(r"\bpydcg_grammar_\d+:| Defined at .*|__+(?:xg|nt|tree|trace|left)(?:_rules)?\b")
+GENERATED_SUFFIXES = "xg|nt|tree|trace|left"
+"""What the compiler adds to a nonterminal's name, after some underscores, begins with one of these."""
+_GENERATED = re.compile(rf"\bpydcg_grammar_\d+:| Defined at .*|__+(?:{GENERATED_SUFFIXES})(?:_rules)?\b")
 _CONTROL = re.compile(r"(?!\r\n)[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 

@@ -1,5 +1,6 @@
 """A program as it stands in the worker. Each translation is compiled and sent when it is first needed."""
 
+import re
 from collections.abc import Iterable
 
 from pydcg.compiler.emit import call, runtime
@@ -8,16 +9,16 @@ from pydcg.compiler.predicates import Compiler, Line
 from pydcg.compiler.side_effects import declared_module, needs_own_process, runs_goals_when_loaded
 from pydcg.errors import Diagnostic, GoalError
 from pydcg.grammar.program import Program, derived
-from pydcg.grammar.rules import Directive
+from pydcg.grammar.rewriting import terms_of
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.notations.dcg.directives import members
+from pydcg.swipl.errors import GENERATED_SUFFIXES
 from pydcg.swipl.module import Module
 from pydcg.swipl.wire import write_clause
-from pydcg.terms.model import Compound, Term, is_compound, key_of, make_list
+from pydcg.terms.model import Compound, Term, is_compound, make_list, subterms
 from pydcg.terms.writer import write_atom, write_canonical
 
 CHECKS_KEPT = 64
-INTERNAL_PREFIX = "$pydcg"
 
 
 def loaded(program: Program, sandbox: bool) -> "LoadedProgram":
@@ -34,12 +35,15 @@ def run_directives(program: Program, sandbox: bool, budget: Budget) -> None:
             target.module.catch_up(budget)
 
 
-def _refuse_internal_names(program: Program) -> None:
-    """The worker cannot tell the grammar's facts for these names from the compiler's."""
+def _refuse_internal_names(program: Program, separator: str) -> None:
+    """The worker cannot tell the grammar's use of our predicates from the compiler's, which it trusts."""
+    internal = re.compile(rf"^\$?pydcg_|{separator}(?:{GENERATED_SUFFIXES})")
     for item in program.items:
-        if not isinstance(item, Directive) and (name := key_of(item.head)[0]).startswith(INTERNAL_PREFIX):
-            message = f"the sandbox does not allow a clause for the internal name {write_atom(name)}"
-            raise GoalError(Diagnostic(item.position, message))
+        for part in subterms([term for term, _ in terms_of(item)]):
+            name = part.name if isinstance(part, Compound) else part
+            if type(name) is str and internal.search(name):
+                message = f"the sandbox does not allow the internal name {write_atom(name)}"
+                raise GoalError(Diagnostic(item.position, message))
 
 
 class LoadedProgram:
@@ -85,7 +89,7 @@ class LoadedProgram:
     def _add_file(self) -> None:
         compiler, name = self.compiler, self.module.atom
         if self.sandbox:
-            _refuse_internal_names(self._program)
+            _refuse_internal_names(self._program, compiler.plan.separator)
         lines = [(term, item) for line, item in compiler.standard() for term in self._adapted(line)]
         variants = [Variant.PLAIN]
         if self._isolated:  # the file may expand goals, which must happen in both translations alike

@@ -19,7 +19,7 @@ from functools import cache, lru_cache
 from pydcg.errors import PrologError
 from pydcg.installation import install_advice
 from pydcg.limits import MEGABYTE, Budget, resident_bytes
-from pydcg.swipl.child import CHUNK, Child
+from pydcg.swipl.child import Child
 from pydcg.swipl.errors import without_controls
 from pydcg.swipl.wire import STOPPED
 from pydcg.terms.writer import write_atom
@@ -31,6 +31,7 @@ SECONDS_TO_START = 60
 SECONDS_TO_STOP = 0.25
 SECONDS_OF_LOOKAHEAD = 0.2
 END_OF_REPLY = b"\n\n"
+CHUNK = 1 << 16
 
 
 class StartError(PrologError):
@@ -60,8 +61,12 @@ class Process:
         return self._child.pid
 
     @property
+    def killed(self) -> bool:
+        return not self._finalizer.alive
+
+    @property
     def alive(self) -> bool:
-        return self._finalizer.alive and self._child.status() is None
+        return not self.killed and self._child.status() is None
 
     def kill(self) -> None:
         try:
@@ -247,11 +252,24 @@ class Worker:
             asked = time.monotonic()
             with self._lock:
                 self._running().wait_until_ready()
-                self._last_used = time.monotonic()
-                budget.refund(self._last_used - asked)
-                if budget.remaining <= 0:
-                    raise budget.out_of_time()
+                self._begin(budget, asked)
                 yield
+
+    def _begin(self, budget: Budget, asked: float) -> None:
+        self._last_used = time.monotonic()
+        budget.refund(self._last_used - asked)
+        if budget.remaining <= 0:
+            raise budget.out_of_time()
+
+    def go_on(self, generation: int, action: str, budget: Budget, looks_ahead: bool) -> list[str] | None:
+        """A turn and a request for a query that has only paused, or None if its process has been lost."""
+        with budget:
+            asked = time.monotonic()
+            with self._lock:
+                if generation != self.generation or not self._process or self._process.killed:
+                    return None
+                self._begin(budget, asked)
+                return self._process.exchange(f"go_on({action})", budget, looks_ahead=looks_ahead)
 
     def request(self, action: str, budget: Budget, *, looks_ahead: bool = False) -> list[str]:
         """During a turn, have `pydcg_worker:perform/3` do an action, and return the lines of the reply."""

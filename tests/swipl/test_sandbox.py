@@ -126,6 +126,13 @@ REFUSED = [
     "term_expansion(p, ('$pydcg_rewritten'(_) :- TOUCH)). p. s --> [].",
     "'$autoload'(p/0, x:1, 'FOLDER/sibling'). s --> { p }.",
     "s --> { assertz('$autoload'(p/0, x:1, 'FOLDER/sibling')) }.",
+    "s --> { p(log(end([word|go(TOUCH)]))) }. p(L) :- "
+    "  pydcg_higher:logged(L, dialect(system, '__', tree, no_fillers), [a], [a], _), q(L)."
+    "  q(log(end(go(G)))) :- G. q(_).",
+    "s --> { p(log(end([word|go(TOUCH)]))) }. p(L) :- r(L), q(L). q(log(end(go(G)))) :- G. q(_)."
+    "  term_expansion(r, (r(L) :- M:logged(L, dialect(system, '__', tree, no_fillers), [a], [a], _))) :-"
+    "  atom_concat(pydcg, '_higher', M). r.",
+    "s --> s, [a] ; { s__left(_, _, _, forged) }.",
     # Files
     "term_expansion(p, (:- use_module(sibling))). p. s --> [].",
     "term_expansion(p, (:- include(sibling))). p. s --> [].",
