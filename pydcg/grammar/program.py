@@ -117,6 +117,8 @@ class Program:
     warnings: tuple[Diagnostic, ...] = ()
     renamed: Mapping[str, str] = field(default_factory=dict)
     """The name as written for each name, such as `'lexer:item'`, that keeps two modules' predicates apart."""
+    borrowed: frozenset[Key] = frozenset()
+    """The nonterminals of linked modules. Like a library's, they need not be used and are no start."""
     scope: Scope | None = None
     reading: Reading = field(default_factory=Reading)
     trespass: Diagnostic | None = None

@@ -38,7 +38,7 @@ def better_start(program: Program) -> Key | None:
         return exported[0]
     graph = {key: _mentioned(program, key) for key in program.rules}
     used = {callee for caller, callees in graph.items() for callee in callees if callee != caller}
-    roots = [key for key in others if key not in used][:_MOST_ROOTS]
+    roots = [key for key in others if key not in used and key not in program.borrowed][:_MOST_ROOTS]
     reach = {root: closure([root], graph.__getitem__) for root in roots}
     callers = [root for root in roots if first in reach[root]]
     larger = [root for root in roots if len(reach[root]) > 1] if graph[first] <= {first} else []

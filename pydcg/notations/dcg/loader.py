@@ -302,7 +302,7 @@ class Loader:
             self._inline(path, goal.name, position)
             return
         library = imports.library_name(goal.args[0])
-        if path and (not library or path.parent == scryer.FOLDER or self._is_on_own_path(library, path)):
+        if path and (not library or scryer.is_stand_in(path) or self._is_on_own_path(library, path)):
             # A full path lets the directive be run from anywhere.
             library, goal = None, Compound(goal.name, (str(path.resolve()), *goal.args[1:]))
             self._read_module(path)
@@ -369,7 +369,7 @@ class Loader:
                 self.unit.linkable = False
                 return
             source, warnings = read_source(path)
-            scryer_style = self.scryer_style and path.parent != scryer.FOLDER
+            scryer_style = self.scryer_style and not scryer.is_stand_in(path)
             loader = Loader(files, path, self._inherited_syntax(scryer_style), scryer_style)
             loader.unit.warnings += warnings
             loader.load(source)

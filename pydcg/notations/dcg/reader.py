@@ -1,7 +1,7 @@
 """Reads definite clause grammars (Pereira and Warren 1980) and extraposition grammars (Pereira 1981)."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -89,7 +89,9 @@ def _assemble(source: Source, files: Files, faults: list[Diagnostic]) -> Program
     program = _declare(program, found, faults)
     program = _with_start(program, linked)
     program.libraries |= {scryer.MARK for loader in files.loaders.values() if loader.scryer_style}
-    program.hidden |= _stand_ins_parts(linked)
+    program.borrowed = frozenset(_nonterminals(linked.units[1:], linked))
+    stand_ins = [unit for unit in linked.units if scryer.is_stand_in(unit.path)]
+    program.hidden |= set(filter(scryer.is_helper, _nonterminals(stand_ins, linked)))
     program.opaque = bool(program.rewritten) or is_opaque(program)
     program.imported |= left_to_prolog(program)
     return program
@@ -145,19 +147,21 @@ def _with_start(program: Program, linked: Linked) -> Program:
         ((unit, rules) for unit, rules in zip(linked.units, own, strict=True) if rules), (None, [])
     )
     first = first_nonterminal(rules)
-    if first and unit and linked.names:
-        first = linked.names.name(unit, (first[0], first[1] + 2), False), first[1]
+    first = _linked_key(first, unit, linked) if first and unit else None
     if first != next(iter(program.rules), None):
         return replace(program, start=start, leading=first)
     program.start = start
     return program
 
 
-def _stand_ins_parts(linked: Linked) -> set[Key]:
-    """Trees show what our stand-ins for Scryer's libraries export, not how they are written."""
-    units = (unit for unit in linked.units if unit.path.parent == scryer.FOLDER.resolve())
-    keys = {key_of(item.head) for unit in units for item in unit.items if isinstance(item, Rule)}
-    return {key for key in keys if key[0].startswith("scryer_")}
+def _nonterminals(units: Sequence[Unit], linked: Linked) -> list[Key]:
+    """Those that these units have rules for, by their names in the program."""
+    found = ((unit, key_of(item.head)) for unit in units for item in unit.items if isinstance(item, Rule))
+    return [_linked_key(key, unit, linked) for unit, key in dict.fromkeys(found)]
+
+
+def _linked_key(key: Key, unit: Unit, linked: Linked) -> Key:
+    return (linked.names.name(unit, (key[0], key[1] + 2), False), key[1]) if linked.names else key
 
 
 def read_body(term: "Term | ReadTerm", syntax: Syntax) -> Body:

@@ -57,15 +57,22 @@ class References:
 
     def rule(self, rule: Rule, unit: Unit, owner: Unit | None = None) -> Rule:
         """A rule of `unit`, for a nonterminal of `owner`'s if that is another."""
+        if len(rule.body) == 1 and type(rule.body[0]) is Terminal and not (rule.extraposed or rule.pushback):
+            # A short way for the entries of a lexicon, of which there may be very many.
+            self.data.append(rule.body[0].term)
+            head = self._named(rule.head, 2, owner or unit, defines=True)
+            return rule if head is rule.head else replace(rule, head=head)
         head = self._head(rule.head, 2, owner or unit)
         extraposed = tuple(replace(each, symbol=self._symbol(each.symbol, unit)) for each in rule.extraposed)
         body, pushback = self.body(rule.body, unit), self.body(rule.pushback, unit)
         return Rule(head, body, rule.position, extraposed, pushback, rule.gap, rule.probability)
 
     def clause(self, clause: Clause, unit: Unit) -> Clause:
+        if clause.body == "true":
+            head = self._named(clause.head, 0, unit, defines=True)
+            return clause if head is clause.head else replace(clause, head=head)
         head = self._head(clause.head, 0, unit)
-        body = clause.body if clause.body == "true" else self.goal(clause.body, unit)
-        return Clause(head, body, clause.position, clause.neck)
+        return Clause(head, self.goal(clause.body, unit), clause.position, clause.neck)
 
     def body(self, body: Body, unit: Unit) -> Body:
         if not body:

@@ -6,7 +6,7 @@ from pydcg.installation import PROLOG_FOLDER
 from pydcg.notations.dcg.directives import conjuncts, members
 from pydcg.notations.dcg.imports import LOADERS, find_library, library_name
 from pydcg.source import Source
-from pydcg.terms.model import args_of, is_compound, key_of
+from pydcg.terms.model import Key, args_of, is_compound, key_of
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.syntax import Syntax
 
@@ -36,3 +36,12 @@ def is_scryer_style(source: Source) -> bool:
 def stand_in(library: str) -> Path | None:
     """Our module for one of their libraries, if SWI-Prolog lacks it or means something else by it."""
     return next((path for path in FOLDER.glob("*.pl") if path.stem == library), None)
+
+
+def is_stand_in(path: Path) -> bool:
+    return path.resolve().parent == FOLDER.resolve()
+
+
+def is_helper(nonterminal: Key) -> bool:
+    """Of a stand-in's nonterminals, trees show those that it exports, not how they are written."""
+    return nonterminal[0].startswith("scryer_")

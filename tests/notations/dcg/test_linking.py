@@ -163,6 +163,10 @@ def test_a_parser_behind_a_lexer_has_subtrees_in_both(files):
     ]
 
 
+def test_a_modules_nonterminals_are_borrowed(files):
+    assert pydcg.load(files(**CASES["same name"][2])).program.borrowed == {("word", 1), ("lexer:item", 1)}
+
+
 def test_what_is_not_exported_is_not_seen(files):
     with pytest.warns(pydcg.GrammarWarning, match="item//1 is not defined"):
         grammar = pydcg.load(files(main=":- use_module(lexer). s(X) --> item(X).", lexer=LEXER))
