@@ -114,7 +114,6 @@ trusts_compiler(pydcg_left:corner(_, _, _, _, _, _), 'left recursion').
 trusts_compiler(pydcg_left:swap_caller(_, _), 'left recursion').
 trusts_compiler(pydcg_higher:logged(_, _, _, _, _), 'library(dcg/high_order)').
 trusts_compiler(pydcg_higher:logged(_, _, _, _, _, _), 'library(dcg/high_order)').
-trusts_compiler(pydcg_furthest:failed_phrase(_, _, _, _), 'following phrase/3').
 
 own_predicate(Module:Goal) :-
     guarded(Module),

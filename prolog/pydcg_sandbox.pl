@@ -61,6 +61,8 @@ sandbox:safe_meta(pydcg_calls:call_body(Body, Dialect, At0, At), [Module:Goal]) 
     must_be(ground, Dialect),
     arg(1, Dialect, Module),
     body_goal(Body, Dialect, At0, At, Goal).
+sandbox:safe_meta(pydcg_furthest:failed_phrase(_, Body, _, Rest), [Module:call(phrase(Body, _, Rest))]) :-
+    guarded(Module).
 sandbox:safe_meta(pydcg_calls:any_words(_, _, _, _), []).
 
 rule_calls(Rules, [Module:'$pydcg_corner'(_, _)|Calls]) :-

@@ -36,8 +36,11 @@ def run_directives(program: Program, sandbox: bool, budget: Budget) -> None:
 
 
 def _refuse_internal_names(program: Program, separator: str) -> None:
-    """The worker cannot tell the grammar's use of our predicates from the compiler's, which it trusts."""
-    internal = re.compile(rf"^\$?pydcg_|{separator}(?:{GENERATED_SUFFIXES})")
+    """The worker cannot tell the grammar's use of our predicates from the compiler's, which it trusts.
+
+    pydcg_furthest trusts nothing, and is called by the copy of the rules that explains a failure.
+    """
+    internal = re.compile(rf"^\$?pydcg_(?!furthest$)|{separator}(?:{GENERATED_SUFFIXES})")
     for item in program.items:
         for part in subterms([term for term, _ in terms_of(item)]):
             name = part.name if isinstance(part, Compound) else part

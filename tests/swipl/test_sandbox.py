@@ -199,6 +199,18 @@ def test_left_recursion_runs_no_unchecked_twin(marked):
         list(grammar.query(goal, sandbox=True))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s --> [a], { TOUCH }, [b].",
+        "s --> [a], { pydcg_furthest:failed_phrase(0, {last([x], _)}, [x], []) }. last(_, _) :- TOUCH.",
+    ],
+)
+def test_explaining_a_failure_runs_nothing_unchecked(marked, text):
+    with pytest.raises(GoalError, match="open/3"):
+        marked(text).parse("a c", sandbox=True).explain()
+
+
 def test_a_file_that_loads_differently_in_a_new_worker_is_checked_again(marked, tmp_path):
     condition = "current_prolog_flag(tmp_dir, Folder), Folder == 'FOLDER'"
     grammar = marked(f":- if(({condition})). p :- TOUCH. :- else. p. :- endif.")
