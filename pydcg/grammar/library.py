@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from pydcg.terms.model import Key
 
-DCG_LIBRARIES = frozenset(["dcg/basics", "dcg/high_order"])
-
 
 class Characters(NamedTuple):
     """The ASCII characters that a nonterminal may read first, and those that it may read after that."""

@@ -52,7 +52,7 @@ _INSPECTING_MODULES = _keys(
 _DEPENDING_ON_FILE = LOADERS | _keys(
     """prolog_load_context/2 source_file/1 source_file/2 source_location/2 context_module/1 load_files/2
     module_transparent/1 use_foreign_library/1 use_foreign_library/2 expects_dialect/1 op/3 current_op/3
-    compile_aux_clauses/1 absolute_file_name/2 absolute_file_name/3 exists_source/1"""
+    compile_aux_clauses/1 absolute_file_name/2 absolute_file_name/3 exists_source/1 put_attr/3"""
 )
 _MAKING_NAMES = _keys(
     """atom_concat/3 atomic_list_concat/2 atomic_list_concat/3 term_to_atom/2 term_string/2 atom_to_term/3
@@ -104,7 +104,8 @@ class _Linker:
         for _ in self._items(survey):
             pass
         names.check_imports()
-        names.settle(sparingly=bool(survey.calling_data))
+        # A module that is left to Prolog would inherit from `user` whatever keeps its name there.
+        names.settle(sparingly=bool(survey.calling_data) and not self._some_left)
         self._check(survey)
         items = list(self._items(References(names)))
         foreign = [each for unit in self._units for each in unit.imports.values() if not self._target(each)]

@@ -90,6 +90,14 @@ CASES = {
         "main": ":- use_module(m). s(X) --> n(X). item(ours) --> [b].",
         "m": """:- module(m, [n//1]). item(theirs) --> [b].
             n(X) --> { atom_concat(it, em, G) }, call(G, X)."""}),
+    "attributes": ("a", False, {
+        "main": ":- use_module(m). s(X) --> n(X).",
+        "m": """:- module(m, [n//1]). attr_unify_hook(Only, Only).
+            n(X) --> [a], { put_attr(X, m, 2), member(X, [1, 2]) }."""}),
+    "private name beside a module left to Prolog": ("a", True, {
+        "main": ":- use_module([m, k]). s(X) --> { G = n }, G, o(X).",
+        "m": ":- module(m, [n//0]). n --> [a]. last(_, private).",
+        "k": ":- module(k, [o//1]). goal_expansion(x, y). o(X) --> { last([1, 2], X) }."}),
     "module of a module": ("b", True, {
         "main": ":- use_module(sub/outer). s(X) --> word(X).",
         "sub__outer": ":- module(outer, []). :- reexport(lexer).", "sub__lexer": LEXER}),
