@@ -30,12 +30,12 @@
 
 % A library such as apply_macros rewrites the goals of all that is loaded after it. A query or the
 % autoloader may bring one into the shared worker, where no grammar has asked for it.
-:- '$wrap_predicate'(system:goal_expansion(_, _), pydcg, _, Expand, (pydcg_modules:may_rewrite, Expand)).
-:- '$wrap_predicate'(system:goal_expansion(_, _, _, _), pydcg, _, Expand, (pydcg_modules:may_rewrite, Expand)).
-
 may_rewrite :-
     '$current_source_module'(Module),
     \+ module_property(Module, class(temporary)).
+
+:- '$wrap_predicate'(system:goal_expansion(_, _), pydcg, _, Expand, (pydcg_modules:may_rewrite, Expand)).
+:- '$wrap_predicate'(system:goal_expansion(_, _, _, _), pydcg, _, Expand, (pydcg_modules:may_rewrite, Expand)).
 
 %!  take_step(+Step, +Module, -Warnings:list) is det.
 %

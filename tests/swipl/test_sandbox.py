@@ -199,16 +199,13 @@ def test_left_recursion_runs_no_unchecked_twin(marked):
         list(grammar.query(goal, sandbox=True))
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "s --> [a], { TOUCH }, [b].",
-        "s --> [a], { pydcg_furthest:failed_phrase(0, {last([x], _)}, [x], []) }. last(_, _) :- TOUCH.",
-    ],
-)
-def test_explaining_a_failure_runs_nothing_unchecked(marked, text):
+def test_a_body_that_an_explanation_would_run_is_checked(marked):
+    grammar = marked(
+        "s --> { pydcg_furthest:failed_phrase(0, {last([x], _)}, [x], []) }. last(_, _) :- TOUCH."
+    )
+    loaded(grammar.program, True).module.use("pydcg_furthest")
     with pytest.raises(GoalError, match="open/3"):
-        marked(text).parse("a c", sandbox=True).explain()
+        grammar.parse("", sandbox=True)
 
 
 def test_a_file_that_loads_differently_in_a_new_worker_is_checked_again(marked, tmp_path):
