@@ -15,7 +15,8 @@ def report(tmp_path, grammar, suite):
     (tmp_path / "g.suite").write_text(suite)
     done = run("test", tmp_path / "g.pl", "--coverage")
     assert done.status == 0
-    return done.out.replace(f"{tmp_path}/", "").splitlines()[1:]
+    lines = done.out.replace(f"{tmp_path}/", "").splitlines()
+    return [line for line in lines if not line.startswith("g.suite:")]
 
 
 @pytest.mark.parametrize("cut", ["", ", { atom(a) }"])

@@ -263,11 +263,21 @@ def compile_features(source: Source, rules: list[Rule], start: Start, reader: Ca
     rules = _distinct(rules)
     meanings = Meanings(reader.logic, rules, start) if reader.logic.used else None
     if meanings:
+        start = _without_meanings(start, rules[0].head, meanings.features)
         rules, start = meanings.rules(), meanings.start(start)
     program = link_gaps(Program(source, [*rules], start=start), reader.slash)
     # A category without a slash has none, rather than any.
     program = encode_features(program, {reader.slash: MINUS}, None)
     return with_meanings(program, meanings) if meanings else program
+
+
+def _without_meanings(start: Start, first: Term, features: set[str]) -> Start:
+    """With no `%start`, the first mother is the start, but how its meaning is made is no constraint."""
+    (element,) = start.body
+    if not isinstance(element, NonTerminal) or element.term is not first or not isinstance(first, Avm):
+        return start
+    values = {name: value for name, value in first.values.items() if name not in features}
+    return Start((NonTerminal(Avm(first.name, values), element.position),))
 
 
 def read_start(program: Program, text: str) -> Start | None:

@@ -60,9 +60,13 @@ class Meanings:
         """A start of one category reports its meanings too, each under the name of its feature."""
         body, variables = start.body, dict(start.variables)
         if len(body) == 1 and isinstance(body[0], NonTerminal) and isinstance(category := body[0].term, Avm):
-            taken = {*category.features, *variables}
-            wanted = {each: Var(each) for each in self.reported.get(category.name, ()) if each not in taken}
-            body, variables = (replace(body[0], term=category.updated(wanted)),), variables | wanted
+            wanted = {
+                feature: value
+                for feature in self.reported.get(category.name, ())
+                if isinstance(value := category.values.get(feature, Var(feature)), Var)
+                and value not in variables.values()
+            }
+            body, variables = (replace(body[0], term=category.updated(wanted)),), wanted | variables
         # Each named variable rides along as a feature of the head, to come out as what it was spread into.
         rule = Rule(Compound(START, tuple(variables.values())), body)
         for feature in self.spread:

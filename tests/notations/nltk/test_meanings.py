@@ -120,7 +120,12 @@ def test_generated_sentences_of_the_book_s_grammars(name, parser):
     ],
 )
 def test_each_kind_of_value(text, sentences, parsed, parser):
-    assert assert_same_meanings(text.strip(), map(str.split, sentences), parser) == parsed
+    assert (
+        assert_same_meanings(
+            f"%start {text.strip().partition('[')[0]}\n{text}", map(str.split, sentences), parser
+        )
+        == parsed
+    )
 
 
 @both_parsers
