@@ -24,6 +24,7 @@ This module closes those ways, for the whole process, which therefore serves one
 :- meta_predicate wrap(+, -, 0), with_sandboxed_load(+, 0).
 :- dynamic
     guarded/1,                          % Module
+    trusted/1,                          % Module, which had an expansion hook before the grammar came
     vetted/2,                           % Hook, Generation
     rewrites/0.                         % an expansion hook of the grammar's has run
 
@@ -32,6 +33,12 @@ This module closes those ways, for the whole process, which therefore serves one
 %   From now on, this process runs Module's grammar in the sandbox.
 
 guard(Module) :-
+    forall(( member(Name, [term_expansion, goal_expansion]),
+             member(Arity, [2, 4]),
+             functor(Hook, Name, Arity),
+             hook_owner(system:Hook, Owner)
+           ),
+           assertz(trusted(Owner))),
     forall(watch(Head, Original, Body), wrap(Head, Original, Body)),
     assertz(guarded(Module)).
 
@@ -314,12 +321,17 @@ check_libraries(Module:Hook) :-
     predicate_property(Module:Head, last_modified_generation(Generation)),
     (   vetted(Module:Head, Generation)
     ->  true
-    ;   forall(( clause(Module:Head, _, Clause), clause_property(Clause, module(Owner)) ), check_library(Owner)),
+    ;   forall(hook_owner(Module:Head, Owner), check_library(Owner)),
         assertz(vetted(Module:Head, Generation))
     ).
 
+hook_owner(Hook, Owner) :-
+    clause(Hook, _, Clause),
+    clause_property(Clause, module(Owner)).
+
 check_library(Module) :-
     (   (   module_property(Module, class(system))
+        ;   trusted(Module)
         ;   only_rewrites(Module)
         )
     ->  true
