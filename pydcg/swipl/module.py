@@ -182,25 +182,33 @@ class Cursor:
         return self._callbacks.error(self._raised, fault.diagnostic("error")) or fault.error(budget)
 
     def _fetch(self, budget: Budget) -> None:
-        module, worker = self._module, self._module.worker
         size = min(max(self._fetched, 1), MAX_BATCH) if self._looks_ahead else 1
         # Until the reply is in, the engine counts as lost: an interrupted function cannot be resumed.
         call, opened_in, self._call, self._opened_in = self._call, self._opened_in, None, None
-        reply = call and self._callbacks.reply(call, budget)
+        if call and opened_in is not None:
+            action = f"resume({self._number},{size},{self._callbacks.reply(call, budget)})"
+            if reply := self._module.worker.go_on(opened_in, action, budget, size > 1):
+                self._take(reply, opened_in)
+        else:
+            self._take(*self._request(size, opened_in, budget))
+
+    def _request(self, size: int, opened_in: int | None, budget: Budget) -> tuple[list[str], int]:
+        """The reply, and the generation of the worker that gave it."""
+        module, worker = self._module, self._module.worker
         with worker.turn(budget):
             module.catch_up(budget)
-            if opened_in != worker.generation:
+            if opened_in == worker.generation:
+                action = f"next({self._number},{size})"
+            else:
                 self._callbacks.forget()
                 action = (
                     f"open({self._number},{size},{module.name},{budget.memory},{self._fetched},{self._goal})"
                 )
-            else:
-                action = f"resume({self._number},{size},{reply})" if reply else f"next({self._number},{size})"
-            *lines, status = worker.request(action, budget, looks_ahead=size > 1)
-            self._opened_in = worker.generation if status == MORE else None
-        self._take(lines, status)
+            return worker.request(action, budget, looks_ahead=size > 1), worker.generation
 
-    def _take(self, lines: list[str], status: str) -> None:
+    def _take(self, reply: list[str], generation: int) -> None:
+        *lines, status = reply
+        self._opened_in = generation if status == MORE else None
         if lines and lines[-1][0] == CALL:
             call = lines.pop()[1:]
             self._call = call if status == MORE else None

@@ -24,7 +24,7 @@ from pydcg.terms.model import (
 )
 
 QUICK_LOOK = 2000  # parts; sharing can make a small term look endless
-PLAIN = frozenset([str, int, float, String, Var, Nil])
+_PLAIN = frozenset([str, int, float, String, Var, Nil])
 """The types of the values that are terms as they stand."""
 _Parts = tuple[Sequence[Any], Callable[[list[Term]], Term]]
 
@@ -52,7 +52,7 @@ def from_python(value: object) -> Term:
 
     `("the", "DT")` is `the-'DT'`, and the named tuple or dataclass `Word("the", "DT")` is `word(the, 'DT')`.
     """
-    return value if type(value) in PLAIN else _rebuild(value, _prolog_parts)  # type: ignore[return-value]
+    return value if type(value) in _PLAIN else _rebuild(value, _prolog_parts)  # type: ignore[return-value]
 
 
 def _python_parts(term: Term) -> _Parts | None:
@@ -65,7 +65,7 @@ def _python_parts(term: Term) -> _Parts | None:
 
 
 def _prolog_parts(value: Any) -> _Parts | None:
-    if type(value) in PLAIN:
+    if type(value) in _PLAIN or isinstance(value, String):  # a meaning is a String, and no record
         return None
     if isinstance(value, Compound):
         return _compound_parts(value)
@@ -81,8 +81,6 @@ def _prolog_parts(value: Any) -> _Parts | None:
 
 def _constant(value: object) -> Term:
     """The plain value of a `StrEnum`, a NumPy number and the like, since terms are told apart by type."""
-    if isinstance(value, String):  # a subclass, such as a meaning
-        return value
     if isinstance(value, str):
         return str.__str__(value)
     if isinstance(value, Integral) and not isinstance(value, bool):

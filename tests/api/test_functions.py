@@ -283,3 +283,14 @@ def test_a_directive_s_function_may_fail_or_misbehave():
     )
     with pytest.raises(pydcg.GoalError, match="still loading"):
         next(grammar.query("true"))
+
+
+def test_a_query_starts_again_if_its_worker_is_replaced_during_a_call():
+    stops = [SHARED.stop]
+
+    def once_stopping(word):
+        if word == "b" and stops:
+            stops.pop()()
+        return True
+
+    assert [each["X"] for each in solving(once_stopping, "member(X, [a, b, c]), f(X)")] == list("abc")
