@@ -7,7 +7,8 @@
             plan/3,                     % +Automaton, +State, -Moves
             transition/5,               % +Automaton, +State, +Step, +Category, -Target
             project/4,                  % +Automaton, +Symbol, +Category, -Target
-            proof/7,                    % +Automaton, +Mode, +State, +Step, +Token, -Solution, -Target
+            proof/7,                    % +Automaton, +Setting, +State, +Step, +Token, -Solution, -Target
+            subterm_count/3,            % +Automaton, +Number, -Size
             restricted_call/3,          % +Automaton, +Call, -Restricted
             term_number/3               % +Automaton, +Term, -Number
           ]).
@@ -33,7 +34,7 @@ largest_trie(1_000_000).                % nodes; beyond that all is forgotten, w
 declare_tables(Module) :-
     dynamic([ Module:nonterminal/3, Module:prefix/3, Module:move/4, Module:calls/4, Module:reads/3,
               Module:step/5, Module:projection/4, Module:projected/1, Module:goal/7,
-              Module:trie/1, Module:term/2, Module:plan/2
+              Module:passed_whole/1, Module:trie/1, Module:term/2, Module:plan/2
             ]).
 
 %!  open_automaton(+Module, -Automaton) is det.
@@ -72,6 +73,27 @@ numbered_term(_, 0, v) :-
 numbered_term(automaton(Module, _), Number, Term) :-
     Module:term(Number, Term),
     !.
+
+%!  subterm_count(+Automaton, +Number, -Size) is det.
+%
+%   The number of subterms.
+
+subterm_count(Automaton, Number, Size) :-
+    numbered_term(Automaton, Number, Term),
+    size(Term, 0, Size).
+
+size(Term, Before, Size) :-
+    succ(Before, Own),
+    (   compound(Term)
+    ->  compound_name_arguments(Term, _, Arguments),
+        sizes(Arguments, Own, Size)
+    ;   Size = Own
+    ).
+
+sizes([], Size, Size).
+sizes([Term|Terms], Before, Size) :-
+    size(Term, Before, Between),
+    sizes(Terms, Between, Size).
 
 state_number(_, Prefix, Variables, Prefix) :-
     Variables == v,
@@ -210,11 +232,11 @@ project(Automaton, Symbol, Category, Target) :-
     ),
     '$member'(Target, Targets).
 
-%!  proof(+Automaton, +Mode, +State, +Step, +Token, -Solution, -Target) is nondet.
+%!  proof(+Automaton, +Setting, +State, +Step, +Token, -Solution, -Target) is nondet.
 
-proof(Automaton, Mode, State, Step, Token, solution(Rank, Goal), Target) :-
+proof(Automaton, Setting, State, Step, Token, solution(Rank, Goal), Target) :-
     Automaton = automaton(Module, _),
     numbered_state(Automaton, State, _, Variables0),
     Module:goal(Step, Goal, Search, Token, Variables0, Prefix, Variables),
-    solution(Search, Module, Mode, Goal, Rank),
+    solution(Search, Module, Setting, Goal, Rank),
     state_number(Automaton, Prefix, Variables, Target).

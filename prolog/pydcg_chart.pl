@@ -1,14 +1,14 @@
 :- module(pydcg_chart,
-          [ fill_chart/6                % +Module, +Mode, +Tokens, -Size, -Links, -Roots
+          [ fill_chart/8                % +Module, +Mode, +Root, +Goals, +Tokens, -Size, -Links, -Roots
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
 :- use_module(pydcg_automaton).
 
-/** <module> A chart parser for pure grammars
+/** <module> A chart parser
 
 Earley deduction (Pereira and Warren 1983) joined to left-corner parsing (Moore 2000), with one token
-of lookahead. States and categories are the integers of pydcg_automaton.
+of lookahead, and Leo items (Leo 1991) for right recursion. States and categories are the integers of pydcg_automaton.
 
 An edge is state(State, Origin, Context) or found(Key, Category, Nonterminal, Origin). A key numbers a
 nonterminal at a position, or is negative for a call that was passed arguments. A context is such a
@@ -19,62 +19,92 @@ the empty prefix.
 :- thread_local
     expects/4,                          % Key, State, Step, Group
     active/4,                           % Group, Context, Origin, Edge
-    empty/3.                            % Key, Category, Edge
+    empty/3,                            % Key, Category, Edge
+    arrives/3,                          % Position, Edge, Link: a unit has read up to there
+    leo_item/3,                         % Key, Category, Item
+    leo_link/1.                         % Link
 
 %   get(+Field, +Column, -Value) and put(+Field, +Column, +Value) are compiled away.
 
 field(module, 1).       field(automaton, 2).    field(mode, 3).         field(width, 4).
 field(counter, 5).      field(predictions, 6).  field(position, 7).     field(token, 8).
 field(terminals, 9).    field(ahead, 10).       field(trie, 11).        field(predicted, 12).
-field(round, 13).
+field(root, 13).        field(setting, 14).     field(leo_from, 15).
 
 goal_expansion(get(Field, Column, Value), arg(N, Column, Value)) :- field(Field, N).
 goal_expansion(put(Field, Column, Value), nb_setarg(N, Column, Value)) :- field(Field, N).
 
-%!  fill_chart(+Module, +Mode, +Tokens, -Size, -Links, -Roots) is det.
+%!  fill_chart(+Module, +Mode, +Root, +Goals, +Tokens, -Size, -Links, -Roots) is det.
 %
 %   Tokens are token(Term, Terminals, Mask), the last for the end of the input. Term is v(Word), or `v`
 %   if no variable can take the word. Links is the packed forest: state(Edge, Link) or found(Edge, Link)
 %   for the first way to build each edge, and more(Edge, Link) for the others. No number exceeds Size.
-%   Mode is mode(Exact, Bound).
+%   Mode is mode(Exact, Bound). Root is `sentence`, or condition(Nonterminal, Arguments) for a call that
+%   may end anywhere. Goals is goals(Runner, Place), for pydcg_goals.
 %
-%   @throws exceeded(Production, Symptom, Cyclic) if the bound is exceeded.
+%   @throws exceeded(Production, Symptom, Size) if the bound is exceeded.
 
-fill_chart(Module, Mode, Tokens, Size, Links, Roots) :-
+fill_chart(Module, Mode, Root, Goals, Tokens, Size, Links, Roots) :-
     open_automaton(Module, Automaton),
     Module:width(Width),
+    Module:leo_from(LeoFrom),
     length(Tokens, Length),
     functor(Predictions, predictions, Length),
     functor(Counter, counter, 1),
     nb_setarg(1, Counter, 1),
-    columns(Tokens, 0, none, chart(Module, Automaton, Mode, Width, Counter, Predictions), Links, Roots),
+    Chart = chart(Module, Automaton, Mode, Width, Counter, Predictions, root(0), LeoFrom),
+    columns(Tokens, 0, root(Root), Goals, Chart, Links0, Roots),
+    findall(Link, leo_link(Link), Links, Links0),
     arg(1, Counter, Size).
 
-columns([token(Token, Terminals, Ahead)|Tokens], Position, Previous, Chart, Links0, Roots) :-
-    Chart = chart(Module, Automaton, Mode, Width, Counter, Predictions),
+columns([token(Token, Terminals, Ahead)|Tokens], Position, Previous, Goals, Chart, Links0, Roots0) :-
+    Chart = chart(Module, Automaton, Mode, Width, Counter, Predictions, Root, LeoFrom),
+    Mode = mode(_, Bound),
+    Goals = goals(Runner, Place),
     trie_new(Trie),
     Column = column(Module, Automaton, Mode, Width, Counter, Predictions,
-                    Position, Token, Terminals, Ahead, Trie, 0, 0),
+                    Position, Token, Terminals, Ahead, Trie, 0, Root, setting(Bound, Runner, Place), LeoFrom),
     findall(Link, begin(Previous, Column, Link), First),
     rounds(First, Column, Links0, Links),
-    (   Tokens == []
-    ->  findall(Root, trie_gen(Trie, found(_, _, 0, _), Root), Roots)
-    ;   First == [], Position > 0
-    ->  Roots = []
-    ;   true
+    arg(1, Root, Key),
+    (   Key == 0, Tokens \== []
+    ->  Roots0 = Roots
+    ;   findall(Id, trie_gen(Trie, found(Key, _, _, _), Id), Roots0, Roots)
     ),
     trie_destroy(Trie),
-    (   nonvar(Roots)
-    ->  Links = []
+    (   (   Tokens == []
+        ;   First == [], Position > 0, \+ arrives(_, _, _)
+        )
+    ->  Links = [],
+        Roots = []
     ;   Next is Position+1,
         get(predicted, Column, Predicted),
         arg(Next, Predictions, Predicted),
         term_number(Automaton, Token, Word),
-        columns(Tokens, Next, word(Word, Terminals), Chart, Links, Roots)
+        next_place(Place, Further),
+        columns(Tokens, Next, word(Word, Terminals), goals(Runner, Further), Chart, Links, Roots)
     ).
 
-begin(none, Column, Link) :-
+next_place(place(Position, Input), place(Next, Rest)) :-
+    Next is Position+1,
+    (   Input = [_|Rest]
+    ->  true
+    ;   Rest = []                       % a grammar without units is not sent its input
+    ).
+
+begin(root(sentence), Column, Link) :-
     predict(0, Column, Link).
+begin(root(condition(Nonterminal, Arguments)), Column, Link) :-
+    get(root, Column, Root),
+    (   Arguments == v
+    ->  nb_setarg(1, Root, Nonterminal),
+        predict(Nonterminal, Column, Link)
+    ;   get(automaton, Column, Automaton),
+        term_number(Automaton, Arguments, Call),
+        call_key(0, Nonterminal, Call, Column, Key, New),
+        nb_setarg(1, Root, Key),
+        enter(Nonterminal, New, Key, Column, Link)
+    ).
 begin(word(Word, Terminals), Column, Link) :-
     get(position, Column, Position),
     (   get(width, Column, Width),
@@ -83,6 +113,8 @@ begin(word(Word, Terminals), Column, Link) :-
     ;   Origin is Position-1,
         '$member'(Terminal, Terminals),
         begin_productions(Terminal, Word, Origin, 1, Column, Link)
+    ;   retract(arrives(Position, Edge, Way)),
+        add_state(Edge, Way, Column, Link)
     ).
 
 %   Each round works on the edges that the one before it found.
@@ -91,9 +123,6 @@ rounds([], _, Links, Links) :-
     !.
 rounds(Found, Column, Links0, Links) :-
     new_edges(Found, Edges, Links0, Links1),
-    get(round, Column, Round0),
-    Round is Round0+1,
-    put(round, Column, Round),
     findall(Link, process_each(Edges, Column, Link), Next),
     rounds(Next, Column, Links1, Links).
 
@@ -103,6 +132,7 @@ new_edges([Found|More], Edges0, Links0, Links) :-
     new_edges(More, Edges, Links1, Links).
 
 new_edge(more(Id, Link), Edges, Edges, [more(Id, Link)|Links], Links).
+new_edge(partial(Id, Link), Edges, Edges, [state(Id, Link)|Links], Links).
 new_edge(state(Id, Link, Edge), [Id-Edge|Edges], Edges, [state(Id, Link)|Links], Links).
 new_edge(found(Id, Link, Edge), [Id-Edge|Edges], Edges, [found(Id, Link)|Links], Links).
 
@@ -126,6 +156,10 @@ process(found(Key, Category, Nonterminal, Origin), Id, Column, Link) :-
     (   Origin == Position
     ->  assertz(empty(Key, Category, Id)),
         advance_waiting(Key, Category, Id, Column, Link)
+    ;   get(leo_from, Column, LeoFrom),
+        Position-Origin >= LeoFrom,
+        leo(found(Key, Category, Nonterminal, Origin), Column, leo(Item, Top, skips))
+    ->  reduce_to_top(Top, Item-Id, Column, Link)
     ;   advance_waiting(Key, Category, Id, Column, Link)
     ;   Key >= 0,
         begin_productions(Nonterminal, Category, Origin, Id, Column, Link)
@@ -138,16 +172,7 @@ allowed([Mask-Move0|Moves], Ahead, Move) :-
     ).
 
 move(complete(Production, Nonterminal, Category), item(_, Origin, Context, Id), Column, Link) :-
-    (   Context == bottom_up
-    ->  predicted_at(Origin, Column, Predicted),
-        getbit(Predicted, Nonterminal) =:= 1
-    ;   true
-    ),
-    (   integer(Context)
-    ->  Key = Context
-    ;   get(width, Column, Width),
-        Key is Origin*Width+Nonterminal
-    ),
+    wanted(Nonterminal, Origin, Context, Column, Key),
     add_found(found(Key, Category, Nonterminal, Origin), Production-Id, Column, Link).
 move(wait(Prefix), item(State, Origin, Context, Id), Column, Link) :-
     get(trie, Column, Trie),
@@ -174,10 +199,90 @@ move(call(Production, Nonterminal, Call, Step), Item, Column, Link) :-
     ).
 move(prove(Step), item(State, Origin, Context, Id), Column, Link) :-
     get(automaton, Column, Automaton),
-    get(mode, Column, Mode),
+    get(setting, Column, Setting),
     get(token, Column, Token),
-    proof(Automaton, Mode, State, Step, Token, Solution, Target),
-    add_state(state(Target, Origin, Context), Id-Solution, Column, Link).
+    proof(Automaton, Setting, State, Step, Token, Solution, Target),
+    (   Solution = solution(_, '$unit'(_, _, Parts)),
+        compound(Parts),
+        arg(1, Parts, Length),
+        Length > 0
+    ->  get(position, Column, Position),
+        End is Position+Length,
+        assertz(arrives(End, state(Target, Origin, Context), Id-Solution)),
+        fail
+    ;   add_state(state(Target, Origin, Context), Id-Solution, Column, Link)
+    ).
+
+wanted(Nonterminal, Origin, Context, Column, Key) :-
+    (   Context == bottom_up
+    ->  predicted_at(Origin, Column, Predicted),
+        getbit(Predicted, Nonterminal) =:= 1
+    ;   true
+    ),
+    (   integer(Context)
+    ->  Key = Context
+    ;   get(width, Column, Width),
+        Key is Origin*Width+Nonterminal
+    ).
+
+%!  leo(+Constituent, +Column, -Item) is semidet.
+%
+%   Where the only use of a constituent is to complete another, and so on upwards, it is joined straight
+%   to the topmost (pydcg/parsers/chart/leo.py has an example). Item is `none`, or leo(Id, Top, Saving)
+%   with Saving `skips` if there is anything in between. None of that depends on where it ends.
+%   The item's link, from its partial to the item above it, lets pydcg_forest count through it.
+
+leo(found(Key, Category, _, _), _, Item) :-
+    leo_item(Key, Category, Known),
+    !,
+    Item = Known.
+leo(Constituent, Column, Item) :-
+    Constituent = found(Key, Category, _, _),
+    asserta(leo_item(Key, Category, none)),
+    findall(Use, use(Constituent, Column, Use), [Partial-state(State, Origin, Context)]),
+    get(automaton, Column, Automaton),
+    plan(Automaton, State, [Ahead-complete(Production, Nonterminal, Completed)]),
+    wanted(Nonterminal, Origin, Context, Column, ParentKey),
+    Parent = found(ParentKey, Completed, Nonterminal, Origin),
+    next_number(Column, Id),
+    (   leo(Parent, Column, leo(Above, Top, _))
+    ->  New = leo(Id, Top, skips)
+    ;   Above = 1,
+        New = leo(Id, top(Ahead, Production, Parent), nothing)
+    ),
+    assertz(leo_link(leo(Id, Production, Partial-Above))),
+    asserta(leo_item(Key, Category, New)),
+    Item = New.
+
+use(found(Key, Category, Nonterminal, From), Column, Partial-state(Target, Origin, Context)) :-
+    get(automaton, Column, Automaton),
+    (   expects(Key, State, Step, Group),
+        transition(Automaton, State, Step, Category, Target),
+        (   Group = one(Context, Origin, Partial)
+        ->  true
+        ;   active(Group, Context, Origin, Partial)
+        )
+    ;   Key >= 0,
+        project(Automaton, Nonterminal, Category, Target),
+        Partial = 1, Origin = From, Context = bottom_up
+    ),
+    masks(Automaton, Target, Heads, _),
+    may_be_wanted(Heads, Origin, Context, Column).
+
+reduce_to_top(top(Mask, Production, Parent), Way, Column, Link) :-
+    get(ahead, Column, Ahead),
+    Mask /\ Ahead =\= 0,
+    next_number(Column, Partial),
+    (   Link = partial(Partial, Way)
+    ;   add_found(Parent, Production-Partial, Column, Link)
+    ).
+
+may_be_wanted(Heads, Origin, Context, Column) :-
+    (   Context == bottom_up
+    ->  predicted_at(Origin, Column, Predicted),
+        Heads /\ Predicted =\= 0
+    ;   true
+    ).
 
 %   The edges of one state at one position are a group, which looks at the grammar once.
 
@@ -250,7 +355,7 @@ call_key(Production, Nonterminal, Call, Column, Key, New) :-
     (   trie_lookup(Trie, call(Nonterminal, Call), Key)
     ->  true
     ;   tally(Trie, calls(Nonterminal), Calls),
-        admitted(Calls, Production, Call, Column, Admitted),
+        admitted(Calls, Production, Nonterminal, Call, Column, Admitted),
         (   Admitted \== Call,
             trie_lookup(Trie, call(Nonterminal, Admitted), Key)
         ->  true
@@ -261,16 +366,17 @@ call_key(Production, Nonterminal, Call, Column, Key, New) :-
         )
     ).
 
-admitted(Calls, Production, Call, Column, Admitted) :-
+admitted(Calls, Production, Nonterminal, Call, Column, Admitted) :-
     get(mode, Column, mode(Exact, Bound)),
     get(module, Column, Module),
     Module:whole_calls(Whole),
     (   Exact == false,
-        Calls > Whole
+        Calls > Whole,
+        \+ Module:passed_whole(Nonterminal)
     ->  get(automaton, Column, Automaton),
         restricted_call(Automaton, Call, Admitted)
     ;   Calls > Bound
-    ->  throw(exceeded(Production, calls, false))
+    ->  throw(exceeded(Production, calls, 0))
     ;   Admitted = Call
     ).
 
@@ -322,11 +428,7 @@ add_state(Heads, Edge, Way, Column, Link) :-
     ).
 
 new_state(Heads, state(_, Origin, Context), Column, Id) :-
-    (   Context == bottom_up
-    ->  predicted_at(Origin, Column, Predicted),
-        Heads /\ Predicted =\= 0
-    ;   true
-    ),
+    may_be_wanted(Heads, Origin, Context, Column),
     next_number(Column, Id).
 
 add_found(Edge, Way, Column, Link) :-
@@ -346,11 +448,9 @@ within_bound(found(Key, Category, _, _), Production-_, Column) :-
     get(mode, Column, mode(_, Bound)),
     Answers > Bound,
     !,
-    get(round, Column, Round),          % as many rounds as answers: each was made from the last
-    (   Round > Bound
-    ->  throw(exceeded(Production, answers, true))
-    ;   throw(exceeded(Production, answers, false))
-    ).
+    get(automaton, Column, Automaton),
+    subterm_count(Automaton, Category, Size),
+    throw(exceeded(Production, answers, Size)).
 within_bound(_, _, _).
 
 predicted_at(Origin, Column, Predicted) :-

@@ -1,45 +1,43 @@
 :- module(pydcg_forest,
-          [ forest/6                    % +Module, +Mode, +Readings, +Sentence, +Largest, -Answer
+          [ forest/8                    % +Module, +Mode, +Root, +Goals, +Readings, +Sentence, +Largest, -Answer
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
 :- use_module(pydcg_chart).
+:- use_module(pydcg_restriction, [given_up/2]).
 :- use_module(pydcg_terms).
 
 /** <module> Packed forests: counted here, and sent to Python only if trees are wanted
 */
 
-%!  forest(+Module, +Mode, +Readings, +Sentence, +Largest, -Answer) is det.
+%!  forest(+Module, +Mode, +Root, +Goals, +Readings, +Sentence, +Largest, -Answer) is det.
 %
-%   Sentence numbers its tokens in Readings, a term of token(Term, Terminals, Mask). Answer is one of
+%   Sentence numbers its tokens in Readings, a term of token(Term, Terminals, Mask). Goals is
+%   goals(Runner, Position, Packed), with the same tokens as units read them. Answer is one of
 %
 %     - `Count Steps`, with the count in hex or as `infinite`. If the forest has no more than Largest
 %       links, it follows as JSON, and then the terms of its goals' solutions.
-%     - `exceeded Production Symptom Cyclic`.
-%     - `cyclic`, if a cyclic term arose: neither tries nor clauses can hold one.
+%     - `exceeded Production Symptom Size`.
+%     - `depth_first`, if the chart cannot hold what a goal or a unification has made.
 
-forest(Module, Mode, Readings, Sentence, Largest, Answer) :-
+forest(Module, Mode, Root, goals(Runner, Position, Packed), Readings, Sentence, Largest, Answer) :-
+    tokens(Packed, Input),
     tokens(Sentence, Readings, Tokens),
-    catch(parse(Module, Mode, Tokens, Largest, Answer), Exception, given_up(Exception, Answer)).
+    Goals = goals(Runner, place(Position, Input)),
+    catch(parse(Module, Mode, Root, Goals, Tokens, Largest, Answer), Exception, stopped(Exception, Answer)).
 
 tokens([], _, []).
 tokens([Number|Numbers], Readings, [Token|Tokens]) :-
     arg(Number, Readings, Token),
     tokens(Numbers, Readings, Tokens).
 
-given_up(exceeded(Production, Symptom, Cyclic), Answer) =>
-    format(string(Answer), 'exceeded ~d ~w ~w', [Production, Symptom, Cyclic]).
-given_up(error(Error, _), Answer), cyclic_term_error(Error) =>
-    Answer = cyclic.
-given_up(Exception, _) =>
-    throw(Exception).
+stopped(exceeded(Production, Symptom, Size), Answer) =>
+    format(string(Answer), 'exceeded ~d ~w ~d', [Production, Symptom, Size]).
+stopped(Exception, Answer) =>
+    given_up(Exception, Answer).
 
-cyclic_term_error(type_error(acyclic_term, _)).
-cyclic_term_error(representation_error(acyclic_term)).
-cyclic_term_error(representation_error(cyclic_term)).
-
-parse(Module, Mode, Tokens, Largest, Answer) :-
-    fill_chart(Module, Mode, Tokens, Size, Links, Roots),
+parse(Module, Mode, Root, Goals, Tokens, Largest, Answer) :-
+    fill_chart(Module, Mode, Root, Goals, Tokens, Size, Links, Roots),
     (   Roots == []
     ->  format(string(Answer), '0 ~d', [Size])
     ;   functor(Edges, edges, Size),
@@ -71,6 +69,8 @@ add(more(Id, Link), Edges) :-
     setarg(2, Edge, [Link|Links]).
 add(found(Id, Link), Edges) :-
     arg(Id, Edges, edge(node, [Link], _, _)).
+add(leo(Id, Production, Link), Edges) :-
+    arg(Id, Edges, edge(leo(Production), [Link], _, _)).
 add(state(Id, Link), Edges) :-
     arg(Id, Edges, edge(partial, [Link], _, _)).
 
@@ -124,16 +124,21 @@ no_larger([Id|Ids], Edges, Room0) :-
 
 %!  written(+Ids, +Edges, -Rows)// is det.
 %
-%   A row is `[Id, IsNode, Left, Right, Left, Right, ...]`, with 0 for a goal's solution and minus
+%   A row is `[Id, Kind, Left, Right, Left, Right, ...]`, with 0 for a goal's solution and minus
 %   its number for an empty production. The list holds the rank and the goal of each solution.
 
 written([], _, []) --> [].
-written([Id|Ids], Edges, [[Id, IsNode|Numbers]|Rows]) -->
+written([Id|Ids], Edges, [[Id, Code|Numbers]|Rows]) -->
     { arg(Id, Edges, edge(Kind, Links, _, _)),
-      ( Kind == node -> IsNode = 1 ; IsNode = 0 )
+      kind_code(Kind, Code)
     },
     numbers(Links, Numbers),
     written(Ids, Edges, Rows).
+
+kind_code(partial, 0).
+kind_code(node, 1).
+kind_code(leo(Production), Code) :-
+    Code is -1-Production.
 
 numbers([], []) --> [].
 numbers([Left-Right|Links], [Left, Number|Numbers]) -->

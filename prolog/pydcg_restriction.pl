@@ -2,7 +2,8 @@
           [ passed_arguments/3,         % +Passed, +Module, -Arguments
             without_barrier/2,          % +Arguments, -Answer
             restricted/3,               % +Depth, +Arguments, -Restricted
-            solution/5                  % +Search, +Module, +Mode, ?Goal, -Rank
+            solution/5,                 % +Search, +Module, +Setting, ?Goal, -Rank
+            given_up/2                  % +Exception, -Answer
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
@@ -95,25 +96,31 @@ restricted_all([Term0|Terms0], Depth, [Term|Terms]) :-
     restricted(Depth, Term0, Term),
     restricted_all(Terms0, Depth, Terms).
 
-%!  solution(+Search, +Module, +Mode, ?Goal, -Rank) is nondet.
+%!  solution(+Search, +Module, +Setting, ?Goal, -Rank) is nondet.
 %
-%   Search is finite(Call) or recursive(Call, Production), where Call shares the arguments of Goal.
-%   An exact goal is as instantiated as it will ever be, so no other iteration could end it sooner.
+%   For a pure goal, Search is finite(Call) or recursive(Call, Production), where Call shares the arguments
+%   of Goal. For any other it is prolog(Production). Setting is setting(Bound, Runner, Place), whose
+%   last two pydcg_goals explains.
 
 solution(finite(Call), Module, _, Goal, Rank) :-
     findall(Goal, Module:Call, Goals),
     ranked(Goals, 0, Goal, Rank).
-solution(recursive(Call, _), Module, mode(true, _), Goal, Rank) :-
-    solution(finite(Call), Module, _, Goal, Rank).
-solution(recursive(Call, Production), Module, mode(false, Bound), Goal, Rank) :-
+solution(recursive(Call, Production), Module, setting(Bound, _, _), Goal, Rank) :-
     Module:inferences_per_answer(Each),
     Inferences is Bound*Each,
     call_with_inference_limit(once(findnsols(Bound, Goal, Module:Call, Goals)), Inferences, Outcome),
     (   Outcome \== inference_limit_exceeded,
         \+ length(Goals, Bound)
     ->  ranked(Goals, 0, Goal, Rank)
-    ;   throw(exceeded(Production, goal, false))
+    ;   throw(exceeded(Production, goal, 0))
     ).
+solution(prolog(Production), Module, setting(Bound, Runner, Place), Goal, Rank) :-
+    Module:inferences_per_prolog_goal(Each),
+    Inferences is Bound*Each,
+    catch(pydcg_goals:goal_instances(Runner, Inferences, Place, Goal, Goals),
+          too_long,
+          throw(exceeded(Production, goal, 0))),
+    ranked(Goals, 0, Goal, Rank).
 
 ranked([First|Others], Rank0, Goal, Rank) :-
     (   Goal = First,
@@ -121,3 +128,17 @@ ranked([First|Others], Rank0, Goal, Rank) :-
     ;   Next is Rank0+1,
         ranked(Others, Next, Goal, Rank)
     ).
+
+%!  given_up(+Exception, -Answer) is det.
+%
+%   Answer is `depth_first` for what pydcg_goals throws, and for a cyclic term, which neither tries nor
+%   clauses can hold. Any other exception is thrown again.
+
+given_up(Exception, Answer), needs_depth_first(Exception) => Answer = depth_first.
+given_up(Exception, _) => throw(Exception).
+
+needs_depth_first(depth_first).
+needs_depth_first(too_long).
+needs_depth_first(error(type_error(acyclic_term, _), _)).
+needs_depth_first(error(representation_error(acyclic_term), _)).
+needs_depth_first(error(representation_error(cyclic_term), _)).

@@ -4,10 +4,12 @@ from typing import Annotated
 
 import typer
 
-from pydcg.cli.options import GrammarArgument, StartOption, from_argument
+from pydcg.cli.options import GrammarArgument, SkipBadClausesOption, StartOption, from_argument
 from pydcg.cli.output import Status
+from pydcg.grammar.program import Reading
 from pydcg.notations import load, read_start
 from pydcg.render.text import plural, printable
+from pydcg.swipl.asking import ask
 from pydcg.tools.check import check
 
 
@@ -15,6 +17,7 @@ def command(
     name: GrammarArgument,
     start: StartOption = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Leave out the notes.")] = False,
+    skip_bad_clauses: SkipBadClausesOption = False,
 ) -> None:
     """Find a grammar's faults without running it.
 
@@ -25,7 +28,7 @@ def command(
       pydcg check mine.pl
       pydcg check mine.pl --start "s ; np"
     """
-    program = load(name)
+    program = load(name, Reading(False, skip_bad_clauses, ask))
     found = check(program, read_start(program, start and from_argument(start)))
     faults = [each for each in found if each.severity != "note"]
     for diagnostic in faults if quiet else found:

@@ -1,28 +1,20 @@
-"""What a program's goals may do beyond finding answers, judged by the names that occur in them."""
+"""What side effects mean for running a program. grammar/effects.py finds them."""
 
 import re
 from collections.abc import Iterator
 
-from pydcg.grammar.program import Program, derived
+from pydcg.grammar.effects import GLOBAL_STATE, calls_of
+from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Body, Call, Clause, Directive, Goal, NonTerminal, Terminal, elements
-from pydcg.terms.model import Compound, Term, key_of, subterms
+from pydcg.terms.model import Compound, Term, Var, key_of, subterms
 from pydcg.terms.syntax import FLAG_VALUES
 
-_GLOBAL_STATE = """
-    flag get_flag set_flag recorda recordz gensym reset_gensym set_prolog_flag create_prolog_flag op
-    char_conversion consult ensure_loaded use_module load_files set_output set_input set_stream tell see open
-    debug nodebug thread_create setenv working_directory chdir on_signal set_random
-"""
-GLOBAL_STATE = frozenset(_GLOBAL_STATE.split())
-"""Predicates that change something which all the modules in a process share."""
-EFFECT = re.compile(
-    "assert|retract|abolish|erase|write|print|portray|format|listing|ansi_|nl$|tab$|put_|read|get_|peek_"
-    "|nb_|random|maybe|shell|process_|sleep|halt"
-)
-"""How the names of predicates with other side effects begin."""
 _DECLARATION = re.compile("module|dynamic|discontiguous|table|meta_predicate|public|op")
-# Once these are loaded, they rewrite the goals of every file that is loaded after them.
-_REWRITING_LIBRARIES = frozenset(["yall", "apply_macros"])
+_SHARED = """
+    lists apply pairs assoc ordsets error aggregate dif when dcg/basics dcg/high_order readutil option rbtrees
+"""
+SHARED_LIBRARIES = frozenset(_SHARED.split())
+"""Libraries that change nothing for other modules. Any other may rewrite every file loaded after it."""
 
 
 def needs_own_process(program: Program) -> bool:
@@ -31,10 +23,9 @@ def needs_own_process(program: Program) -> bool:
         program.opaque
         or any(key in program.clauses for key in ((":", 2), ("-->", 2)))
         or runs_goals_when_loaded(program)
-        or not _REWRITING_LIBRARIES.isdisjoint(program.libraries)
-        or ">>" in derived(program, _names)
-        or not GLOBAL_STATE.isdisjoint(derived(program, _names))
-        or any(f"{module}:" in derived(program, _names) for module in ("user", declared_module(program)))
+        or not SHARED_LIBRARIES.issuperset(program.libraries)
+        or any(name in GLOBAL_STATE or name == ">>" for name, _ in calls_of(program).predicates())
+        or not {"user", declared_module(program)}.isdisjoint(_qualifiers(program))
     )
 
 
@@ -54,19 +45,8 @@ def _is_local(directive: Directive) -> bool:
 
 
 def has_side_effects(program: Program, *goals: Term) -> bool:
-    """Whether it may matter how often, or how soon, the program and these goals are run."""
-    return derived(program, _has_side_effects) or _any_effect(_names_in(list(goals)))
-
-
-def _has_side_effects(program: Program) -> bool:
-    loads_files = any(
-        key_of(each.goal)[0] in GLOBAL_STATE and not _is_local(each) for each in program.directives
-    )
-    return loads_files or _any_effect(derived(program, _names))
-
-
-def _any_effect(names: set[str]) -> bool:
-    return any(name in GLOBAL_STATE or EFFECT.match(name) for name in names)
+    """Whether it may matter how often, or how soon, these goals are run."""
+    return bool(calls_of(program).effect(tuple(map(Goal, goals))))
 
 
 def declared_module(program: Program) -> str:
@@ -77,35 +57,21 @@ def declared_module(program: Program) -> str:
     return "user"
 
 
-def _names(program: Program) -> set[str]:
-    goals: list[Term] = []
-    for item in program.items:
-        if isinstance(item, Clause):
-            goals.append(item.body)
-        elif not isinstance(item, Directive) and not all(type(each) is Terminal for each in item.body):
-            goals += goals_in(program, item.body)
-    return _names_in(goals)
+def _qualifiers(program: Program) -> Iterator[Term]:
+    """The modules that the program's goals name."""
+    goals = [item.body for item in program.items if isinstance(item, Clause) and item.body != "true"]
+    for rules in program.rules.values():
+        parts = elements(tuple(part for rule in rules for part in rule.body if type(part) is not Terminal))
+        goals += (part.term for part in parts if isinstance(part, Goal | Call | NonTerminal))
+    return (
+        part.args[0] for part in subterms(goals) if isinstance(part, Compound) and key_of(part) == (":", 2)
+    )
 
 
 def goals_in(program: Program, body: Body) -> Iterator[Term]:
-    """The parts of a body that are Prolog, or that pass Prolog on."""
+    """A body as goals, for `has_side_effects`."""
     for element in elements(body):
-        if isinstance(element, Goal | Call) or (
-            isinstance(element, NonTerminal) and key_of(element.term) not in program.rules
-        ):
+        if isinstance(element, Goal):
             yield element.term
-        elif isinstance(element, NonTerminal) and isinstance(element.term, Compound):
-            yield from (part for part in subterms(element.term) if key_of(part) == ("{}", 1))
-
-
-def _names_in(goals: list[Term]) -> set[str]:
-    """Every atom and functor, since any may be called. A module qualifier is given with its colon."""
-    names = set()
-    for part in subterms(goals):
-        if isinstance(part, str):
-            names.add(part)
-        elif isinstance(part, Compound):
-            names.add(
-                f"{part.args[0]}:" if key_of(part) == (":", 2) and type(part.args[0]) is str else part.name
-            )
-    return names
+        elif isinstance(element, Call | NonTerminal):
+            yield Compound("phrase", (element.term, Var()))

@@ -9,13 +9,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pydcg.grammar.graph import reaching_cycles, shortest_yields
-from pydcg.grammar.productions import Production, PureGrammar
+from pydcg.grammar.productions import TESTS, Production, PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.grammar.rules import Goal, NonTerminal
+from pydcg.grammar.rules import Goal, NonTerminal, Terminal
 from pydcg.terms.model import Compound, Key, Term, is_ground, key_of, variables
 from pydcg.terms.unify import variant_key
 
 GOAL = -1
+_HARMLESS = TESTS | {("\\=", 2), ("dif", 2)}
 
 
 class OpenTerminal(NamedTuple):
@@ -87,11 +88,35 @@ class Backbone:
 
     def _guard(self, terminal: Term, production: Production) -> Term | None:
         unknowns = set(variables(terminal))
+        grammar, is_read = self.grammar, False
         for symbol in production.body:
-            safe = type(symbol) is Goal and key_of(symbol.term) not in self.recursive_predicates
-            if safe and not unknowns.isdisjoint(variables(symbol.term)):
-                return symbol.term
+            is_read |= symbol.term is terminal
+            if type(symbol) is Goal and grammar.is_pure(symbol.term):
+                safe = key_of(symbol.term) not in self.recursive_predicates
+                if safe and not unknowns.isdisjoint(variables(symbol.term)):
+                    return symbol.term
+            elif is_read and type(symbol) is not Terminal and self.watchful:
+                break  # it may raise an error for a word that a later look-up would refuse
         return None
+
+    def number(self, category: Term) -> int:
+        return self._nonterminals[key_of(category) if type(category) is Compound else category]
+
+    @cached_property
+    def watchful(self) -> bool:
+        """Whether a goal may raise an error or read tokens. If so, lookahead must never skip a goal."""
+        grammar = self.grammar
+        symbols = (symbol for production in grammar.productions for symbol in production.body)
+        return grammar.has_prolog_goals and not all(
+            grammar.is_pure(symbol.term) or key_of(symbol.term) in _HARMLESS
+            for symbol in symbols
+            if type(symbol) is Goal
+        )
+
+    @cached_property
+    def conditions(self) -> list[int]:
+        """The nonterminals that are the heads of units. Nothing calls them, but a parse may begin at one."""
+        return [number for number, key in enumerate(self.keys) if key in self.grammar.units]
 
     @cached_property
     def recursive_predicates(self) -> set[Key]:

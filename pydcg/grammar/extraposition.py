@@ -82,10 +82,13 @@ def _symbol(extraposed: Extraposed) -> Term:
 
 
 def thread_fillers(
-    productions: list[Production], extraposed: dict[Production, tuple[Extraposed, ...]]
+    productions: list[Production], extraposed: dict[Production, tuple[Extraposed, ...]], in_turn: bool = False
 ) -> tuple[list[Production], frozenset[Key]]:
-    """The threaded productions, and the nonterminals that gained arguments."""
-    threader = _Threader(productions, extraposed)
+    """The threaded productions, and the nonterminals that gained arguments.
+
+    With `in_turn`, a word looks at the list only when its turn comes, so that the goals before it are run.
+    """
+    threader = _Threader(productions, extraposed, in_turn)
     start, *rest = map(threader.thread, productions)
     threaded = [start, *threader.gap_productions(), *rest, *threader.word_productions]
     keys = {*threader.threaded, *((name, 1) for name in threader.word_helpers.values())}
@@ -93,12 +96,19 @@ def thread_fillers(
 
 
 class _Threader:
-    def __init__(self, productions: list[Production], extraposed: dict[Production, tuple[Extraposed, ...]]):
+    def __init__(
+        self,
+        productions: list[Production],
+        extraposed: dict[Production, tuple[Extraposed, ...]],
+        in_turn: bool,
+    ):
         every = [each for group in extraposed.values() for each in group]
         self.extraposed = extraposed
         self.gaps = list(dict.fromkeys(key_of(e.symbol.term) for e in every if type(e.symbol) is NonTerminal))
         self.words = [rename([e.symbol.term])[0] for e in every if type(e.symbol) is Terminal]
         self.blocks_input = any(each.adjacent for each in every)
+        if in_turn and self.blocks_input:
+            self.words.append(Var())
         self.word_helpers: dict[Hashable, str] = {}
         self.word_productions: list[Production] = []
         self.threaded = self._needing_fillers(productions)

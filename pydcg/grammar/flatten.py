@@ -1,17 +1,28 @@
 """From the rules that a start reaches to the flat productions of a `PureGrammar`."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 from pydcg.errors import Diagnostic, UnsupportedGrammarError
-from pydcg.grammar.analysis import reachable
+from pydcg.grammar.analysis import called, calls, elements_reached, passed_bodies, reachable
+from pydcg.grammar.commits import Commits
+from pydcg.grammar.control import alternatives, plain_goal, spelled_out
 from pydcg.grammar.extraposition import thread_fillers
-from pydcg.grammar.productions import START, Production, PureGrammar, Symbol
+from pydcg.grammar.graph import closure
+from pydcg.grammar.packing import general, packing_of
+from pydcg.grammar.productions import START, TESTS, Production, PureGrammar, Symbol
 from pydcg.grammar.program import Program, Start, derived
-from pydcg.grammar.purity import impurity, listed_members, predicates_reached
+from pydcg.grammar.purity import (
+    global_faults,
+    impurity,
+    predicates_reached,
+    procedural_call,
+)
 from pydcg.grammar.rules import (
     Body,
+    Call,
     Choice,
     Clause,
     Element,
@@ -22,22 +33,12 @@ from pydcg.grammar.rules import (
     Terminal,
     elements,
 )
-from pydcg.terms.model import (
-    Compound,
-    Key,
-    Term,
-    Var,
-    chain,
-    compound,
-    is_compound,
-    key_of,
-    operands,
-    variables,
-)
-from pydcg.terms.unify import Bindings, Resolver, unify
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of, variables
+from pydcg.terms.unify import Bindings, Resolver, rename, unify
 
 _SAME = Var("X")
 EQUALITY = Clause(Compound("=", (_SAME, _SAME)))
+_EQUATIONS: dict[Key, list[Clause]] = {("=", 2): [EQUALITY], ("fail", 0): []}
 
 
 def pure_grammar(program: Program, start: Start) -> PureGrammar:
@@ -54,21 +55,39 @@ def pure_grammar(program: Program, start: Start) -> PureGrammar:
     return grammar
 
 
-def as_flat(program: Program, start: Start) -> PureGrammar | Diagnostic:
-    """The productions for this start, with Prolog goals and units, or why there can be none."""
-    return as_pure(program, start)
-
-
 def as_pure(program: Program, start: Start) -> PureGrammar | Diagnostic:
-    """The productions for this start, or what makes it procedural. The answer lives as long as the start."""
-    return derived(start, _as_pure, program)
+    """The productions for this start if all their goals are pure, or else what makes it procedural."""
+    return derived(start, _impurity, program) or as_flat(program, start)
 
 
-def _as_pure(start: Start, program: Program) -> PureGrammar | Diagnostic:
-    return impurity(program, start) or _Flattener(program).grammar(start)
+def as_flat(program: Program, start: Start) -> PureGrammar | Diagnostic:
+    """The productions for this start, or why there can be none. The answer lives as long as the start."""
+    return derived(start, _as_flat, program)
+
+
+def is_pure(program: Program, start: Start) -> bool:
+    return not derived(start, _impurity, program)
+
+
+def _impurity(start: Start, program: Program) -> Diagnostic | None:
+    return impurity(program, start)
+
+
+def _as_flat(start: Start, program: Program) -> PureGrammar | Diagnostic:
+    if is_pure(program, start):
+        return _Flattener(program).grammar(start)
+    if fault := next(global_faults(program), None):
+        return fault
+    grammar = _ProceduralFlattener(program, start).grammar(start)
+    if grammar.threaded and not program.extraposition and grammar.units:
+        # A unit reads the input itself, and would miss the tokens that are pushed back on the filler list.
+        return _ProceduralFlattener(program, start, pushback_in_units=True).grammar(start)
+    return grammar
 
 
 class _Flattener:
+    """For a pure grammar."""
+
     def __init__(self, program: Program) -> None:
         self.program = program
         self.productions: list[Production] = []
@@ -78,89 +97,70 @@ class _Flattener:
         self.choices = 0
 
     def grammar(self, start: Start) -> PureGrammar:
-        head = compound(START, list(start.variables.values()))
-        self.productions.append(self._start(head, start.body))
-        wanted = set(reachable(self.program, start.body))
+        self._add_all(compound(START, list(start.variables.values())), start.body)
+        grammar = PureGrammar(self.program, start, self.productions + self.helpers, self.clauses)
+        if self.extraposed:
+            productions, threaded = thread_fillers(
+                grammar.productions, self.extraposed, grammar.has_prolog_goals
+            )
+            return replace(grammar, productions=productions, threaded=threaded)
+        return grammar
+
+    def _add_all(self, head: Term, body: Body) -> None:
+        self.productions.append(self._only(head, spelled_out(self.program, body)))
+        wanted = set(reachable(self.program, body))
         for item in self.program.items:
             if isinstance(item, Rule) and key_of(item.head) in wanted:
                 self._add(item)
-        productions = self.productions + self.helpers
-        threaded: frozenset[Key] = frozenset()
-        if self.extraposed:
-            productions, threaded = thread_fillers(productions, self.extraposed)
-        return PureGrammar(self.program, start, productions, self.clauses, threaded)
 
-    def _start(self, head: Term, body: Body) -> Production:
-        """The start has exactly one production, even if its goals can never succeed."""
-        solved = self._solve(head, self._spell_out(body), (), None)
-        return solved or Production(head, (NonTerminal("$fail"),))
+    def _only(self, head: Term, body: Body) -> Production:
+        """The one production of the start, or of a condition, even if its goals can never succeed."""
+        return self._solve(head, body, (), None) or Production(head, (NonTerminal("$fail"),))
 
     def _add(self, rule: Rule) -> None:
-        extraposed = rule.extraposed
-        if rule.pushback:
-            extraposed = tuple(Extraposed(word, True) for word in rule.pushback if isinstance(word, Terminal))
-        elif not extraposed and all(
-            type(part) is Terminal or type(part) is NonTerminal for part in rule.body
-        ):
+        plain = all(type(part) is Terminal or type(part) is NonTerminal for part in rule.body)
+        if plain and not rule.extraposed and not rule.pushback:
             self.productions.append(Production(rule.head, rule.body, rule))  # type: ignore[arg-type]
-            return
-        for body in _alternatives(self._spell_out(rule.body)):
-            if production := self._solve(rule.head, body, extraposed, rule):
+        else:
+            self._add_alternatives(rule, rule.head, spelled_out(self.program, rule.body))
+
+    def _add_alternatives(self, rule: Rule, head: Term, body: Body) -> None:
+        pushback = (Extraposed(word, True) for word in rule.pushback if isinstance(word, Terminal))
+        extraposed = rule.extraposed or tuple(pushback)
+        for alternative in alternatives(body):
+            if production := self._solve(head, alternative, extraposed, rule):
                 self.productions.append(production)
-
-    def _spell_out(self, body: Body) -> Body:
-        """The body with each goal's conjunctions and disjunctions turned into the grammar's own."""
-        parts: list[Element] = []
-        for element in body:
-            if isinstance(element, Choice):
-                parts.append(Choice(tuple(map(self._spell_out, element.branches))))
-            elif isinstance(element, Goal):
-                for goal in operands(self._plain_goal(element.term), ","):
-                    if is_compound(goal, ";", 2):
-                        branches = ((Goal(branch, element.position),) for branch in operands(goal, ";"))
-                        parts.append(Choice(tuple(map(self._spell_out, branches))))
-                    elif goal != "true":
-                        parts.append(Goal(goal, element.position))
-            else:
-                parts.append(element)
-        return tuple(parts)
-
-    def _plain_goal(self, goal: Term) -> Term:
-        """The goal with `;` for `|` and for `member/2`, and `fail` for `false`."""
-        for operator, plain in ((",", ","), (";", ";"), ("|", ";")):
-            if is_compound(goal, operator, 2):
-                return chain([self._plain_goal(part) for part in operands(goal, operator)], plain)
-        members = listed_members(self.program, goal)
-        if members and isinstance(goal, Compound):
-            return chain([Compound("=", (goal.args[0], member)) for member in members], ";")
-        return "fail" if members == [] or goal == "false" else goal
 
     def _solve(
         self, head: Term, body: Body, extraposed: tuple[Extraposed, ...], rule: Rule | None
     ) -> Production | None:
         """The production with its equations solved, or None if they have no solution."""
         outer = [head, *(each.symbol.term for each in extraposed)]
+        equations = [part for part in self._pure_beginning(body) if _is_equation(part)]
         symbols = list(self._symbols(outer, body, rule))
-        equations = [s for s in symbols if isinstance(s, Goal) and key_of(s.term) in (("=", 2), ("fail", 0))]
         bindings: Bindings = {}
         for equation in equations:
-            if not isinstance(equation.term, Compound) or not unify(*equation.term.args, bindings):  # type: ignore[call-arg, arg-type]
+            if not isinstance(equation.term, Compound) or not unify(*equation.term.args, bindings):  # type: ignore[call-arg, arg-type, union-attr]
                 return None
         resolved = Resolver(bindings)
         for value in bindings.values():
             resolved(value)
-        if resolved.cycles:  # a cyclic term has no written form, so its equations stay goals
-            self.clauses["=", 2] = [EQUALITY]
-        elif equations:
+        if equations and not resolved.cycles:  # a cyclic term has no written form, so those stay goals
             head = resolved(head)
             symbols = [replace(s, term=resolved(s.term)) for s in symbols if s not in equations]
             extraposed = tuple(
                 replace(e, symbol=replace(e.symbol, term=resolved(e.symbol.term))) for e in extraposed
             )
+        for key in (key_of(symbol.term) for symbol in symbols if _is_equation(symbol)):
+            self.clauses[key] = _EQUATIONS[key]
         production = Production(head, tuple(symbols), rule, len(extraposed))
         if extraposed:
             self.extraposed[production] = extraposed
         return production
+
+    def _pure_beginning(self, body: Body) -> Iterable[Element]:
+        """The part of a body whose equations nothing could tell from having been solved beforehand."""
+        return body
 
     def _symbols(self, outer: list[Term], body: Body, rule: Rule | None) -> Iterator[Symbol]:
         # A choice becomes a helper nonterminal. Multiplying it out would reorder the parses.
@@ -178,7 +178,7 @@ class _Flattener:
     def _helper(self, choice: Choice, shared: list[Var], rule: Rule | None) -> NonTerminal:
         self.choices += 1
         head = compound(f"$or{self.choices}", shared)
-        for body in _alternatives((choice,)):
+        for body in alternatives((choice,)):
             if production := self._solve(head, body, (), rule):
                 self.helpers.append(production)
         return NonTerminal(head)
@@ -187,17 +187,138 @@ class _Flattener:
         for key in predicates_reached(self.program, goal):
             if key not in self.clauses:
                 self.clauses[key] = [
-                    clause if clause.body == "true" else replace(clause, body=self._plain_goal(clause.body))
+                    clause
+                    if clause.body == "true"
+                    else replace(clause, body=plain_goal(self.program, clause.body))
                     for clause in self.program.clauses[key]
                 ]
 
 
-def _alternatives(body: Body) -> Iterator[Body]:
-    if len(body) == 1 and isinstance(body[0], Choice):
-        for branch in body[0].branches:
-            yield from _alternatives(branch)
-    else:
-        yield body
+class _ProceduralFlattener(_Flattener):
+    """Adds Prolog goals and units. packing.py decides which nonterminals are units."""
+
+    def __init__(self, program: Program, start: Start, pushback_in_units: bool = False) -> None:
+        super().__init__(program)
+        self._packing = packing_of(program)
+        self._pushback_in_units = pushback_in_units
+        reached = elements_reached(program, start.body)
+        self._passed = list(
+            dict.fromkeys(key for part in reached for key in passed_bodies(program).named(part))
+        )
+        self._commits = Commits(program, self._passed, self._leaves_fillers_alone)
+        self._prelude = self._packing.prelude(start.body)
+        self._obstacles = list(self._packing.body_obstacles((START, 0), start.body, "the start", None))
+
+    def grammar(self, start: Start) -> PureGrammar:
+        grammar = super().grammar(start)
+        prelude = tuple(goal for goals in self._prelude.values() for goal in goals)
+        return replace(grammar, units=self._commits.units, obstacles=self._obstacles, prelude=prelude)
+
+    def _add_all(self, head: Term, body: Body) -> None:
+        self.productions.append(self._only(head, self._single(head, body)))
+        graph = calls(self.program)
+        roots = [*called(body), *self._passed]
+        for key in closure(roots, lambda key: () if self._is_unit(key) else graph.get(key, ())):
+            self._add_nonterminal(key)
+        for head, body in self._commits.conditions:  # grows as conditions are found in conditions
+            self.helpers.append(self._only(head, self._single(head, body)))
+
+    def _single(self, head: Term, body: Body) -> Body:
+        """A body that has no rules after it, with its commitments made into units."""
+        rule = self._without_prelude(Rule(head, body), None)
+        if self._packing.has_nested_cut(body):
+            return (self._commits.whole(args_of(head), rule.body),)
+        first, *others = (body for _, _, body in self._commits.rules([rule]))
+        return (Choice((first, *others)),) if others else first
+
+    def _without_prelude(self, rule: Rule, key: Key | None) -> Rule:
+        goals = self._prelude.get(key, ())
+        return replace(rule, body=tuple(part for part in rule.body if part not in goals)) if goals else rule
+
+    def _is_unit(self, key: Key) -> bool:
+        rules = self.program.rules.get(key, ()) if self._pushback_in_units else ()
+        return self._packing.is_unit(key) or any(rule.pushback for rule in rules)
+
+    def _add_nonterminal(self, key: Key) -> None:
+        rules = self.program.rules.get(key, [])
+        self._obstacles += self._packing.obstacles(key)
+        if self._is_unit(key):
+            head = general(key)
+            unit = self._commits.whole(
+                args_of(head), (NonTerminal(head),), rules[0].position if rules else None
+            )
+            self.productions.append(Production(head, (unit,), transparent=True))
+        elif not self._packing.is_procedural(key):
+            for rule in rules:
+                self._add(rule)
+        else:
+            originals = {self._without_prelude(rule, key): rule for rule in rules}
+            for rule, head, body in self._commits.rules(originals):
+                self._add_alternatives(originals[rule], head, body)
+
+    def _leaves_fillers_alone(self, body: Body) -> bool:
+        """Whether a body does the same under any filler list, which a unit is not shown."""
+        program = self.program
+        moved = [each for rules in program.rules.values() for rule in rules for each in rule.extraposed]
+        if not moved:
+            return True
+        blocks_input = any(each.adjacent for each in moved)
+        words = rename([each.symbol.term for each in moved if isinstance(each.symbol, Terminal)])
+        for part in elements_reached(program, body):
+            if isinstance(part, Terminal):
+                touches = blocks_input or any(unify(part.term, word, {}) for word in words)
+            elif isinstance(part, NonTerminal):
+                rules = program.rules.get(key := key_of(part.term), ())
+                touches = blocks_input or key in program.gaps or any(rule.extraposed for rule in rules)
+            else:
+                touches = isinstance(part, Call)
+            if touches:
+                return False
+        return True
+
+    def _is_pure(self, element: Element) -> bool:
+        return not any(
+            procedural_call(self.program, part.term)
+            if isinstance(part, Goal)
+            else isinstance(part, NonTerminal) and self._packing.is_procedural(key_of(part.term))
+            for part in elements((element,))
+        )
+
+    def _pure_beginning(self, body: Body) -> Iterable[Element]:
+        return takewhile(self._is_pure, body)
+
+    def _symbols(self, outer: list[Term], body: Body, rule: Rule | None) -> Iterator[Symbol]:
+        return super()._symbols(outer, tuple(self._delayed(body)), rule)
+
+    def _delayed(self, body: Body) -> Iterator[Element]:
+        """The body with each `dif/2` as late as nothing can tell, when it is likeliest to be decided."""
+        waiting: list[Element] = []
+        for part in body:
+            if (
+                isinstance(part, Goal)
+                and key_of(part.term) == ("dif", 2)
+                and ("dif", 2) not in self.program.clauses
+            ):
+                waiting.append(part)
+                yield replace(part, term=Compound("\\==", args_of(part.term)))
+                continue
+            if (
+                waiting
+                and not self._is_pure(part)
+                and not (isinstance(part, Goal) and key_of(part.term) in TESTS)
+            ):
+                yield from waiting
+                waiting = []
+            yield part
+        yield from waiting
+
+    def _keep_clauses(self, goal: Term) -> None:
+        if not procedural_call(self.program, goal):
+            super()._keep_clauses(goal)
+
+
+def _is_equation(element: Element) -> bool:
+    return isinstance(element, Goal) and key_of(element.term) in _EQUATIONS
 
 
 def _variables(element: Element) -> list[Var]:

@@ -16,8 +16,8 @@ unifications can neither fail nor bind anything that is kept, so leaving them ou
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from pydcg.grammar.backbone import GOAL, backbone_of, goals_in
-from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.backbone import GOAL, Backbone, backbone_of, goals_in
+from pydcg.grammar.productions import ALL, FIRST, NONE, UNIT, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.terms.model import Compound, Term, Var, args_of, key_of, variables
 
@@ -35,7 +35,7 @@ class Literal(NamedTuple):
 
 
 class Definition(NamedTuple):
-    """A production or a clause, seen as a flow of arguments."""
+    """A production or a clause, seen as a flow of arguments. `terminals` are all that it must see whole."""
 
     head: Literal
     calls: Sequence[Literal] = ()
@@ -64,15 +64,41 @@ def _production_definitions(grammar: PureGrammar) -> Iterator[Definition]:
             if type(production.head) is Compound and id(production.head) not in entries:
                 entries[id(production.head)] = Literal(head, production.head.args)
             continue
-        calls, terminals = [], []
+        calls, equations, terminals = [], [], []
         for symbol, number in zip(production.body, body, strict=True):
+            term = symbol.term
             if number < GOAL:
-                terminals.append(symbol.term)
-            elif type(symbol.term) is Compound:
-                calls.append(Literal(key_of(symbol.term) if number == GOAL else number, symbol.term.args))
-        if calls or type(production.head) is Compound:
-            yield Definition(Literal(head, args_of(production.head)), calls, terminals)
+                terminals.append(term)
+            elif type(term) is not Compound:
+                continue
+            elif number != GOAL:
+                calls.append(Literal(number, term.args))
+            elif key_of(term) == ("=", 2):
+                equations.append(Literal(object(), term.args))
+                yield Definition(Literal(equations[-1].owner, (_SAME, _SAME)))
+            elif grammar.is_pure(term):
+                calls.append(Literal(key_of(term), term.args))
+            else:
+                called, seen = _prolog_goal(backbone, term)
+                calls += called
+                terminals += seen
+        if calls or equations or type(production.head) is Compound:
+            # An equation can give or take a value, so it comes last, and leaves the calls their choice.
+            yield Definition(Literal(head, args_of(production.head)), calls + equations, terminals)
     yield from (Definition(entry) for entry in entries.values())
+
+
+def _prolog_goal(backbone: Backbone, goal: Compound) -> tuple[list[Literal], list[Term]]:
+    """The calls that a Prolog goal makes, and the terms that it must see whole.
+
+    A condition sees no more than its productions do, which keeps trees out of it. Its guard asks what
+    the production with the condition has asked already.
+    """
+    if key_of(goal) != UNIT or goal.args[0] == ALL:
+        return [], [goal]
+    wanted, head, _ = goal.args
+    call = Literal(backbone.number(head), args_of(head))
+    return ([call], []) if wanted == FIRST else ([call], [head]) if wanted == NONE else ([], [])
 
 
 def _predicate_definitions(grammar: PureGrammar) -> Iterator[Definition]:

@@ -20,8 +20,16 @@ It may read tokens. `Terms` occurs nowhere else, and takes the categories of the
 """
 ALL, FIRST, NONE = "all", "first", "none"
 """What is wanted of a unit: its solutions, the first of them, or that it has none."""
+UNLESS = "unless"
+"""`unless(A, B)` is `NONE` once A and B are unified, in an alternative to a production that wants `FIRST`."""
 SIDE_EFFECT = "$side_effect"
-"""The goal in place of one with side effects. A parse that comes to it must start again depth first."""
+"""The goal in place of one that a chart must not run. A parse that comes to it starts again depth first."""
+_TESTS = {
+    1: "var nonvar atom number integer float atomic compound callable is_list ground",
+    2: r"== \== @< @> @=< @>=",
+}
+TESTS = frozenset((name, arity) for arity, names in _TESTS.items() for name in names.split())
+"""The Prolog goals that bind nothing, raise no error and take no notice of constraints."""
 
 
 class Unit(NamedTuple):
@@ -55,6 +63,7 @@ class Production:
 
     Parsers need only `head` and `body`. The rest says how to build a tree: `pushes` symbols go
     on the filler list when it is complete, and with `gap` it takes one off instead of reading input.
+    A `transparent` one has no node, since the unit that is its body brings it.
     """
 
     head: Term
@@ -62,6 +71,7 @@ class Production:
     rule: Rule | None = None
     pushes: int = 0
     gap: bool = False
+    transparent: bool = False
 
 
 @dataclass(eq=False)
@@ -86,6 +96,8 @@ class PureGrammar:
     threaded: frozenset[Key] = frozenset()
     units: dict[Key, Unit] = field(default_factory=dict)
     obstacles: list[Obstacle] = field(default_factory=list)
+    prelude: Body = ()
+    """The goals that print before anything else is done. They are left out of the productions."""
 
     def is_pure(self, goal: Term) -> bool:
         return key_of(goal) in self.clauses

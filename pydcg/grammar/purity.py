@@ -9,7 +9,19 @@ from pydcg.errors import Diagnostic
 from pydcg.grammar.analysis import reachable
 from pydcg.grammar.graph import closure
 from pydcg.grammar.program import Program, Start, derived
-from pydcg.grammar.rules import Body, Call, Choice, Conditional, Cut, Goal, Not, Rule, Terminal, elements
+from pydcg.grammar.rules import (
+    Body,
+    Call,
+    Choice,
+    Conditional,
+    Cut,
+    Goal,
+    NonTerminal,
+    Not,
+    Rule,
+    Terminal,
+    elements,
+)
 from pydcg.source import Position
 from pydcg.terms.model import NIL, Compound, Key, Term, Var, key_of, split_list, subterms, unqualified
 
@@ -18,6 +30,8 @@ CONNECTIVES = frozenset([(",", 2), (";", 2), ("|", 2)])
 # Predicates declared like this behave in ways that their clauses do not show.
 DECLARATIONS = frozenset(["table", "dynamic", "multifile", "thread_local"])
 EXPANSIONS = frozenset(["term_expansion", "goal_expansion"])
+# SWI-Prolog compiles a call to one of these in place, whatever clauses the file has for it.
+INLINED = frozenset([("string", 1), ("rational", 1)])
 CONSTRUCTS = {
     Cut: "a cut",
     Not: "negation",
@@ -32,14 +46,14 @@ def impurity(program: Program, start: Start) -> Diagnostic | None:
 
 
 def _faults(program: Program, start: Start) -> Iterator[Diagnostic]:
-    yield from _global_faults(program)
+    yield from global_faults(program)
     yield from _body_faults(program, start.body, "the start", None)
     for key in reachable(program, start.body):
-        if fault := derived(program, _nonterminal_fault, key):
+        if fault := nonterminal_fault(program, key):
             yield fault
 
 
-def _global_faults(program: Program) -> Iterator[Diagnostic]:
+def global_faults(program: Program) -> Iterator[Diagnostic]:
     if program.rewritten:
         yield program.rewritten
     for key, clauses in program.clauses.items():
@@ -53,17 +67,30 @@ def _global_faults(program: Program) -> Iterator[Diagnostic]:
                 yield Diagnostic(directive.position, "the occurs_check flag changes unification")
 
 
+def nonterminal_fault(program: Program, key: Key) -> Diagnostic | None:
+    """What is not pure in the nonterminal's own definition."""
+    return derived(program, _nonterminal_fault, key)
+
+
 def _nonterminal_fault(program: Program, key: Key) -> Diagnostic | None:
+    rules = (rule for rule in program.rules.get(key, ()) if not _plain(rule))
+    faults = (fault for rule in rules for fault in _rule_faults(program, rule, f"{key[0]}//{key[1]}"))
+    return defined_elsewhere(program, key) or next(faults, None)
+
+
+def defined_elsewhere(program: Program, key: Key) -> Diagnostic | None:
+    """Why the nonterminal is not simply what its rules say, if it is not."""
     name, predicate = f"{key[0]}//{key[1]}", (key[0], key[1] + 2)
+    if not program.shares_predicate(key):
+        return None
     if declaration := declarations(program).get(predicate):
         return Diagnostic(declaration[1], f"{name} is declared {declaration[0]}")
     if predicate in program.clauses:
         return Diagnostic(program.clauses[predicate][0].position, f"{name} is defined by plain clauses")
-    if key not in program.rules and (predicate in program.imported or program.opaque):
-        return Diagnostic(_first_call(program, key), f"{name} is defined outside the grammar's rules")
-    for rule in program.rules.get(key, ()):
-        if not _plain(rule) and (fault := next(_rule_faults(program, rule, name), None)):
-            return fault
+    if key not in program.rules and (predicate in program.imported or program.opaque or key == ("phrase", 1)):
+        return Diagnostic(
+            derived(program, _first_calls).get(key), f"{name} is defined outside the grammar's rules"
+        )
     return None
 
 
@@ -82,26 +109,26 @@ def _body_faults(program: Program, body: Body, owner: str, position: Position | 
     for element in elements(body):
         if isinstance(element, Cut | Not | Conditional | Call):
             yield Diagnostic(element.position or position, f"{owner} uses {CONSTRUCTS[type(element)]}")
-        elif isinstance(element, Goal) and (culprit := _procedural_call(program, element.term)):
+        elif isinstance(element, Goal) and (culprit := procedural_call(program, element.term)):
             yield Diagnostic(element.position or position, f"{owner} calls {culprit[0]}/{culprit[1]}")
 
 
-def _first_call(program: Program, key: Key) -> Position | None:
-    for rules in program.rules.values():
-        for rule in rules:
-            for element in elements(rule.body):
-                if key_of(getattr(element, "term", "")) == key:
-                    return getattr(element, "position", None) or rule.position
-    return None
+def _first_calls(program: Program) -> dict[Key, Position | None]:
+    places: dict[Key, Position | None] = {}
+    for rule in (rule for rules in program.rules.values() for rule in rules):
+        for element in elements(rule.body):
+            if isinstance(element, NonTerminal):
+                places.setdefault(key_of(element.term), element.position or rule.position)
+    return places
 
 
-def _procedural_call(program: Program, goal: Term) -> Key | None:
+def procedural_call(program: Program, goal: Term) -> Key | None:
     """A predicate that the goal may reach and that is not made of pure clauses."""
     for key in predicates_reached(program, goal):
         clauses = program.clauses.get(key)
         if not clauses or key in declarations(program) or clauses[0].neck != ":-":
             return key
-        if (key[0], key[1] - 2) in program.rules:
+        if key in INLINED or program.nonterminals_called(key):
             return key
     return None
 

@@ -3,19 +3,19 @@
 Arguments flow down as well as up, so only a whole derivation says what each node's are.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from pydcg.grammar.extraposition import WORD_HELPER
-from pydcg.grammar.productions import Production, PureGrammar, Symbol
+from pydcg.grammar.productions import UNIT, DepthFirstNeededError, Production, PureGrammar, Symbol
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import NonTerminal
 from pydcg.results.builder import TreeBuilder, is_hidden, make_node
-from pydcg.results.forest import Derivation, Solution
+from pydcg.results.forest import Derivation, Events, Solution
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Task
+from pydcg.results.probability import Probability, joint
 from pydcg.results.tree import Tree
-from pydcg.terms.model import Compound, Term, Var, args_of, is_ground, key_of, variables
+from pydcg.terms.model import Compound, Term, Var, args_of, is_ground, key_of, split_list, variables
 from pydcg.terms.trampoline import Recursion, run
 from pydcg.terms.unify import Bindings, Resolver, fill, is_small, match, rename, unify
 
@@ -28,7 +28,7 @@ class _Subtree(NamedTuple):
     category: Term
     children: tuple[Tree | Term, ...]
     end: int
-    probability: float | None
+    probability: Probability | None
 
 
 class _Open(NamedTuple):
@@ -37,8 +37,15 @@ class _Open(NamedTuple):
     filler: bool
 
 
-_Step = _Open | Production | _Subtree | None
-"""A constituent begins, a constituent ends, a finished one is added, or a token is read."""
+class _Unit(NamedTuple):
+    """What a depth-first run has found: its events, and the list of their categories."""
+
+    events: Events
+    categories: Term
+
+
+_Step = _Open | Production | _Subtree | _Unit | None
+"""A constituent begins, a constituent ends, finished ones are added, or a token is read."""
 _Pending = tuple[Derivation | Solution | None, Term, Symbol | None] | Production
 
 
@@ -57,7 +64,7 @@ class Replayer:
     def parse(self, derivation: Derivation) -> Parse:
         self._ground.forget_if_full()
         bindings: Bindings = {}
-        steps = list(self._steps(derivation, bindings))
+        steps, _ = self._steps(derivation, Var(), 0, bindings)
         resolved = Resolver(bindings)
         builder = TreeBuilder(self._task)
         probability = None
@@ -66,10 +73,13 @@ class Replayer:
                 builder.word()
             elif isinstance(step, Production):
                 builder.close(step.pushes)
-                probability = _joint(probability, step.rule.probability if step.rule else None)
+                probability = joint((probability, step.rule.probability if step.rule else None))
             elif isinstance(step, _Subtree):
                 builder.splice(step.children, step.end)
-                probability = _joint(probability, step.probability)
+                probability = joint((probability, step.probability))
+            elif isinstance(step, _Unit):
+                factors = step.events(builder, split_list(resolved(step.categories))[0])
+                probability = joint((probability, *cast(list[float], factors)))
             else:
                 _begin(builder, step, resolved(self._grammar.category(step.category)))
         root = steps[0]
@@ -81,34 +91,51 @@ class Replayer:
             dict(zip(self._grammar.start.variables, values, strict=False)), equations, probability
         )
 
-    def _steps(self, root: Derivation, bindings: Bindings) -> Iterator[_Step]:
-        position = 0
-        pending: list[_Pending] = [(root, Var(), None)]
+    def instance(self, derivation: Derivation, call: Term, position: int) -> tuple[Term, int]:
+        """The call as a derivation that begins at `position` leaves it, and where that ends."""
+        bindings: Bindings = {}
+        _, end = self._steps(derivation, call, position, bindings)
+        instance = (resolved := Resolver(bindings))(call)
+        if resolved.cycles:
+            raise DepthFirstNeededError
+        return instance, end
+
+    def _steps(
+        self, root: Derivation, call: Term, position: int, bindings: Bindings
+    ) -> tuple[list[_Step], int]:
+        steps: list[_Step] = []
+        pending: list[_Pending] = [(root, call, None)]
         while pending:
             entry = pending.pop()
             if isinstance(entry, Production):
-                yield entry
+                steps.append(entry)
                 continue
             child, wanted, symbol = entry
             if child is None:
                 found = self._task.tokens[position]
                 position += 1
-                yield None
+                steps.append(None)
             elif isinstance(child, Solution):
                 (found,) = rename([child.goal])
+                if isinstance(child.parts, Derivation):
+                    pending.append((child.parts, args_of(found)[1], None))
+                elif child.parts:
+                    steps.append(_Unit(child.parts, args_of(found)[2]))
+                    position += child.length
             elif subtree := self._ground.get(child, position):
                 found, position = subtree.category, subtree.end
-                yield subtree
+                steps.append(subtree)
             else:
                 self._task.budget.tick()
                 production = self._grammar.productions[child.production]
                 found, *body = _fresh_terms(self._grammar, child.production)
-                yield _Open(production, found, isinstance(symbol, NonTerminal) and symbol.filler)
-                if not production.gap:
-                    pending.append(production)
-                    pending += list(zip(child.children, body, production.body, strict=True))[::-1]
+                category = UNIT[0] if production.transparent else found
+                steps.append(_Open(production, category, isinstance(symbol, NonTerminal) and symbol.filler))
+                pending += () if production.gap else (production,)
+                pending += list(zip(child.children, body, production.body, strict=True))[::-1]
             if found is not wanted and not unify(found, wanted, bindings):
                 raise AssertionError(f"a derivation has {found} where it needs {wanted}")
+        return steps, position
 
 
 def _fresh_terms(grammar: PureGrammar, number: int) -> list[Term]:
@@ -146,7 +173,8 @@ class _GroundSubtrees:
     def __init__(self, grammar: PureGrammar, task: Task) -> None:
         self._grammar = grammar
         self._task = task
-        self._usable = not derived(grammar, _has_gaps)  # a gap's link is written into its nodes
+        # A gap's link is written into its nodes, and a unit may push tokens back.
+        self._usable = not derived(grammar, _has_gaps) and not grammar.units
         self._known: dict[tuple[int, int], tuple[Derivation, _Subtree | None]] = {}
 
     def forget_if_full(self) -> None:
@@ -167,7 +195,7 @@ class _GroundSubtrees:
             return None
         bindings: Bindings = {}
         children: list[Tree | Term] = []
-        end, probability = start, production.rule.probability if production.rule else None
+        end, probability = start, joint([production.rule.probability if production.rule else None])
         for child, symbol in zip(derivation.children, production.body, strict=True):
             if child is None:
                 found = self._task.tokens[end]
@@ -179,21 +207,16 @@ class _GroundSubtrees:
                     return None
                 found, end = part.category, part.end
                 children += part.children
-                probability = _joint(probability, part.probability)
+                probability = joint((probability, part.probability))
             elif not is_ground(found := child.goal):
                 return None
             match(symbol.term, found, bindings)
         category, program = fill(production.head, bindings), self._task.program
         if not is_hidden(program, category):
-            children = [make_node(program, category, children, start, end)]
+            children = [make_node(program, category, children, start, end, self._task.origin)]
         subtree = _Subtree(category, tuple(children), end, probability)
         self._known[id(derivation), start] = derivation, subtree
         return subtree
-
-
-def _joint(one: float | None, other: float | None) -> float | None:
-    """The product of two probabilities, where None is a rule that has none."""
-    return other if one is None else one if other is None else one * other
 
 
 def _has_gaps(grammar: PureGrammar) -> bool:

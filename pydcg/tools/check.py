@@ -6,6 +6,7 @@ A warning is a likely mistake. A note says something about the grammar that is w
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from pathlib import Path
 
 from pydcg.errors import Diagnostic, LimitError
 from pydcg.grammar.analysis import (
@@ -17,24 +18,28 @@ from pydcg.grammar.analysis import (
     nullable,
     reachable,
 )
-from pydcg.grammar.flatten import as_pure
+from pydcg.grammar.emptiness import callers_of
+from pydcg.grammar.flatten import as_flat, as_pure, is_pure
 from pydcg.grammar.graph import closure, cycles, on_cycles, shortest_yields
-from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.program import Program, Start
-from pydcg.grammar.purity import declarations, impurity
+from pydcg.grammar.packing import packing_of
+from pydcg.grammar.productions import START, Obstacle, PureGrammar
+from pydcg.grammar.program import Program, Start, derived
+from pydcg.grammar.purity import declarations
 from pydcg.grammar.rules import Body, Call, Choice, Conditional, Goal, NonTerminal, Rule, Terminal, elements
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
-from pydcg.notations.dcg.imports import is_system_predicate
-from pydcg.source import Position
-from pydcg.terms.model import Compound, Key, Term, Var, key_of, operands, subterms
+from pydcg.notations.dcg.libraries import is_system_predicate
+from pydcg.notations.dcg.scryer import FOLDER as STAND_INS
+from pydcg.source import Position, Source
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, key_of, operands, subterms
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.unify import rename, unify
 from pydcg.terms.writer import write_atom, writeq
 from pydcg.tools.deduction.engine import Deduction, Edge, edges_under
 from pydcg.tools.deduction.transitions import Transitions
 from pydcg.tools.deduction.vocabulary import vocabulary_of
+from pydcg.tools.terminals import unmatchable_terminals
 
 MOST_NAMES = 6
 NO_SINGLETON_CHECK = Compound("style_check", (Compound("-", ("singleton",)),))
@@ -51,11 +56,18 @@ def check(program: Program, start: Start) -> list[Diagnostic]:
         found += [each for each in _singletons(program) if each.position not in warned]
         found += _unreachable(program, reached)
         found += _unproductive(program)
+        found += unmatchable_terminals(program, start)
         found += _goal_arities(program)
         found += _unused_fillers(program, start, reached)
         found += _recursion(program, start)
-        found += _procedural(program, start)
-    return sorted(dict.fromkeys(found), key=lambda each: _order(program, each.position))
+        found += _unpacked(program, start)
+    own = (each for each in found if not _is_stand_in(each.position))
+    return sorted(dict.fromkeys(own), key=lambda each: _order(program, each.position))
+
+
+def _is_stand_in(position: Position | None) -> bool:
+    """Whether the place is in one of the files that stand in for another Prolog's libraries."""
+    return position is not None and Path(position.source.path).is_relative_to(STAND_INS)
 
 
 def _order(program: Program, position: Position | None) -> tuple[bool, str, int]:
@@ -108,7 +120,7 @@ def _reached(program: Program, start: Start) -> set[Key]:
 
 def _unreachable(program: Program, reached: set[Key]) -> Iterator[Diagnostic]:
     for key, rules in program.rules.items():
-        if key in reached or key[0].startswith("$"):
+        if key in reached or key[0].startswith("$") or _is_in_module(program, rules[0]):
             continue
         message = f"{_name(program, key)} cannot be reached from the start"
         if namesakes := [other for other in reached if other[0] == key[0] and other in program.rules]:
@@ -116,6 +128,18 @@ def _unreachable(program: Program, reached: set[Key]) -> Iterator[Diagnostic]:
             yield _warning(rules[0].position, message, hint)
         else:
             yield _warning(rules[0].position, message)
+
+
+def _is_in_module(program: Program, rule: Rule) -> bool:
+    """A module serves other grammars too, so it may well have rules that this one does not use."""
+    source = rule.position.source if rule.position else program.source
+    return source is not program.source and derived(program, _is_module, source)
+
+
+def _is_module(program: Program, source: Source) -> bool:
+    first = next(iter(read_terms(source, program.syntax)), None)
+    directive = args_of(first.term) if isinstance(first, ReadTerm) and key_of(first.term) == (":-", 1) else ()
+    return any(key_of(goal)[0] == "module" for goal in directive)
 
 
 def _unproductive(program: Program) -> Iterator[Diagnostic]:
@@ -241,12 +265,45 @@ def _leading_back(program: Program, group: list[Key]) -> list[Rule]:
     return [r for r in rules if any(key in group for key in called(tuple(leftmost(r.body, empty))))] or rules
 
 
-def _procedural(program: Program, start: Start) -> Iterator[Diagnostic]:
-    if fault := impurity(program, start):
-        hint = "Only --parser prolog runs it, and counting its parses means listing them."
-        if ("table", fault.position) in declarations(program).values():
-            hint = "pydcg needs no table for left recursion. Remove the directive, and every tree is shown."
-        yield Diagnostic(fault.position, f"{fault.message}, so the grammar is procedural", hint, "note")
+def _unpacked(program: Program, start: Start) -> Iterator[Diagnostic]:
+    """A note for each nonterminal that cannot be packed in full, with its first reason."""
+    if is_pure(program, start):
+        return
+    grammar = as_flat(program, start)
+    if isinstance(grammar, Diagnostic):
+        message = f"{grammar.message}, so the grammar cannot be packed"
+        hint = "It runs depth first, and counting its parses means listing them."
+        yield Diagnostic(grammar.position, message, hint, "note")
+        return
+    first: dict[Key, Obstacle] = {}
+    for obstacle in sorted(grammar.obstacles, key=lambda each: each.kind != "side effects"):
+        first.setdefault(obstacle.nonterminal, obstacle)
+    for obstacle in first.values():
+        outcome, hint = _consequence(program, start, obstacle)
+        yield Diagnostic(obstacle.reason.position, f"{obstacle.reason.message}, so {outcome}", hint, "note")
+
+
+def _consequence(program: Program, start: Start, obstacle: Obstacle) -> tuple[str, str]:
+    key, kind, reason = obstacle
+    name = "it" if key[0] == START or kind == "external" else _name(program, key)
+    outcome = f"{name} cannot be packed"
+    if kind == "side effects":
+        callers, reached = callers_of(program), set(reachable(program, start.body))
+        above = [each for each in closure([key], lambda k: callers.get(k, ()))[1:] if each in reached]
+        also = f"Nor can {_listed(program, above, 'or')}, above it. " if above else ""
+        return (
+            f"{name} cannot be packed",
+            f"{also}A sentence that comes to that goal is searched depth first.",
+        )
+    if ("table", reason.position) in declarations(program).values():
+        hint = "pydcg needs no table for left recursion. Remove the directive, and every tree is shown."
+        return outcome, hint
+    if packing_of(program).is_unit(key):
+        return (
+            f"{name} cannot be packed",
+            "It runs depth first, once for each call and place, under packed callers.",
+        )
+    return f"part of {outcome}", "That part runs depth first, once for each call and place."
 
 
 def _proven_cycles(grammar: PureGrammar) -> set[Key]:

@@ -1,6 +1,8 @@
 """Helpers for testing the depth-first engine, whichever route the `prolog` parser would choose."""
 
+import json
 import subprocess
+from pathlib import Path
 
 import pydcg
 from pydcg.limits import Budget
@@ -9,6 +11,9 @@ from pydcg.parsers.prolog.depth_first import DepthFirstParses
 from pydcg.results.parses import Options, Task
 from pydcg.swipl.loaded import loaded
 from pydcg.terms.writer import writeq
+
+ORACLE = Path(__file__).with_name("phrase_oracle.pl")
+ERROR = "error"
 
 
 def depth_first(grammar, sentence, start=None, *, timeout=30, memory=1024, sandbox=False, trace=None):
@@ -40,3 +45,17 @@ def swipl(folder, text, goal):
     return subprocess.run(
         command, capture_output=True, encoding="utf-8", stdin=subprocess.DEVNULL, timeout=120
     )
+
+
+def phrase_answers(folder, texts, sentences):
+    """For each grammar and sentence, the values of `A` in `p(A)`; None where Prolog does not finish.
+
+    If Prolog raises an error, the last value is `ERROR`.
+    """
+    files = [folder / f"g{number}.pl" for number in range(len(texts))]
+    for file, text in zip(files, texts, strict=True):
+        file.write_text(text)
+    run = swipl(folder, ORACLE.read_text(), f"report({[str(file) for file in files]}, {sentences})")
+    answers = [json.loads(line) for line in run.stdout.splitlines()]
+    assert len(answers) == len(texts) * len(sentences), run.stderr
+    return [answers[first : first + len(sentences)] for first in range(0, len(answers), len(sentences))]

@@ -81,11 +81,18 @@ class Neighbours:
                     left_corners.setdefault(head, set()).add(symbol)
         return spread(first, left_corners)
 
-    def follow(self, mask: Callable[[Iterable[int]], int], end: int) -> list[int]:
-        """FOLLOW of each nonterminal. `mask` stands for any of some symbols, `end` for the input's end."""
+    def follow(
+        self, mask: Callable[[Iterable[int]], int], end: int, open_ended: Iterable[int] = ()
+    ) -> list[int]:
+        """FOLLOW of each nonterminal. `mask` stands for any of some symbols, `end` for the input's end.
+
+        The nonterminals in `open_ended` may be followed by whatever may begin a goal.
+        """
         size, followers = self._size, self._followers
         follow = [mask(symbol for symbol in after if symbol < size) for after in followers]
         follow[0] = end
+        for nonterminal in open_ended:
+            follow[nonterminal] = mask([GOAL])
         ends = {n: [symbol - size for symbol in after if symbol >= size] for n, after in enumerate(followers)}
         return spread(follow, ends)
 
@@ -95,18 +102,21 @@ class Lookahead:
 
     Bit n stands for nonterminal n; the end of the input and the terminals come after. A token's mask
     holds every symbol that may begin with it, so a test is one `&`, and no table grows with the lexicon.
-    Masks only ever err by allowing too much.
+    Masks only ever err by allowing too much. Where goals must not be skipped, `GOAL` has a bit too, and
+    any token, or the end, may begin one.
     """
 
     def __init__(self, grammar: PureGrammar) -> None:
         self._grammar = grammar
         self._backbone = backbone = backbone_of(grammar)
         self._size = len(backbone.keys)
-        self.end = 1 << self._size
         neighbours = Neighbours(backbone)
         self._parents = neighbours.parents
         self._begins = neighbours.begins()
-        self.follow = neighbours.follow(self.mask, self.end)
+        self._watchful = backbone.watchful
+        self._anything = self._beginning([GOAL]) if self._watchful else 0
+        self.end = 1 << self._size | self._anything
+        self.follow = neighbours.follow(self.mask, 1 << self._size, backbone.conditions)
 
     def bit(self, symbol: int) -> int:
         return 1 << (symbol if symbol >= 0 else self._size + 1 + symbol % TERMINAL_BITS)
@@ -116,7 +126,7 @@ class Lookahead:
         for symbol in symbols:
             if symbol >= 0:
                 mask |= 1 << symbol
-            elif symbol != GOAL:
+            elif symbol != GOAL or self._watchful:
                 mask |= self.bit(symbol)
         return mask
 
@@ -139,11 +149,15 @@ class Lookahead:
         terminals = [n for n, pattern in backbone.patterns.items() if self._matches(pattern, token, budget)]
         if word := backbone.words.get(word_key(token)):
             terminals.append(word)
+        return Reading(tuple(terminals), self._beginning(terminals) | self._anything)
+
+    def _beginning(self, terminals: list[int]) -> int:
+        """The mask of the terminals, and of the nonterminals that may begin with one of them."""
         mask = self.mask(terminals)
         for terminal in terminals:
             for head in self._parents.get(terminal, ()):
                 mask |= self._begins[head]
-        return Reading(tuple(terminals), mask)
+        return mask
 
     def _matches(self, pattern: OpenTerminal, token: Term, budget: Budget) -> bool:
         bindings: Bindings = {}

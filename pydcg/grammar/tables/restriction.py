@@ -11,6 +11,9 @@ order to stop. The two are told apart by inferring sorts: places that share a va
 and a sort is unbounded if its terms may nest without end. Of a filler list, only the part that the callee
 can reach is passed.
 
+A Prolog goal must see what Prolog would show it, so a nonterminal whose arguments can reach one is passed
+them all, and its calls are never cut short.
+
 The choice is right for nearly every grammar, not for all: `deepening` is ready to pass everything.
 """
 
@@ -24,7 +27,7 @@ from pydcg.grammar.graph import UnionFind, reaching_cycles
 from pydcg.grammar.modes import Definition, definitions, kept_arguments
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.terms.model import Compound, Key, Term, Var, key_of
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, key_of, variables
 
 WHOLE_CALLS = 12
 """How many different calls a nonterminal gets at one position before the rest are cut to a depth."""
@@ -52,7 +55,56 @@ def passed_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
     return derived(grammar, _passed_arguments)
 
 
+def passed_whole(grammar: PureGrammar) -> set[int]:
+    """The nonterminals of the backbone whose arguments can reach a Prolog goal."""
+    return derived(grammar, _passed_whole)
+
+
+def _passed_whole(grammar: PureGrammar) -> set[int]:
+    if not grammar.has_prolog_goals:
+        return set()
+    backbone, kept = backbone_of(grammar), kept_arguments(grammar)
+    whole = {number for number in backbone.conditions if kept[number]}
+    open_rules = [n for n, body in enumerate(backbone.bodies) if max(body, default=GOAL - 1) >= GOAL]
+    while found := {
+        head
+        for number in open_rules
+        if kept[head := backbone.heads[number]] and head not in whole and _shows_head(grammar, number, whole)
+    }:
+        whole |= found
+    return whole
+
+
+def _shows_head(grammar: PureGrammar, number: int, whole: set[int]) -> bool:
+    """Whether the production may hand something of its call to a Prolog goal, or to one of `whole`."""
+    backbone, kept = backbone_of(grammar), kept_arguments(grammar)
+    production, head = grammar.productions[number], Var()
+    linked, ground = UnionFind[Var](), set[Var]()
+    for variable in variables(*(args_of(production.head)[place] for place in kept[backbone.heads[number]])):
+        linked.union(variable, head)
+    for symbol, code in zip(production.body, backbone.bodies[number], strict=True):
+        terms = [args_of(symbol.term)[place] for place in kept[code]] if code >= 0 else [symbol.term]
+        unknowns = [variable for variable in variables(*terms) if variable not in ground]
+        if code < GOAL:
+            ground.update(unknowns)
+            continue
+        for variable in unknowns:
+            linked.union(variable, unknowns[0])
+        watches = code in whole or (code == GOAL and not grammar.is_pure(symbol.term))
+        if watches and unknowns and linked.find(unknowns[0]) is linked.find(head):
+            return True
+    return False
+
+
 def _passed_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
+    passed = _unbounded_arguments(grammar)
+    if whole := passed_whole(grammar):
+        passable = passable_arguments(grammar)
+        return [passable[number] if number in whole else places for number, places in enumerate(passed)]
+    return passed
+
+
+def _unbounded_arguments(grammar: PureGrammar) -> list[tuple[int, ...]]:
     keys, kept = backbone_of(grammar).keys, kept_arguments(grammar)
     passed: list[tuple[int, ...]] = [()] * len(keys)
     recursive = [number for number in _recursive_nonterminals(grammar) if kept[number]] if any(kept) else []

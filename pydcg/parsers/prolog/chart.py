@@ -1,22 +1,30 @@
-"""Pure grammars parsed in SWI-Prolog into a packed forest."""
+"""Grammars parsed in SWI-Prolog into a packed forest."""
 
-import json
 import math
+from collections.abc import Hashable
 from functools import partial
 from typing import NamedTuple
 
-from pydcg.grammar.productions import PureGrammar
+from pydcg.errors import PrologError
+from pydcg.grammar.packing import packing_of
+from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import BoundExceededError, deepen
 from pydcg.limits import bulk_allocation
+from pydcg.parsers.prolog import switches
 from pydcg.parsers.prolog.chart_facts import ChartFacts
-from pydcg.parsers.prolog.switches import SMALL_FOREST
-from pydcg.results.forest import EMPTY, WORD, Forest, Solution, solution_child
+from pydcg.parsers.prolog.forests import read_forest
+from pydcg.results.enumeration import DepthFirstOrder
+from pydcg.results.forest import Forest, Solution, count_derivations
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Task
+from pydcg.results.replay import Replayer
 from pydcg.swipl.module import Cursor
 from pydcg.swipl.process import SHARED
-from pydcg.swipl.wire import read_terms
+from pydcg.swipl.wire import read_terms, write_tokens
+from pydcg.terms.model import NIL, Compound, Term, key_of, make_list
+from pydcg.terms.unify import variant_key
+from pydcg.terms.writer import write_canonical
 
 ANY_FOREST = 1 << 60
 
@@ -27,67 +35,143 @@ class _Reply(NamedTuple):
     forest: str
 
 
-def parse_into_forest(grammar: PureGrammar, task: Task) -> PackedParses | None:
-    """None if a cyclic term arose, which only the depth-first parser can hold."""
-    reply = _ask(grammar, task, SMALL_FOREST)
-    if reply is None:
-        return None
+class _Call(NamedTuple):
+    """The head of a condition, and where it is asked."""
 
-    def forest() -> Forest:
-        whole = reply if reply.forest or not reply.parses else _ask(grammar, task, ANY_FOREST)
-        assert whole
+    head: Term
+    position: int
+
+
+class _NestedTooDeepError(Exception):
+    def __init__(self, call: _Call) -> None:
+        self.call = call
+
+
+def parse_into_forest(grammar: PureGrammar, task: Task, patient: bool = True) -> PackedParses:
+    """Raises `DepthFirstNeededError` if the chart cannot answer, or unless `patient` cannot soon."""
+    return Charts(grammar, task).parses(patient)
+
+
+class Charts:
+    """The chart of one sentence, and those of the conditions that would take long depth first."""
+
+    def __init__(self, grammar: PureGrammar, task: Task) -> None:
+        self._grammar = grammar
+        self._task = task
+        self._outcomes: dict[Hashable, Term] = {}
+        self._nesting = 0
+        self.runner = None
+        if grammar.has_prolog_goals:
+            from pydcg.parsers.prolog.units import Runner
+
+            self.runner = Runner(grammar, task)
+
+    def parses(self, patient: bool) -> PackedParses:
+        task = self._task
+        ranked = task.options.prefer or task.program.probabilistic
+        reply = self._ask(None, ANY_FOREST if ranked else switches.SMALL_FOREST, patient)
+        parses = PackedParses(self._grammar, task, partial(self._forest, None, reply), reply.parses)
+        parses.steps = reply.steps
+        return parses
+
+    def _forest(self, call: _Call | None, reply: _Reply) -> Forest:
+        if not reply.parses:
+            return Forest()
+        try:
+            text = reply.forest or self._ask(call, ANY_FOREST).forest
+        except DepthFirstNeededError:
+            if call:
+                raise
+            text = ""
+        if not text:
+            raise PrologError("the trees cannot be built: the grammar has changed since the parse")
         with bulk_allocation():
-            return _read_forest(whole.forest) if whole.forest else Forest()
+            return read_forest(text, self.runner.solution if self.runner else Solution)
 
-    parses = PackedParses(grammar, task, forest, reply.parses)
-    parses.steps = reply.steps
-    return parses
+    def _ask(self, call: _Call | None, largest: int, patient: bool = True) -> _Reply:
+        return deepen(self._grammar, partial(self._iteration, call, largest), patient)
 
+    def _iteration(self, call: _Call | None, largest: int, exact: bool, bound: int) -> _Reply:
+        task, runner = self._task, self.runner
+        beside = runner.program.module if runner else None
+        # One turn for the whole exchange: a parse that was half done could not go on in a new process.
+        with (beside.worker if beside else SHARED).turn(task.budget), bulk_allocation():
+            facts = derived(self._grammar, ChartFacts, exact, beside)
+            position = call.position if call else 0
+            tokens = task.tokens[position:]
+            sentence = facts.sentence(tokens, task.budget)
+            root = facts.root(call.head) if call else "sentence"
+            words = write_tokens(tokens if self._grammar.units else [])
+            goals = f"goals({runner.text if runner else 'none'},{position},{words})"
+            mode = f"mode({str(exact).lower()},{bound})"
+            goal = f"pydcg_forest:forest({facts.module.name},{mode},{root},{goals},{sentence},{largest})"
+            answer = self.exchange(goal, facts)
+        first, second, *rest = answer.split(" ", 2)
+        if first == "exceeded":
+            symptom, size = rest[0].split()
+            raise BoundExceededError(int(second), symptom, size=int(size))
+        return _Reply(math.inf if first == "infinite" else int(first, 16), int(second), "".join(rest))
 
-def _ask(grammar: PureGrammar, task: Task, largest: int) -> _Reply | None:
-    return deepen(grammar, partial(_iteration, grammar, task, largest))
+    def exchange(self, goal: str, facts: ChartFacts | None = None) -> str:
+        """During a turn, run a goal and answer its questions. Its own answer is returned."""
+        budget, modules = self._task.budget, [facts.module] if facts else []
+        cursor = Cursor(self.runner.program.module if self.runner else modules[0], goal)
+        while True:
+            for module in modules:
+                module.catch_up(budget)
+            answer = str(cursor.next(budget))
+            if answer == "depth_first":
+                raise DepthFirstNeededError
+            if not answer.startswith("?"):
+                return answer
+            _, table, number, *text = answer.split(" ", 3)
+            if text:
+                self._answer(_Call(read_terms(text[0])[0][0], int(number)))
+            elif facts:
+                facts.answer(table, int(number))
 
+    def _answer(self, call: _Call) -> None:
+        """Decide a condition. Those in it may need charts in turn, and the deepest are then done first."""
+        if self._nesting > switches.MOST_NESTED_CHARTS:
+            raise _NestedTooDeepError(call)
+        pending = [call]
+        while pending:
+            try:
+                self._tell(pending[-1])
+                pending.pop()
+            except _NestedTooDeepError as deeper:
+                if self._nesting:
+                    raise
+                pending.append(deeper.call)
 
-def _iteration(grammar: PureGrammar, task: Task, largest: int, exact: bool, bound: int) -> _Reply | None:
-    budget = task.budget
-    # One turn for the whole exchange: a parse that was half done could not go on in a new process.
-    with SHARED.turn(budget), bulk_allocation():
-        facts = derived(grammar, ChartFacts, exact)
-        sentence = facts.sentence(task.tokens, budget)
-        mode = f"mode({str(exact).lower()},{bound})"
-        cursor = Cursor(facts.module, f"pydcg_forest:forest({facts.module.name},{mode},{sentence},{largest})")
-        while (answer := str(cursor.next(budget))).startswith("?"):
-            _, table, number = answer.split()
-            facts.answer(table, int(number))
-    match answer.split(" ", 2):
-        case ["exceeded", production, rest]:
-            symptom, cyclic = rest.split()
-            raise BoundExceededError(int(production), symptom, cyclic == "true")
-        case [count, steps, *forest]:
-            return _Reply(math.inf if count == "infinite" else int(count, 16), int(steps), "".join(forest))
-    return None
+    def _tell(self, call: _Call) -> None:
+        assert self.runner
+        key = variant_key(call.head, call.position)
+        self._nesting += 1
+        try:
+            if key not in self._outcomes:
+                self._outcomes[key] = self._outcome(call)
+        finally:
+            self._nesting -= 1
+        arguments = f"{call.position},{write_canonical(call.head)},{write_canonical(self._outcomes[key])}"
+        goal = f"pydcg_goals:decided({self.runner.text},{arguments})"
+        self.runner.program.module.call(goal, self._task.budget)
 
-
-def _read_forest(text: str) -> Forest:
-    structure, _, terms = text.partition(" ")
-    roots, rows = json.loads(structure)
-    flat, _ = read_terms(terms)
-    solutions = [Solution(rank, goal) for rank, goal in zip(flat[::2], flat[1::2], strict=True)]  # type: ignore[arg-type]
-    nodes = {row[0]: number for number, row in enumerate(row for row in rows if row[1])}
-    partials = {row[0]: number for number, row in enumerate(row for row in rows if not row[1])}
-    forest = Forest([[] for _ in nodes], [], [nodes[root] for root in roots], solutions)
-    unused = map(solution_child, range(len(solutions)))
-
-    def child(number: int) -> int:
-        if number < 0 and number not in nodes:
-            nodes[number] = len(forest.nodes)
-            forest.nodes.append([(-number, EMPTY)])
-        return nodes.get(number, WORD) if number else next(unused)
-
-    for edge, is_node, *numbers in rows:
-        links = zip(numbers[::2], numbers[1::2], strict=True)
-        if is_node:
-            forest.nodes[nodes[edge]] = [(production, partials.get(end, EMPTY)) for production, end in links]
-        else:
-            forest.partials.append([(partials.get(left, EMPTY), child(right)) for left, right in links])
-    return forest
+    def _outcome(self, call: _Call) -> Term:
+        """The condition's first solution, in the form that `pydcg_goals:decided/5` takes."""
+        assert self.runner
+        grammar, budget = self._grammar, self._task.budget
+        reply = self._ask(call, switches.SMALL_FOREST)
+        if not reply.parses:
+            return NIL
+        body = grammar.units[key_of(call.head)].body
+        if reply.parses > 1 and packing_of(grammar.program).is_left_recursive(body):
+            return "exists"
+        forest = self._forest(call, reply)
+        if not (counts := count_derivations(forest, budget)):
+            return "exists"
+        derivation = DepthFirstOrder(grammar, forest, counts, budget).derivation(0)
+        instance, end = Replayer(grammar, self._task).instance(derivation, *call)
+        self.runner.derivations.append(derivation)
+        parts = Compound("derived", (end - call.position, len(self.runner.derivations) - 1))
+        return make_list([Compound("-", (instance, parts))])

@@ -1,4 +1,4 @@
-"""A pure grammar's prefix trees as the facts that prolog/pydcg_automaton.pl and pydcg_chart.pl read.
+"""A flat grammar's prefix trees as the facts that prolog/pydcg_automaton.pl and pydcg_chart.pl read.
 
 Only what sentences have needed is ever sent, so a large grammar or lexicon costs little to start.
 
@@ -11,6 +11,7 @@ Only what sentences have needed is ever sent, so a large grammar or lexicon cost
 | `step(Step, Arguments, Variables, Target, TargetVariables)` | where a constituent or word leads |
 | `goal(Step, Goal, Search, Token, Variables, Target, TargetVariables)` | the same for a goal |
 | `projection(Symbol, Arguments, Target, TargetVariables)` | the same from the bottom-up root |
+| `passed_whole(N)` | calls of N are never restricted |
 | `whole_calls(N)` and the like | the constants of restriction and iterative deepening |
 """
 
@@ -19,10 +20,17 @@ from itertools import compress, count
 
 from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER
+from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER, INFERENCES_PER_PROLOG_GOAL
 from pydcg.grammar.tables.prefix_tree import LeftCornerTables, Prefix, PrefixStep
-from pydcg.grammar.tables.restriction import FILLERS_SEARCHED, RESTRICTION_DEPTH, WHOLE_CALLS, filler_reach
+from pydcg.grammar.tables.restriction import (
+    FILLERS_SEARCHED,
+    RESTRICTION_DEPTH,
+    WHOLE_CALLS,
+    filler_reach,
+    passed_whole,
+)
 from pydcg.limits import Budget
+from pydcg.parsers.prolog import switches
 from pydcg.swipl.module import Module
 from pydcg.terms.model import Compound, Term, Var, args_of, chain, compound, key_of, make_list, operands
 from pydcg.terms.unify import rename
@@ -37,8 +45,8 @@ CONTROL = frozenset([("true", 0), ("fail", 0), ("=", 2)])
 class ChartFacts:
     """Use it only during a turn of the module's worker."""
 
-    def __init__(self, grammar: PureGrammar, exact: bool) -> None:
-        self.module = Module(["pydcg_forest"])
+    def __init__(self, grammar: PureGrammar, exact: bool, beside: Module | None) -> None:
+        self.module = Module(["pydcg_forest"], beside=beside)
         self._grammar = grammar
         self._tables = tables = LeftCornerTables(grammar, exact)
         self._trees = trees = tables.trees
@@ -58,6 +66,8 @@ class ChartFacts:
         self._install(
             f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
             f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
+            f"inferences_per_prolog_goal({INFERENCES_PER_PROLOG_GOAL}). leo_from({switches.LEO_FROM}).",
+            *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(grammar)),
             f"width({len(trees.backbone.keys) + 1}).",
             f"top_down({tables.top_down:#x},{trees.lookahead.mask(trees.backbone.nullable):#x}).",
             *(
@@ -94,6 +104,12 @@ class ChartFacts:
         self._known_terminals |= terminals
         self._readings |= fresh
         return f"readings({','.join(readings)}),[{','.join([*map(numbers.__getitem__, keys), '1'])}]"
+
+    def root(self, head: Term) -> str:
+        """The call with which the chart of a condition begins."""
+        nonterminal = self._trees.backbone.number(head)
+        passed = [args_of(head)[place] for place in self._trees.passed[nonterminal]]
+        return f"condition({nonterminal},{write_canonical(compound('v', passed))})"
 
     def _lexical(self, terminal: int) -> Iterator[str]:
         yield from self._projections(terminal)
@@ -172,7 +188,8 @@ class ChartFacts:
         after = _live(arc.target, arc.numbers)
         ahead = arc.target.continues | arc.target.ends
         if symbol == GOAL:
-            yield f"move({number},{ahead:#x},_,prove({target}))."
+            wanted = self._trees.lookahead.bit(GOAL) if self._trees.backbone.watchful else ahead
+            yield f"move({number},{wanted:#x},_,prove({target}))."
             yield _fact("goal", target, *self._search(arc), before, target, after)
             return
         matched = _matched(symbol, arc)
@@ -223,7 +240,9 @@ class ChartFacts:
     def _search(self, arc: PrefixStep) -> tuple[Term, Term, Term]:
         """A goal, how to run it, and the token that it may look at first."""
         goal, *peeked = arc.terms
-        if key_of(goal) in self._trees.backbone.recursive_predicates:
+        if not self._grammar.is_pure(goal):
+            search = Compound("prolog", (arc.production,))
+        elif key_of(goal) in self._trees.backbone.recursive_predicates:
             search = Compound("recursive", (_own(goal), arc.production))
         else:
             search = Compound("finite", (_own(goal),))

@@ -1,38 +1,158 @@
-"""The `prolog` parser: a packed forest for a pure grammar, Prolog's own search for any other.
+"""The `prolog` parser: Prolog's own search where that is quick, and a packed forest where it is not.
 
 switches.py has the table of what decides between them, and why.
 """
 
-from pydcg.grammar.flatten import as_pure
-from pydcg.grammar.productions import PureGrammar
-from pydcg.parsers.prolog.switches import DEPTH_FIRST_FROM, INFERENCES_PER_TOKEN
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from pydcg.errors import GoalError, MemoryLimitError
+from pydcg.grammar.flatten import as_flat, is_pure
+from pydcg.grammar.packing import packing_of
+from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
+from pydcg.grammar.program import Program, Start, derived
+from pydcg.parsers.prolog import switches
+from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.swipl.process import SHARED
+
+if TYPE_CHECKING:
+    from pydcg.parsers.prolog.depth_first import DepthFirstParses
 
 
 def parse(task: Task) -> Parses:
     SHARED.start()  # it gets ready while the grammar is analysed
-    grammar = None if task.trace else as_pure(task.program, task.start)
-    if isinstance(grammar, PureGrammar):
-        from pydcg.parsers.prolog.chart import parse_into_forest
+    program, search, length = task.program, task.options.search, len(task.tokens)
+    if task.trace or search == "depth-first":
+        parses = depth_first(task)
+        return _InForestOrder(task, parses) if _is_left_recursive(task) else parses
+    if search == "chart":
+        return _packed(task) or depth_first(task)
+    ranked = task.options.prefer or program.probabilistic
+    if length < switches.DEPTH_FIRST_FROM and is_pure(program, task.start):
+        if packed := _packed(task, patient=bool(ranked)):
+            return packed
+    elif _has_side_effects(task):
+        worth_trying = length >= switches.CHART_FOR_EFFECTS_FROM or _is_left_recursive(task)
+        return (worth_trying and length < switches.DEPTH_FIRST_FROM and _packed(task)) or depth_first(task)
+    lazy = _DepthFirstIfQuick(task, depth_first(task))
+    return lazy.in_order() if ranked else lazy
 
-        if task.program.directives:
-            from pydcg.swipl.loaded import run_directives
 
-            run_directives(task.program, task.options.sandbox, task.budget)
-        if parses := _deterministic(task) or parse_into_forest(grammar, task):
-            return parses
+def depth_first(task: Task) -> "DepthFirstParses":
     from pydcg.parsers.prolog.depth_first import DepthFirstParses
 
     return DepthFirstParses(task)
 
 
-def _deterministic(task: Task) -> Parses | None:
-    """The depth-first parses, if the input is long and they turn out to need next to no search."""
-    if len(task.tokens) < DEPTH_FIRST_FROM:
+def _packed(task: Task, patient: bool = True, prelude: bool = True) -> Parses | None:
+    """The chart's parses, unless only a depth-first search can give them."""
+    grammar = as_flat(task.program, task.start)
+    if not isinstance(grammar, PureGrammar):
         return None
-    from pydcg.parsers.prolog.depth_first import DepthFirstParses
+    from pydcg.parsers.prolog.chart import parse_into_forest
 
-    parses = DepthFirstParses(task)
-    finished = parses.count_within(INFERENCES_PER_TOKEN * len(task.tokens))
-    return parses if finished and parses.count() <= 1 else None
+    if task.program.directives:
+        from pydcg.swipl.loaded import run_directives
+
+        run_directives(task.program, task.options.sandbox, task.budget)
+    try:
+        parses = parse_into_forest(grammar, task, patient)
+    except DepthFirstNeededError:
+        return None
+    if grammar.prelude and prelude:
+        depth_first(replace(task, start=derived(grammar, _prelude), tokens=(), words=())).count()
+    return parses
+
+
+def _prelude(grammar: PureGrammar) -> Start:
+    return Start(grammar.prelude)
+
+
+def _has_side_effects(task: Task) -> bool:
+    from pydcg.parsers.prolog.depth_first import may_be_noticed
+
+    return may_be_noticed(task)
+
+
+def _is_left_recursive(task: Task) -> bool:
+    return derived(task.start, _leads_to_left_recursion, task.program)
+
+
+def _leads_to_left_recursion(start: Start, program: Program) -> bool:
+    return packing_of(program).is_left_recursive(start.body)
+
+
+class _DepthFirstIfQuick(Parses):
+    """Each question goes to the depth-first search, under a bound, until one exceeds it."""
+
+    def __init__(self, task: Task, parses: "DepthFirstParses") -> None:
+        self._task = task
+        self._depth_first = parses
+        self._chosen: Parses | None = None
+        self._bound = switches.INFERENCES_PER_SENTENCE + switches.INFERENCES_PER_TOKEN * len(task.tokens)
+
+    @property
+    def steps(self) -> int:  # type: ignore[override]
+        return (self._chosen or self._depth_first).steps
+
+    @property
+    def notes(self) -> Sequence[str]:  # type: ignore[override]
+        return (self._chosen or self._depth_first).notes
+
+    def count(self) -> int | float:
+        return self._engine(self._depth_first.count_within).count()
+
+    def exists(self) -> bool:
+        return self._finder(0).exists()
+
+    def get(self, index: int) -> Parse | None:
+        return self._finder(index).get(index)
+
+    def _finder(self, index: int) -> Parses:
+        if _is_left_recursive(self._task):
+            return self.in_order()
+        return self._engine(partial(self._depth_first.find_within, index))
+
+    def in_order(self) -> Parses:
+        """For parses whose order is the forest's: depth first will do only if there is no second."""
+        parses = self._depth_first
+        return self._engine(lambda bound: parses.count_within(bound) and parses.count() <= 1)
+
+    def _engine(self, settles: Callable[[int], bool]) -> Parses:
+        if not self._chosen:
+            # An error may lie beyond what is asked for. If it does not, it will be raised again.
+            with suppress(GoalError, MemoryLimitError):
+                if settles(self._bound):
+                    return self._depth_first
+            self._chosen = self._otherwise()
+        return self._chosen
+
+    def _otherwise(self) -> Parses:
+        return _packed(self._task) or depth_first(self._task)
+
+
+class _InForestOrder(_DepthFirstIfQuick):
+    """A left-recursive grammar that is to run depth first. That finds its parses in another order."""
+
+    def count(self) -> int | float:
+        return self._depth_first.count()
+
+    def exists(self) -> bool:
+        return self._depth_first.exists()
+
+    def get(self, index: int) -> Parse | None:
+        if not (self._task.trace or _has_side_effects(self._task)):
+            return self.in_order().get(index)
+        # This run is noticed, so it goes as far as it is asked to, and no further.
+        if (parse := self._depth_first.get(index)) is None and self.count() < math.inf:
+            return None
+        return self._forest.get(index) if self._forest else parse
+
+    @cached_property
+    def _forest(self) -> Parses | None:
+        return _packed(self._task, prelude=False)

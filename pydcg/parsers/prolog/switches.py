@@ -5,13 +5,28 @@ search.py chooses the engine, by the first row that holds:
     When                                Engine        Why
     ----------------------------------  ------------  ------------------------------------------------------
     the query is traced                 depth first   a trace shows Prolog's own calls, exits and failures
-    `grammar.flatten.as_pure` refuses   depth first   cuts, tests and side effects need Prolog's order
-    `DEPTH_FIRST_FROM` tokens or more,  depth first   long input often needs next to no search, and then
-      and a count within                              a forest would only cost time
-      `INFERENCES_PER_TOKEN` finds
-      at most one parse
-    the chart meets a cyclic term       depth first   its tries and clauses cannot hold one
+    --search names one                  that one
+    the grammar is pure, and there      chart         it needs no clauses, so a large grammar starts quickly
+      are under `DEPTH_FIRST_FROM`
+      tokens
+    a side effect may be reached,       chart         a search that prints cannot be tried and dropped, but
+      from `CHART_FOR_EFFECTS_FROM`                   a chart stops before the effect
+      to `DEPTH_FIRST_FROM` tokens
+    a side effect may be reached        depth first   a shorter search is quick, and a longer chart is not
+    the answer comes within             depth first   most input needs next to no search, and then a forest
+      `INFERENCES_PER_SENTENCE`, and                  would only cost time
+      `INFERENCES_PER_TOKEN` for each
     otherwise                           chart         ambiguity costs polynomial time, and counts are exact
+
+Each engine hands over to the other where it could not give the same answer:
+
+    the chart comes to a side effect,   depth first   Prolog may find a solution first, or never come there;
+      an error, a constraint, a cyclic                and tries and clauses hold neither of the last two
+      term, or its last bound
+    a left-recursive grammar has a      chart         cancellation parsing finds the same parses in another
+      second parse                                    order
+
+grammar/packing.py says which parts of a grammar run depth first inside the chart.
 
 Within an engine, and in the worker under both:
 
@@ -21,8 +36,8 @@ Within an engine, and in the worker under both:
     `compiler.side_effects.has_side_effects`    With side effects, or a trace, a second run would be noticed:
                                                 one run gives the count and the trees, and never looks ahead.
                                                 Without, counting builds no trees.
-    `PROBE_FROM`                                From this many tokens on, "is there a parse?" is a count that
-                                                pauses at the first, since its tree would cost too much.
+    `PROBE_FROM`                                From this many tokens on, the first run finds only the values,
+                                                and trees take a second, since they cost more than the search.
     `swipl.module.MAX_BATCH`                    Looking ahead, answers come in batches that double up to this,
                                                 since a round trip costs more than most answers.
     `swipl.process.SECONDS_OF_LOOKAHEAD`        A batch ends after this long, and looking ahead with it, since
@@ -41,8 +56,19 @@ Within an engine, and in the worker under both:
                                                 list must not cost time at every call.
     `grammar.tables.deepening.FIRST_BOUND`      Iterative deepening: arguments may grow for ever, so a parse
     `grammar.tables.deepening.BOUND_GROWTH`     runs within a bound, and then again within a larger one.
+    `grammar.tables.deepening.MOST_GROWTH`      It ends with an error once answers have grown this far.
     `grammar.tables.deepening.INFERENCES_PER_ANSWER`
                                                 Turns that bound into one for the goals in rules.
+    `grammar.tables.deepening.INFERENCES_PER_PROLOG_GOAL`
+                                                The same for goals that are not pure, and for units.
+    `grammar.tables.deepening.LAST_BOUNDS`      Where a grammar with such goals gives up, for depth first.
+    `INFERENCES_PER_CONDITION`                  What stands before a cut is tried depth first for this long,
+                                                and then gets a chart of its own.
+    `MOST_NESTED_CHARTS`                        Beyond this many of those inside each other, the innermost is
+                                                done first, since each holds an open query.
+    sentences_kept/1, pydcg_goals.pl            The answers of units are kept for this many sentences at once.
+    `LEO_FROM`                                  A constituent this long is looked at for a Leo item. A shorter
+                                                one has few completions to save.
     `parsers.prolog.chart_facts.MOST_BRANCHES`  A rule prefix with more branches is sent without what lies
                                                 beyond them, since a sentence will follow few.
 
@@ -60,6 +86,11 @@ A name with a path is defined there, beside the code that it tunes.
 """
 
 DEPTH_FIRST_FROM = 500
-INFERENCES_PER_TOKEN = 200
+INFERENCES_PER_SENTENCE = 20_000
+INFERENCES_PER_TOKEN = 1000
+CHART_FOR_EFFECTS_FROM = 10
+INFERENCES_PER_CONDITION = 10_000
+MOST_NESTED_CHARTS = 30
+LEO_FROM = 8
 PROBE_FROM = 200
 SMALL_FOREST = 5000

@@ -1,19 +1,16 @@
 """Random grammars give the same solutions as `phrase/2`, as often and in the same order."""
 
 import itertools
-import json
 import random
 import re
-from pathlib import Path
 
 import pytest
 
 import pydcg
 from pydcg.terms.writer import writeq
-from tests.support.prolog import depth_first, swipl
+from tests.support.prolog import depth_first, phrase_answers
 from tests.support.random_grammars import brute_force, random_grammar, sentences
 
-ORACLE = Path(__file__).with_name("phrase_oracle.pl")
 NAMES = ("p", "q", "r", "s")
 SENTENCES = [list(words) for length in range(4) for words in itertools.product("ab", repeat=length)]
 
@@ -59,22 +56,11 @@ def procedural_grammar(seed):
     return "\n".join(rule(level) for level in range(len(NAMES)) for _ in range(rng.randint(2, 3))) + "\n"
 
 
-def phrase_answers(folder, texts):
-    """For each grammar and sentence, the values of `A` in `p(A)`; None where Prolog does not finish."""
-    files = [folder / f"g{number}.pl" for number in range(len(texts))]
-    for file, text in zip(files, texts, strict=True):
-        file.write_text(text)
-    run = swipl(folder, ORACLE.read_text(), f"report({[str(file) for file in files]}, {SENTENCES})")
-    answers = [json.loads(line) for line in run.stdout.splitlines()]
-    assert len(answers) == len(texts) * len(SENTENCES), run.stderr
-    return [answers[first : first + len(SENTENCES)] for first in range(0, len(answers), len(SENTENCES))]
-
-
 def compare_with_phrase(folder, seeds):
     """The number of sentences compared that have a parse."""
     texts = list(map(procedural_grammar, seeds))
     accepted = 0
-    for text, expected in zip(texts, phrase_answers(folder, texts), strict=True):
+    for text, expected in zip(texts, phrase_answers(folder, texts, SENTENCES), strict=True):
         grammar = pydcg.loads(text)
         for tokens, answers in zip(SENTENCES, expected, strict=True):
             if answers is None:

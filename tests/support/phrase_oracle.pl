@@ -1,5 +1,9 @@
 % Prints what phrase/2 makes of each sentence in each file: a JSON list of answers, or null.
 
+:- use_module(library(dif)).              % the inference limit must not interrupt autoloading
+:- use_module(library(lists)).
+:- use_module(library(error)).
+
 report(Files, Sentences) :-
     forall(member(File, Files),
            ( load_files(File:File, [silent(true)]),
@@ -7,7 +11,7 @@ report(Files, Sentences) :-
            )).
 
 answers(Module, Sentence) :-
-    Search = findall(A, phrase(Module:p(A), Sentence), Found),
+    Search = findall(A, catch(phrase(Module:p(A), Sentence), error(_, _), A = error), Found),
     call_with_inference_limit(Search, 3000, Outcome),
     (   Outcome \== inference_limit_exceeded,
         acyclic_term(Found)
@@ -17,7 +21,8 @@ answers(Module, Sentence) :-
     ),
     nl.
 
-text(Term, Text) :-
+text(Constrained, Text) :-
+    copy_term_nat(Constrained, Term),
     term_variables(Term, Variables),
     maplist(=('$VAR'('_')), Variables),
     format(string(Text), '~W', [Term, [quoted(true), numbervars(true)]]).
