@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from pydcg.api.grammar import Grammar
+from pydcg.api.result import Result
 from pydcg.cli.options import Parsing
 from pydcg.cli.output import report
 from pydcg.errors import Error, UnsupportedGrammarError, UsageError
@@ -34,6 +35,8 @@ LONGEST_TRACE = 20_000
 class Input(NamedTuple):
     sentence: str | Source
     place: Place | None = None
+    error: Error | None = None
+    """Why the file could not be read. The other inputs still are."""
 
 
 def from_file(path: Path) -> Iterator[str]:
@@ -55,12 +58,14 @@ def numbered_lines(path: Path) -> Iterator[Input]:
 
 
 def whole_file(path: Path, keep_newlines: bool) -> Input:
-    if str(path) == "-":
-        source, warnings = decode_document(
-            sys.stdin.buffer.read() if sys.stdin else b"", STDIN, keep_newlines
-        )
-    else:
-        source, warnings = read_document(path, keep_newlines)
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read() if sys.stdin else b""
+            source, warnings = decode_document(data, STDIN, keep_newlines)
+        else:
+            source, warnings = read_document(path, keep_newlines)
+    except Error as error:
+        return Input("", Place(str(path)), error)
     for warning in warnings:
         report(warning)
     return Input(source, Place(source.path))
@@ -126,15 +131,16 @@ def answers(
     sent, kept = tee(inputs)
     texts = (each.sentence for each in sent)
     results = grammar.parse_many(texts, jobs, limit=wanted, explain=explain, **parsing.keywords())
-    return _with_progress(
-        _checked(replace(_blank(next(kept), parsing), result=result, error=result.error))
-        for result in results
-    )
+    return _with_progress(_checked(_filled(_blank(next(kept), parsing), result)) for result in results)
 
 
 def _blank(given: Input, parsing: Parsing) -> Answer:
     text = given.sentence if isinstance(given.sentence, str) else given.sentence.text
-    return Answer(text, None, place=given.place, budget=Budget(parsing.timeout, parsing.memory))
+    return Answer(text, None, given.error, place=given.place, budget=Budget(parsing.timeout, parsing.memory))
+
+
+def _filled(answer: Answer, result: Result) -> Answer:
+    return answer if answer.error else replace(answer, result=result, error=result.error)
 
 
 def _checked(answer: Answer) -> Answer:
@@ -146,6 +152,8 @@ def _checked(answer: Answer) -> Answer:
 
 def _answer(grammar: Grammar, given: Input, parsing: Parsing, trace: bool) -> Answer:
     answer = _blank(given, parsing)
+    if answer.error:
+        return answer
     events: list[Event] = []
 
     def record(event: Event) -> None:
