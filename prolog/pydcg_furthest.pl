@@ -2,6 +2,7 @@
           [ furthest/6,                 % +Inferences, +Module, +Start, +Packed, +Sandboxed, -Answer
             failed/2,                   % +Number, +Goal
             failed_phrase/4,            % +Number, +Body, +Tokens, ?Rest
+            measured/2,                 % ?List, ?Length
             lexed/1,                    % ?Tokens
             looking_ahead/0
           ]).
@@ -18,8 +19,8 @@ one wakes the hook, be it a rule, a plain clause or a library, and the hook supp
 Waking is slow, so there are two runs. The coarse one has a watch every 128 tokens, and finds the
 stretch. The fine one has a watch on each token of that stretch, and notes what was wanted there.
 
-pydcg/tools/explain/furthest.py adds the calls of failed/2, failed_phrase/4, lexed/1 and looking_ahead/0
-to a copy of the rules.
+pydcg/tools/explain/furthest.py adds the calls of the other exported predicates to a copy
+of the rules.
 */
 
 stretch(128).
@@ -222,7 +223,7 @@ reader(Reader) :-
 reader(Frame, Reader0, Reader) :-
     caller(Frame, Parent, Module:Name/Arity),
     !,
-    (   Module == system, sub_atom(Name, 0, _, _, length)
+    (   Module == system, memberchk(Name, ['$length', '$length3'])
     ->  throw(error(permission_error(measure, input, Name), _))  % that would wake every watch
     ;   Module == dcg_basics, functor(Head, Name, Arity), predicate_property(Module:Head, exported)
     ->  reader(Parent, library(Name), Reader)
@@ -240,7 +241,9 @@ caller(Frame, Parent, Indicator) :-
         clause_property(Clause, predicate(_:Predicate)),    % its module is wrong where an import is overridden
         clause_property(Clause, module(Module))
     ->  Indicator = Module:Predicate
-    ;   Indicator = system:call/1
+    ;   prolog_frame_attribute(Parent, predicate_indicator, Hidden),
+        strip_module(Hidden, _, Predicate),
+        Indicator = system:Predicate
     ).
 
 is_own(Module) :-
@@ -254,6 +257,18 @@ is_own(Module) :-
 
 looking_ahead :-
     b_setval('$pydcg_looking_ahead', true).
+
+%!  measured(?List, ?Length) is nondet.
+%
+%   length/2 for a list that may be the input, as where a lexer notes positions. It reads nothing.
+
+measured(List, Length) :-
+    '$skip_list'(Known, List, Tail),
+    (   get_attr(Tail, pydcg_furthest, at(_, _, Cells))
+    ->  measured(Cells, Later),
+        Length is Known+Later
+    ;   length(List, Length)
+    ).
 
 %!  failed(+Number, +Goal) is failure.
 %
@@ -370,9 +385,9 @@ inputs(Frame, Most, Inputs) :-
     ).
 inputs(_, _, []).
 
-:- multifile sandbox:safe_primitive/1, sandbox:safe_meta/2.
+:- multifile sandbox:safe_primitive/1.
 
 sandbox:safe_primitive(pydcg_furthest:failed(_, _)).
+sandbox:safe_primitive(pydcg_furthest:measured(_, _)).
 sandbox:safe_primitive(pydcg_furthest:lexed(_)).
 sandbox:safe_primitive(pydcg_furthest:looking_ahead).
-sandbox:safe_meta(pydcg_furthest:failed_phrase(_, Body, Tokens, Rest), [phrase(Body, Tokens, Rest)]).

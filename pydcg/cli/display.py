@@ -2,6 +2,7 @@
 
 import math
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
@@ -135,7 +136,12 @@ def run_goal(grammar: Grammar, goal: str, parsing: Parsing, display: Display) ->
     """Write the solutions of any Prolog goal."""
     if display.format in DOCUMENTS:
         raise UsageError(f"--goal gives bindings, not trees, so it has no {display.format} format")
-    solutions = _solutions(grammar, goal, parsing)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: report(f"warning: {message}")
+        return _write_solutions(goal, _solutions(grammar, goal, parsing), display)
+
+
+def _write_solutions(goal: str, solutions: Iterator[dict[str, str]], display: Display) -> Status:
     if display.format == Format.JSON:
         return _write_json(goal, solutions, display)
     if display.count:

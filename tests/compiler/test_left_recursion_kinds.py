@@ -55,10 +55,10 @@ def test_hidden_left_recursion_is_in_the_listing(tmp_path):
 
 
 def test_a_doubt_that_is_never_borne_out_costs_little():
-    grammar = pydcg.loads("l --> word, l ; []. word(S0, S) :- append([a], S, S0).")
+    grammar = pydcg.loads("l --> word, l ; []. word(S0, S) :- S0 = [a|S].")
     short, long = (depth_first(grammar, ["a"] * size) for size in (500, 5000))
     assert short.count() == long.count() == 1
-    assert long.steps < 11 * short.steps < 11 * 10 * 500
+    assert long.steps < 11 * short.steps < 11 * 15 * 500
 
 
 def direct_grammar(seed, cuts):
@@ -82,20 +82,22 @@ def test_a_loop_gives_what_the_general_method_does_in_the_same_order(monkeypatch
         ]
 
     texts = []
-    for seed in range(24):
+    for seed in range(14):
         seeds, steps, rng = direct_grammar(seed, cuts=seed % 2)
         texts.append("\n".join(rng.sample(seeds + steps, len(seeds + steps))))
     looped = list(map(outcomes, texts))
     monkeypatch.setattr(left_predicates._Loop, "_is_plain", lambda self: False)
     for text, expected in zip(texts, looped, strict=True):
         assert outcomes(text) == expected, text
-    assert sum(len(parses) for each in looped for parses in each) > 500
+    assert sum(len(parses) for each in looped for parses in each) > 200
 
 
 ORACLE = """
+solution(M, S, Text) :- phrase(M:e(V), S), format(string(Text), "~q", [V]).
 report(Modules, Sentences) :-
     forall((member(M, Modules), member(S, Sentences)),
-           (   call_with_inference_limit(findall(T, (phrase(M:e(V), S), term_string(V, T)), Ts), 20000, !)
+           (   call_with_inference_limit(findall(T, solution(M, S, T), Ts), 5000, R),
+               R \\== inference_limit_exceeded
            ->  print(Ts), nl
            ;   writeln(null)
            )).

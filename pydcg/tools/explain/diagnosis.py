@@ -25,6 +25,7 @@ from pydcg.limits import Budget, bulk_allocation
 from pydcg.results.explanation import Cause, Explanation
 from pydcg.results.parses import Task
 from pydcg.source import Position
+from pydcg.terms.model import Compound
 from pydcg.tokens.tokenize import Tokens, unknown_words
 from pydcg.tools.deduction.approximation import over_approximation
 from pydcg.tools.deduction.vocabulary import Vocabulary, vocabulary_of
@@ -135,7 +136,8 @@ class _Inquiry:
         found.lines += wording.progress(task, read, has_lines, bool(self._goals))
 
     def _place(self) -> Progress | None:
-        if self._is_pure and self._is_short:
+        of_words = not any(isinstance(each, Compound) for each in self._task.words[:LONGEST_SENTENCE])
+        if self._is_pure and self._is_short and of_words:
             return self._charted(SHARE, EXACT_STEPS) or self._guess(None)
         from pydcg.tools.explain.furthest import furthest
 

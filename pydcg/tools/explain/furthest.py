@@ -18,13 +18,13 @@ from pydcg.errors import Error
 from pydcg.grammar.nested import is_nested_phrase
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations
-from pydcg.grammar.rules import Body, Choice, Conditional, Directive, Element, Goal, Item, Not, Rule
-from pydcg.installation import prolog_problem
+from pydcg.grammar.rules import Body, Choice, Clause, Conditional, Directive, Element, Goal, Item, Not, Rule
 from pydcg.parsers.prolog.depth_first import Runs, may_be_noticed
 from pydcg.results.explanation import Cause
 from pydcg.results.parses import Task
 from pydcg.source import Position
 from pydcg.swipl.loaded import LoadedProgram, loaded
+from pydcg.swipl.process import prolog_problem
 from pydcg.swipl.wire import read_terms
 from pydcg.terms.model import NIL, Compound, Term, Var, args_of, key_of, operands, subterms, variables
 from pydcg.terms.writer import writeq
@@ -72,11 +72,14 @@ def _runner(task: Task) -> tuple[LoadedProgram, list[Position | None]] | None:
     """The grammar as it is to be run, and where each goal that it numbers stands."""
     program, sandbox = task.program, task.options.sandbox
     may_load_again = not program.opaque and not derived(program, runs_goals_when_loaded)
+    is_static = all(how == "table" for how, _ in declarations(program).values())
     if may_be_noticed(task):
-        # In the sandbox a new copy can change nothing but itself, and what it prints is dropped.
+        if not may_load_again:
+            return None
+        # In the sandbox a copy can change nothing but itself, and what it prints is dropped.
         copy = derived(program, _Watched)
-        return (LoadedProgram(copy.program, True), copy.places) if may_load_again else None
-    if may_load_again and all(how == "table" for how, _ in declarations(program).values()):
+        return (loaded if is_static else LoadedProgram)(copy.program, True), copy.places
+    if may_load_again and is_static:
         copy = derived(program, _Watched)
         return loaded(copy.program, sandbox), copy.places
     return loaded(program, sandbox), []  # it has clauses that a copy would lack
@@ -93,6 +96,8 @@ class _Watched:
         self.program = replace(program, items=items)
 
     def _item(self, item: Item) -> Item:
+        if isinstance(item, Clause):
+            return replace(item, body=conjunction(list(map(_measuring, operands(item.body, ",")))))
         if not isinstance(item, Rule):
             return item
         self._lexed = []
@@ -129,7 +134,11 @@ class _Watched:
             note = runtime("furthest", "failed_phrase", number, body, tokens, rest)
         else:
             note = runtime("furthest", "failed", number, goal)
-        return call(";", call("*->", goal, "true"), note)
+        return call(";", call("*->", _measuring(goal), "true"), note)
+
+
+def _measuring(goal: Term) -> Term:
+    return runtime("furthest", "measured", *args_of(goal)) if key_of(goal) == ("length", 2) else goal
 
 
 def _is_table(item: Item) -> bool:

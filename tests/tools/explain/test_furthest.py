@@ -112,8 +112,10 @@ def test_a_grammar_that_writes_files_gets_a_guess(tmp_path):
 
 
 def test_a_grammar_that_measures_its_input_is_not_misread():
-    grammar = pydcg.loads("s --> left(_), [a], [b]. left(N, S, S) :- length(S, N).")
-    assert grammar.parse("a a a").explain().approximate
+    rules = "s --> left(N), [a], { N > 0 }, [b]. left(N, S, S) :- "
+    why = pydcg.loads(rules + "length(S, N).").parse("a a a").explain()
+    assert (why.reached, why.approximate) == (1, False)
+    assert pydcg.loads(rules + "call(length, S, N).").parse("a a a").explain().approximate
 
 
 def test_an_ambiguous_grammar_falls_back_on_the_chart(monkeypatch):
