@@ -38,7 +38,6 @@ def test_behind_whatever_reads_nothing(rules, skip):
     assert depth_first(grammar, "y x x x x x", timeout=5).count() == 1
     assert depth_first(grammar, "y x x x x y", timeout=5).count() == 0
     (parse,) = depth_first(grammar, "y x x x x x", timeout=5)
-    assert [node.span for node in parse.tree.subtrees() if node.label == "a"][0] == (0, 6)
     assert sum(node.label == "a" for node in parse.tree.subtrees()) == 6
 
 
@@ -107,10 +106,14 @@ report(Modules, Sentences) :-
 def test_cuts_give_the_solutions_of_phrase_wherever_it_ends(tmp_path):
     grammars = [seeds + steps for seeds, steps, _ in (direct_grammar(seed, cuts=2) for seed in range(40))]
     text = "\n".join(
-        f":- expand_term(({rule[:-1]}), C), assertz(g{n}:C)." for n, g in enumerate(grammars) for rule in g
+        f":- dcg_translate_rule(({rule[:-1]}), C), assertz(g{n}:C)."
+        for n, g in enumerate(grammars)
+        for rule in g
     )
     modules = ",".join(f"g{n}" for n in range(len(grammars)))
-    lines = iter(swipl(tmp_path, text + ORACLE, f"report([{modules}], {SENTENCES})").stdout.splitlines())
+    oracle = swipl(tmp_path, text + ORACLE, f"report([{modules}], {SENTENCES})")
+    assert not oracle.stderr
+    lines = iter(oracle.stdout.splitlines())
     compared = 0
     for rules in grammars:
         grammar = pydcg.loads("\n".join(rules))

@@ -77,7 +77,7 @@ def test_items_that_are_run_again_keep_their_solutions_and_order(rows):
         row([]) --> [].
         word(1) --> [x].  word(2) --> [x].  word(a) --> [a].
     """)
-    tokens = "x ;".split() + "a a a ;".split() * rows + "x a x ;".split()
+    tokens = "x ; " + "a a a ; " * rows + "x a x ;"
     parses = parses_of(grammar, tokens, "rows(R)")
     ends = [(each.bindings["R"][0], each.bindings["R"][-1]) for each in parses]
     assert ends == [([a], [b, "a", c]) for a in (1, 2) for b in (1, 2) for c in (1, 2)]
