@@ -14,7 +14,8 @@ from typing import Annotated, Any
 
 import typer
 
-from pydcg.api.grammar import Grammar, load
+from pydcg import load
+from pydcg.api.grammar import Grammar
 from pydcg.api.request import choose_parser
 from pydcg.cli.output import report
 from pydcg.errors import GrammarWarning, PrologError

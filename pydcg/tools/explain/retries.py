@@ -122,7 +122,10 @@ def _can_be_named(program: Program, key: Key) -> bool:
         (key[0], 0) if (key[0], 0) in program.rules else next(k for k in program.rules if k[0] == key[0])
     )
     return (
-        key == namesake and key not in program.hidden and key[0][0] != "$" and key[0] not in program.renamed
+        key == namesake
+        and key not in program.hidden | program.borrowed
+        and key[0][0] != "$"
+        and key[0] not in program.renamed
     )
 
 
