@@ -7,6 +7,7 @@
             solve/3                     % +Module, +Start, -Answer
           ]).
 :- set_module(base(system)).
+:- use_module(pydcg_autoload, []).
 :- use_module(pydcg_calls, []).
 :- use_module(pydcg_cursors).
 :- use_module(pydcg_higher, []).
