@@ -3,8 +3,6 @@
 import math
 import os
 import random
-from collections import Counter
-from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -64,61 +62,6 @@ def blimp_sample() -> list[str]:
     assert folder
     files = sorted((folder / "blimp").glob("*.tsv"))
     return [line.split("\t")[0] for file in files for line in file.read_text("utf-8").splitlines()[::25]]
-
-
-def treebank() -> Corpus:
-    """A seeded grammar like one read off a treebank: few categories, many flat rules, ambiguous words."""
-    rng = random.Random(0)
-    phrases, tags = [f"P{n}" for n in range(60)], [f"T{n}" for n in range(120)]
-    rules: dict[str, list[tuple[str, ...]]] = {}
-    for phrase in phrases:
-        symbols = rng.sample(tags, 9) + rng.sample(phrases, 4)
-        bodies = (tuple(rng.choices(symbols, k=rng.randint(2, 5))) for _ in range(90))
-        rules[phrase] = list(dict.fromkeys(bodies))
-    for tag in tags:
-        rules[tag] = [(f"w{n}",) for n in rng.sample(range(1500), 25)]
-    drawn = (_sample(rules, "P0", rng) for _ in range(5000))
-    sentences = [words for words in drawn if 10 <= len(words) <= 25][:100]
-    lines = [
-        f"{head} -> {' '.join(symbol if symbol in rules else repr(symbol) for symbol in body)}"
-        for head, bodies in rules.items()
-        for body in bodies
-    ]
-    return Corpus("\n".join(lines), "cfg", sentences, [_count(rules, words) for words in sentences])
-
-
-def _sample(rules: dict[str, list[tuple[str, ...]]], start: str, rng: random.Random) -> list[str]:
-    words, pending = [], [start]
-    while pending and len(words) < 30:
-        symbol = pending.pop()
-        if symbol in rules:
-            pending += rng.choice(rules[symbol])[::-1]
-        else:
-            words.append(symbol)
-    return words
-
-
-def _count(rules: dict[str, list[tuple[str, ...]]], words: list[str]) -> int:
-    """Derivations of P0, by the inside algorithm. Phrase rules have two symbols or more."""
-    heads: dict[tuple[str, ...], list[str]] = {}
-    for head, bodies in rules.items():
-        for body in bodies:
-            heads.setdefault(body, []).append(head)
-    prefixes = {body[:length] for body in heads for length in range(1, len(body) + 1)}
-    whole: dict[tuple[int, int], Counter[str]] = {}
-    begun: dict[tuple[int, int], Counter[tuple[str, ...]]] = {}
-    for end in range(1, len(words) + 1):
-        for start in reversed(range(end)):
-            found = Counter[tuple[str, ...]]({(words[start],): 1} if end == start + 1 else {})
-            for split in range(start + 1, end):
-                for prefix, symbol in product(begun[start, split], whole[split, end]):
-                    if (*prefix, symbol) in prefixes:
-                        found[*prefix, symbol] += begun[start, split][prefix] * whole[split, end][symbol]
-            whole[start, end] = Counter()
-            for body, ways in found.items():
-                whole[start, end].update(dict.fromkeys(heads.get(body, ()), ways))
-            begun[start, end] = found + Counter({(name,): ways for name, ways in whole[start, end].items()})
-    return whole[0, len(words)]["P0"]
 
 
 def many_rules(size: int) -> Corpus:

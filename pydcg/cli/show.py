@@ -2,19 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated, NamedTuple
 
 import typer
 
 from pydcg.cli.options import GrammarArgument, MemoryOption, SkipBadClausesOption, StartOption, load_grammar
-from pydcg.errors import Diagnostic, UnsupportedGrammarError, UsageError
-from pydcg.grammar.flatten import as_pure
+from pydcg.errors import UsageError
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Budget
 from pydcg.notations import read_start
+from pydcg.parsers.goals import native_grammar
 from pydcg.parsers.textbook.cfg import CFG, END, BareRule, members
 from pydcg.parsers.textbook.labels import Labels
 from pydcg.parsers.textbook.lr_tables import ANYTHING, LRState, LRTable
@@ -65,9 +64,8 @@ def command(
         return
     if program.formalism:
         raise UsageError(f"{name} is for the {program.formalism.parser} parser, and has no {what} table")
-    grammar = as_pure(program, read_start(program, start))
-    if isinstance(grammar, Diagnostic):
-        raise UnsupportedGrammarError(replace(grammar, hint="Only a pure grammar has these tables."))
+    grammar = native_grammar(program, read_start(program, start))
+    derived(grammar, CFG).units.require_known_words("a table")
     if what is What.LEFT_CORNERS:
         print("\n".join(table(_left_corner_rows(grammar))))
         return

@@ -1,14 +1,23 @@
-"""Pure goals solved in Python: SLD resolution in Prolog's order, indexed on any argument."""
+"""Goals solved in Python: SLD resolution in Prolog's order, indexed on any argument.
 
-from collections.abc import Hashable, Iterator, Sequence
+`solve` is for pure goals. `decide` also knows negation, conditions, `built_ins` and the grammar's Python
+functions, and gives up at anything else, a cut included.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 from pydcg.errors import Diagnostic, UnsupportedGrammarError
+from pydcg.grammar.built_ins import BUILT_INS, UndecidedError, solutions
+from pydcg.grammar.functions import solve_in_python
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.program import derived
+from pydcg.grammar.program import Program, derived
+from pydcg.grammar.purity import INLINED, declarations
 from pydcg.grammar.rules import Clause
 from pydcg.limits import Budget
-from pydcg.terms.model import Compound, Key, Term, Var, args_of, key_of
+from pydcg.source import Position
+from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, key_of, split_list, subterms
 from pydcg.terms.unify import Bindings, Resolver, rename, undo, unify, walk
 
 Goals: TypeAlias = "tuple[Term, Goals] | None"
@@ -19,42 +28,157 @@ INDEXED_FROM = 8
 
 def solve(grammar: PureGrammar, goal: Term, budget: Budget) -> Iterator[Term]:
     """The goal as each of its proofs leaves it."""
-    bindings: Bindings = {}
-    choices: list[Iterator[Goals]] = [iter([(goal, None)])]
-    while choices:
-        budget.tick()
-        for goals in choices[-1]:
-            if goals is None:
-                yield _instance(grammar, goal, bindings)
+    prover = _Prover(grammar, budget)
+    return (_instance(grammar, goal, prover.bindings) for _ in prover.proofs(goal))
+
+
+def decide(
+    grammar: PureGrammar, goal: Term, budget: Budget, position: Position | None, inferences: int | None
+) -> list[Term]:
+    """All the solutions of a Prolog goal. Raises `UndecidedError` if Python or the inferences fall short."""
+    prover = _Decider(derived(grammar, _with_plain_clauses), budget, position, inferences)
+    try:
+        return [prover.instance(goal) for _ in prover.proofs(goal)]
+    except RecursionError:  # negations inside negations
+        raise UndecidedError from None
+
+
+class _Prover:
+    def __init__(self, grammar: PureGrammar, budget: Budget) -> None:
+        self.bindings: Bindings = {}
+        self._grammar = grammar
+        self._budget = budget
+
+    def proofs(self, goal: Term) -> Iterator[None]:
+        """Stop at each proof, with its bindings made."""
+        choices: list[Iterator[Goals]] = [iter([(goal, None)])]
+        while choices:
+            self._budget.tick()
+            for goals in choices[-1]:
+                if goals is None:
+                    yield None
+                else:
+                    choices.append(self._reduce(*goals))
+                break
             else:
-                choices.append(_reduce(grammar, goals[0], goals[1], bindings))
-            break
-        else:
-            choices.pop()
+                choices.pop()
 
-
-def _reduce(grammar: PureGrammar, goal: Term, rest: Goals, bindings: Bindings) -> Iterator[Goals]:
-    """What is left to prove after each way of taking one step."""
-    mark = len(bindings)
-    match goal:
-        case "true":
-            yield rest
-        case Compound(",", (first, second)):
-            yield first, (second, rest)
-        case Compound(";", (first, second)):
-            yield first, rest
-            undo(bindings, mark)
-            yield second, rest
-        case Compound("=", (left, right)):
-            if unify(left, right, bindings):
+    def _reduce(self, goal: Term, rest: Goals) -> Iterator[Goals]:
+        """What is left to prove after each way of taking one step."""
+        bindings = self.bindings
+        mark = len(bindings)
+        match goal:
+            case "true":
                 yield rest
-        case _:
-            for clause in candidates(grammar, goal, bindings):
-                head, body = rename([clause.head, clause.body])
-                if unify(head, goal, bindings):
-                    yield body, rest
+            case Compound(",", (first, second)):
+                yield first, (second, rest)
+            case Compound(";", (first, second)):
+                yield first, rest
                 undo(bindings, mark)
-    undo(bindings, mark)
+                yield second, rest
+            case Compound("=", (left, right)):
+                if unify(left, right, bindings):
+                    yield rest
+            case _:
+                for clause in self._clauses(goal):
+                    head, body = rename([clause.head, clause.body])
+                    if unify(head, goal, bindings):
+                        yield body, rest
+                    undo(bindings, mark)
+        undo(bindings, mark)
+
+    def _clauses(self, goal: Term) -> Iterable[Clause]:
+        return candidates(self._grammar, goal, self.bindings)
+
+
+class _Decider(_Prover):
+    def __init__(
+        self, grammar: PureGrammar, budget: Budget, position: Position | None, inferences: int | None
+    ) -> None:
+        super().__init__(grammar, budget)
+        self._position = position
+        self._inferences = inferences
+
+    def instance(self, goal: Term) -> Term:
+        resolved = Resolver(self.bindings)
+        instance = resolved(goal)
+        if resolved.cycles:
+            raise UndecidedError
+        return instance
+
+    def _reduce(self, goal: Term, rest: Goals) -> Iterator[Goals]:
+        if self._inferences is not None:
+            self._inferences -= 1
+            if self._inferences < 0:
+                raise UndecidedError
+        match goal:
+            case Compound("\\+", (negated,)):
+                return self._commit(negated, "fail", "true", rest)
+            case Compound("once", (only,)):
+                return self._commit(only, "true", "fail", rest)
+            case Compound(";", (Compound("->", (condition, then)), otherwise)):
+                return self._commit(condition, then, otherwise, rest)
+            case Compound("->", (condition, then)):
+                return self._commit(condition, then, "fail", rest)
+            case "fail" | "false":
+                return iter(())
+        return super()._reduce(goal, rest)
+
+    def _commit(self, condition: Term, then: Term, otherwise: Term, rest: Goals) -> Iterator[Goals]:
+        mark = len(self.bindings)
+        yield then if any(True for _ in self.proofs(condition)) else otherwise, rest
+        undo(self.bindings, mark)
+
+    def _clauses(self, goal: Term) -> Iterable[Clause]:
+        """The solutions of a function or a built-in predicate stand for it, as facts."""
+        program, key = self._grammar.program, key_of(goal)
+        if not isinstance(goal, str | Compound):
+            raise UndecidedError
+        if key in program.functions:
+            return map(
+                Clause, solve_in_python(program.functions, self.instance(goal), self._budget, self._position)
+            )
+        if key in self._grammar.clauses:
+            return super()._clauses(goal)
+        if derived(program, _has_usual_meaning, key) and isinstance(call := self.instance(goal), Compound):
+            if key in BUILT_INS:
+                return map(Clause, solutions(call))
+            if key in (("member", 2), ("memberchk", 2)) and (listed := split_list(call.args[1]))[1] is NIL:
+                return _members(call, listed[0])
+        raise UndecidedError
+
+
+def _members(call: Compound, members: list[Term]) -> Iterator[Clause]:
+    for member in members:
+        if unify(call.args[0], member, {}):
+            yield Clause(Compound(call.name, (member, call.args[1])))
+            if call.name == "memberchk":
+                return
+
+
+def _has_usual_meaning(program: Program, key: Key) -> bool:
+    """Whether the file neither defines the predicate itself nor sets a flag that might change it."""
+    flags = (
+        term.args[0]
+        for directive in program.directives
+        for term in subterms(directive.goal)
+        if isinstance(term, Compound) and key_of(term) == ("set_prolog_flag", 2)
+    )
+    own = key in program.clauses or key in declarations(program) or program.nonterminals_called(key)
+    return not own and not program.opaque and all(flag == "double_quotes" for flag in flags)
+
+
+def _with_plain_clauses(grammar: PureGrammar) -> PureGrammar:
+    """The grammar with every predicate that is just what its clauses say, pure or not."""
+    program = grammar.program
+    plain = {
+        key: clauses
+        for key, clauses in program.clauses.items()
+        if not (program.opaque or key in BUILT_INS or key in INLINED or key in declarations(program))
+        and clauses[0].neck == ":-"
+        and not program.nonterminals_called(key)
+    }
+    return replace(grammar, clauses=plain | grammar.clauses)
 
 
 def candidates(grammar: PureGrammar, goal: Term, bindings: Bindings) -> Sequence[Clause]:

@@ -11,7 +11,7 @@ from pydcg.results.forest import Counts, Forest, count_derivations
 from pydcg.results.inside import total_log_probability
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, StreamedParses, Task
-from pydcg.results.probability import log_of, log_sum
+from pydcg.results.probability import log_sum
 from pydcg.results.ranking import cheapest_first
 from pydcg.results.replay import Replayer
 
@@ -84,4 +84,4 @@ def sentence_log_probability(parses: Parses) -> float:
     """The logarithm of the sum of the parses' probabilities. A forest gives it without listing them."""
     if isinstance(parses, PackedParses):
         return parses.log_probability()
-    return log_sum([log_of(parse.probability or 0.0) for parse in parses])
+    return log_sum([parse.log_probability or 0.0 for parse in parses])

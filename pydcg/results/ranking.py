@@ -95,10 +95,7 @@ class Costs:
         return cost
 
     def parse(self, parse: Parse) -> int:
-        cost = (
-            _surprisal(log_of(1.0 if parse.probability is None else parse.probability))
-            * self._unit["probability"]
-        )
+        cost = _surprisal(parse.log_probability or 0.0) * self._unit["probability"]
         for node in parse.tree.subtrees():
             cost += self._unit.get("minimal-attachment", 0)
             position = node.span[0]

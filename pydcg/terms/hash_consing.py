@@ -193,3 +193,15 @@ def decode(values: Iterable[Value]) -> list[Term]:
             consed, pending, terms = stack.pop()
             done[consed] = Compound(consed.name, args)
             terms.append(done[consed])
+
+
+def size_of(values: Values) -> int:
+    """The number of subterms, where what is inside a shared one counts once."""
+    size, seen, pending = 0, set(), [values]
+    for args in pending:
+        size += len(args)
+        for value in args:
+            if isinstance(value, Consed) and value not in seen:
+                seen.add(value)
+                pending.append(value.args)
+    return size

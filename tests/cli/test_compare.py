@@ -36,12 +36,19 @@ def test_a_suite_ends_with_totals():
     assert totals == [["lr", "10/10"], ["glr", "10/10"], ["earley", "10/10"]]
 
 
-def test_it_says_why_a_parser_does_not_apply(folder):
-    (folder / "cut.pl").write_text("s --> [a], !.")
-    done = run("compare", "cut.pl", "a", "-p", "prolog,earley")
+def test_a_grammar_with_goals_and_a_lexical_cut_runs_on_every_parser(folder):
+    (folder / "g.pl").write_text("s --> [N], { N > 1 }, n. n --> [W], { atom_concat(_, s, W) }, !.")
+    done = run("compare", "g.pl", "2 dogs")
     assert done.status == 0
-    assert "does not apply: cut.pl:1:" in done.out
-    assert run("compare", "cut.pl", "a", "-p", "earley").status == 2
+    assert [line.split()[1] for line in done.out.splitlines()[2:9]] == ["1"] * 7
+
+
+def test_it_says_why_a_parser_does_not_apply(folder):
+    (folder / "noisy.pl").write_text("s --> [a], { nl }.")
+    done = run("compare", "noisy.pl", "a", "-p", "prolog,earley")
+    assert done.status == 0
+    assert "does not apply: noisy.pl:1:" in done.out
+    assert run("compare", "noisy.pl", "a", "-p", "earley").status == 2
 
 
 def test_a_parser_that_runs_out_of_time_does_not_stop_the_others(folder):

@@ -52,7 +52,7 @@ def test_a_network():
 
 
 def test_what_a_grammar_does_not_have(tmp_path):
-    (path := tmp_path / "g.pl").write_text("s --> [a], !.")
+    (path := tmp_path / "g.pl").write_text("s --> [a], !, s.")
     for grammar, what, message in [
         ("flights", "network", "only an ATN"),
         ("questions_atn", "lalr", "has no lalr table"),

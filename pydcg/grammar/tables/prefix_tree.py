@@ -17,7 +17,7 @@ from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.lookahead import lookahead_of, spread
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
-from pydcg.terms.model import Term, Var, args_of, key_of, variables
+from pydcg.terms.model import Term, Var, args_of, variables
 from pydcg.terms.unify import variant_key
 
 MASKS_KEPT = 8192
@@ -96,9 +96,7 @@ class PrefixTrees:
             return tuple(args[place] for place in self.kept[symbols[dot]])
         if symbols[dot] != GOAL:
             return (term,) if symbols[dot] in self.backbone.patterns else ()
-        while (
-            dot + 1 < len(symbols) and symbols[dot] == GOAL and key_of(body[dot].term) in self.grammar.clauses
-        ):
+        while dot + 1 < len(symbols) and symbols[dot] == GOAL and self.grammar.is_pure(body[dot].term):
             dot += 1
         return (term, body[dot].term) if symbols[dot] in self.backbone.patterns else (term,)
 

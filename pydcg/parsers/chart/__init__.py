@@ -1,4 +1,4 @@
-"""The production parser: any pure grammar, into a packed forest.
+"""The production parser: a grammar without side effects, into a packed forest.
 
 `automaton` turns the grammar into transitions as they are needed, and `chart` runs them over a sentence.
 """
@@ -6,33 +6,41 @@
 from functools import partial
 from itertools import chain
 
-from pydcg.grammar.flatten import pure_grammar
-from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.tables.deepening import BoundExceededError, deepen
 from pydcg.limits import bulk_allocation
 from pydcg.parsers.chart.automaton import Automaton, borrowed
 from pydcg.parsers.chart.chart import Chart
 from pydcg.parsers.chart.termination import Bound
 from pydcg.parsers.chart.tracing import events
+from pydcg.parsers.goals import Goals, native_grammar, or_depth_first
 from pydcg.results.forest import Forest
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Parses, Task
 from pydcg.results.trace import Event
 
 
+@or_depth_first
 def parse(task: Task) -> Parses:
     """The parses of a sentence. `steps` is the number of edges in its chart."""
-    grammar = pure_grammar(task.program, task.start)
-    with task.budget, bulk_allocation():
-        forest, edges = deepen(grammar, partial(_iteration, grammar, task))
+    grammar = native_grammar(task.program, task.start)
+    forest, edges = find_forest(grammar, task, Goals(grammar, task))
     parses = PackedParses(grammar, task, forest)
     parses.steps = edges
     return parses
 
 
-def _iteration(grammar: PureGrammar, task: Task, exact: bool, limit: int) -> tuple[Forest, int]:
-    with borrowed(Automaton, grammar, exact, survives=BoundExceededError) as automaton:
-        chart = Chart(automaton, Bound(limit, task.budget))
+def find_forest(grammar: PureGrammar, task: Task, goals: Goals) -> tuple[Forest, int]:
+    """The forest and the chart's size. Raises `DepthFirstNeededError` if Prolog meets a faulty goal."""
+    with task.budget, bulk_allocation():
+        return deepen(grammar, partial(_iteration, grammar, task, goals))
+
+
+def _iteration(grammar: PureGrammar, task: Task, goals: Goals, exact: bool, limit: int) -> tuple[Forest, int]:
+    with borrowed(
+        Automaton, grammar, exact, survives=(BoundExceededError, DepthFirstNeededError)
+    ) as automaton:
+        chart = Chart(automaton, Bound(limit, task.budget), goals)
         try:
             return _fill(chart, automaton, task), len(chart.forest.nodes) + len(chart.forest.partials)
         except BoundExceededError as exceeded:
@@ -48,6 +56,6 @@ def _fill(chart: Chart, automaton: Automaton, task: Task) -> Forest:
         if task.trace:
             for event in events(chart, automaton, task.words):
                 task.trace(event)
-        if chart.position and not chart.edges:
+        if chart.position and not chart.edges and not chart.leaps:
             break
     return chart.finish()

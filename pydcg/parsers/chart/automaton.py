@@ -7,14 +7,15 @@ Automata are `borrowed` and given back, so that each remembers what earlier sent
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydcg.grammar.backbone import GOAL, word_key
-from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.resolution import solve
+from pydcg.grammar.rules import Goal
 from pydcg.grammar.tables.prefix_tree import LeftCornerTables, Prefix
-from pydcg.grammar.tables.restriction import RESTRICTION_DEPTH
+from pydcg.grammar.tables.restriction import RESTRICTION_DEPTH, passed_whole
 from pydcg.limits import Budget
 from pydcg.parsers.chart.states import (
     CallPattern,
@@ -28,6 +29,7 @@ from pydcg.parsers.chart.states import (
     Token,
 )
 from pydcg.parsers.chart.termination import BARRIER, Bound, Restrictor
+from pydcg.parsers.goals import Goals
 from pydcg.results.forest import Solution
 from pydcg.terms.hash_consing import (
     ANSWER,
@@ -100,6 +102,9 @@ class Automaton:
             if root := self.tables.roots.get(nonterminal):
                 call.entry = DottedState(root, call, args)
         return call
+
+    def may_restrict(self, call: CallPattern) -> bool:
+        return not self.exact and call.nonterminal not in passed_whole(self.grammar)
 
     def restricted(self, call: CallPattern) -> CallPattern:
         """A more general call, one of finitely many."""
@@ -176,19 +181,43 @@ class Automaton:
         return self._reads[key]
 
     def prove(self, state: DottedState, token: Token, bound: Bound) -> Iterator[tuple[Solution, DottedState]]:
-        """The solutions of the goals that come next in a state, each with the state to which it leads."""
+        """The solutions of a state's next pure goals, each with the state to which it leads."""
         for step in self._steps_over(state.prefix, GOAL):
-            if step.target.viable & token.mask:
+            if step.target.viable & token.mask and self.grammar.is_pure(self._goal(state, step).term):
                 key = state, step, token.value if step.terms[1:] else ()
                 if key not in self._solutions:
                     self._solutions[key] = list(self._prove(*key, bound))
                 yield from self._solutions[key]
 
+    def ask(
+        self, state: DottedState, token: Token, goals: Goals, position: int
+    ) -> Iterator[tuple[Solution, DottedState]]:
+        """The same for Prolog goals. Their solutions hold for one sentence only, and are not kept here."""
+        for step in self._steps_over(state.prefix, GOAL):
+            symbol = self._goal(state, step)
+            if self.grammar.is_pure(symbol.term) or not (
+                self.backbone.watchful or step.target.viable & token.mask
+            ):
+                continue
+            if (environment := environment_of(state, step.entry)) is None:
+                continue
+            values = self._terms.instantiate(step.terms, environment, ANSWER)
+            if (
+                self._terms.encode(terms := decode(values), {}, ANSWER) != values
+            ):  # a cyclic term was cut short
+                raise DepthFirstNeededError
+            for solution in goals.solve(terms[0], position, symbol.position):
+                if target := self._take(state, step, self._terms.encode([solution.goal], {}, ANSWER)):
+                    yield solution, target
+
+    def _goal(self, state: DottedState, step: Step) -> Goal:
+        return cast(Goal, self.grammar.productions[step.production].body[state.prefix.dot])
+
     def _prove(
         self, state: DottedState, step: Step, peeked: Values, bound: Bound
     ) -> Iterator[tuple[Solution, DottedState]]:
         before = environment_of(state, step.entry)
-        if before is None or not unify(step.terms[1:], peeked, before):
+        if before is None or len(peeked) < len(step.terms[1:]) or not unify(step.terms[1:], peeked, before):
             return
         (goal,) = decode(self._terms.instantiate(step.terms[:1], before, ANSWER))
         if key_of(goal) in self.backbone.recursive_predicates:
@@ -282,7 +311,11 @@ def environment_of(state: DottedState, entry: Values) -> Environment | None:
 
 @contextmanager
 def borrowed(
-    make: Callable[..., A], owner: object, setting: Hashable, *, survives: type[BaseException]
+    make: Callable[..., A],
+    owner: object,
+    setting: Hashable,
+    *,
+    survives: type[BaseException] | tuple[type[BaseException], ...],
 ) -> Iterator[A]:
     """A `make(owner, setting)` that no other thread is using. An error other than `survives` retires it."""
     idle: list[A] = derived(owner, _idle, make, setting)

@@ -10,8 +10,8 @@ straight into the forest. Active edges are grouped by state, so the grammar is c
 and the inner loop handles only integers.
 """
 
-from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from typing import TypeAlias
 
 from pydcg.grammar.backbone import GOAL
@@ -21,11 +21,13 @@ from pydcg.parsers.chart.automaton import Automaton
 from pydcg.parsers.chart.leo import DeterministicReduction, LeoItems
 from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Token
 from pydcg.parsers.chart.termination import Bound
+from pydcg.parsers.goals import Goals
 from pydcg.results.forest import EMPTY, WORD, Forest, Link, solution_child
+from pydcg.terms.hash_consing import size_of
 
 EDGES_PER_CHECK = 64
 LEO_ITEMS_FROM = 100
-"""DeterministicReduction paths are too short to be worth skipping before this position."""
+"""Deterministic reduction paths are too short to be worth skipping before this position."""
 
 Origins: TypeAlias = dict[int, int]
 """The partial that a state has from each origin."""
@@ -40,14 +42,17 @@ class Chart:
     `edges` is the agenda, which is left holding all the edges that end at `position`. `predicted` is the
     mask of the nonterminals that may begin at each position. An empty constituent or a goal's solution
     may be found before or after the edges that it extends, so each state's are kept in `_empty_moves`.
+    A solution that reads tokens waits in `leaps`, under the position where it ends.
     """
 
-    def __init__(self, automaton: Automaton, bound: Bound) -> None:
+    def __init__(self, automaton: Automaton, bound: Bound, goals: Goals) -> None:
         self.forest = Forest()
         self.position = -1
         self.edges: list[Edge] = []
         self.predicted: list[int] = []
+        self.leaps: dict[int, list[tuple[Origins, DottedState, int]]] = {}
         self._automaton = automaton
+        self._goals = goals
         self._bound = bound
         self._waiting: list[dict[CallPattern, Waiters]] = []
         self._predicting: list[list[tuple[DottedState, Origins]]] = []
@@ -61,13 +66,19 @@ class Chart:
         self._open_column(ahead)
         if self.position:
             self._read(token, groups)
+            for origins, target, child in self.leaps.pop(self.position, ()):
+                self._extend(origins, (target,), child)
         else:
             self._open_call(self._automaton.call(0))
         self._run_agenda()
 
     def finish(self) -> Forest:
         """The forest, its roots being the start's nodes at the current position."""
-        self.forest.roots = [n for n, call in self._nodes_from(0).items() if not call.nonterminal]
+        self.forest.roots = [
+            node
+            for found, origin, node in self.edges
+            if not origin and isinstance(found, Category) and not found.call.nonterminal
+        ]
         self._leo.fill_in(self._bound.budget)
         return self.forest if self.forest.roots else Forest()
 
@@ -146,11 +157,21 @@ class Chart:
                 ):
                     self._wait(expectation, origins)
         if GOAL in state.prefix.branches:
-            solutions, moves = self.forest.solutions, self._empty_moves.setdefault(state, [])
-            for solution, target in automaton.prove(state, self._token, self._bound):
-                moves.append(((target,), solution_child(len(solutions))))
-                solutions.append(solution)
+            self._solve(state, origins)
         return origins
+
+    def _solve(self, state: DottedState, origins: Origins) -> None:
+        automaton, solutions = self._automaton, self.forest.solutions
+        found = automaton.prove(state, self._token, self._bound)
+        if automaton.grammar.has_prolog_goals:
+            found = chain(found, automaton.ask(state, self._token, self._goals, self.position))
+        for solution, target in found:
+            child = solution_child(len(solutions))
+            solutions.append(solution)
+            if solution.length:
+                self.leaps.setdefault(self.position + solution.length, []).append((origins, target, child))
+            else:
+                self._empty_moves.setdefault(state, []).append(((target,), child))
 
     def _wait(self, expectation: Expectation, origins: Origins) -> None:
         call, waiting = expectation.call, self._waiting[-1]
@@ -166,7 +187,7 @@ class Chart:
         call = expectation.call
         if call.args:
             made = self._tally[call.nonterminal] = self._tally.get(call.nonterminal, 0) + 1
-            if not self._automaton.exact and made > WHOLE_CALLS:
+            if made > WHOLE_CALLS and self._automaton.may_restrict(call):
                 call = self._automaton.restricted(call)
                 if call in self._waiting[-1]:
                     return call
@@ -270,7 +291,7 @@ class Chart:
             place = category.call, origin
             answers = self._tally[place] = self._tally.get(place, 0) + 1
             if answers > self._bound.limit:
-                raise BoundExceededError(production, "answers", self._feeds_on_itself(len(nodes) - 1, origin))
+                raise BoundExceededError(production, "answers", size=size_of(category.args))
 
     def _only_use(self, category: Category, origin: int) -> DeterministicReduction | None:
         """The reduction that a constituent leads to, if it can do nothing but end one production."""
@@ -294,19 +315,3 @@ class Chart:
             if head & predicted[start]
         ]
         return reductions[0] if len(reductions) == 1 else None
-
-    def _nodes_from(self, origin: int) -> dict[int, CallPattern]:
-        return {
-            n: found.call for found, start, n in self.edges if start == origin and type(found) is Category
-        }
-
-    def _feeds_on_itself(self, node: int, origin: int) -> bool:
-        """Whether the node was first built through several answers to one call, all over the same words."""
-        calls, path = self._nodes_from(origin), Counter[CallPattern]()
-        while node in calls:
-            path[calls[node]] += 1
-            partial, node = self.forest.nodes[node][0][1], WORD
-            while partial != EMPTY and self.forest.partials[partial]:
-                partial, child = self.forest.partials[partial][0]
-                node = max(node, child if child in calls else WORD)
-        return max(path.values()) > 2

@@ -7,6 +7,7 @@ from pydcg.grammar.rules import Goal, Terminal
 from pydcg.parsers.chart.automaton import Automaton
 from pydcg.parsers.chart.chart import Chart
 from pydcg.parsers.chart.states import Category, DottedState
+from pydcg.parsers.goals import as_written
 from pydcg.results.trace import Event, show_category
 from pydcg.terms.hash_consing import decode
 from pydcg.terms.model import Term, Var, compound
@@ -69,7 +70,8 @@ def _rule_so_far(automaton: Automaton, state: DottedState, number: int) -> str |
     head, parts = _write(automaton, resolved(production.head), names), []
     for symbol in production.body:
         if isinstance(symbol, Terminal | Goal):
-            text = writeq(resolved(symbol.term), automaton.grammar.program.syntax, names=names)
+            term = as_written(automaton.grammar, resolved(symbol.term))
+            text = writeq(term, automaton.grammar.program.syntax, names=names)
             parts.append(f"[{text}]" if isinstance(symbol, Terminal) else f"{{{text}}}")
         else:
             parts.append(_write(automaton, resolved(symbol.term), names))

@@ -2,5 +2,6 @@
 
 They see a grammar as a `cfg`, from which `lr_tables` are made, and their input as a `sentence`.
 What real grammars need beyond the textbook is shared: `unification` for arguments and goals, `reduction`
-for the same bottom-up, and `search` for agendas and cycles. Traces are written with `labels`.
+for the same bottom-up, `units` for cuts, and `search` for agendas and cycles. Traces are written
+with `labels`.
 """

@@ -17,6 +17,8 @@ from pydcg.grammar.backbone import GOAL, backbone_of, word_key
 from pydcg.grammar.graph import on_cycles
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.lookahead import Neighbours
+from pydcg.grammar.tables.restriction import passed_whole
+from pydcg.parsers.textbook.units import Units
 from pydcg.terms.model import Term, is_ground
 from pydcg.terms.unify import unify
 
@@ -55,14 +57,17 @@ class CFG:
         self.rules_for: dict[int, list[BareRule]] = defaultdict(list)
         self.entries: dict[int, list[tuple[int, int]]] = defaultdict(list)
         """For each word, its parts of speech with the productions that say so."""
-        self._backbone = backbone = backbone_of(grammar)
+        self.units = units = Units(grammar)
+        self._backbone = backbone = backbone_of(units.grammar)
         self._symbols: dict[int, int] = {}
         """The symbol for each of the backbone's."""
         self._open_words: dict[Hashable, int] = {}
         self._parts_of_speech = {
             head
             for head, productions in enumerate(backbone.alternatives)
-            if head and productions and all(_is_entry(backbone.bodies[each]) for each in productions)
+            if head
+            and productions
+            and all(_is_entry(backbone.bodies[each]) and each not in units.users for each in productions)
         }
         self.rules = self._read_rules()
         # Words are numbered last, so a large lexicon does not widen the masks.
@@ -89,11 +94,11 @@ class CFG:
 
     def _read(self, production: int) -> tuple[int, tuple[int, ...]]:
         """Number a production's symbols, and give its head and its body without goals."""
-        source = self.grammar.productions[production]
+        source = self.units.grammar.productions[production]
         head = self.heads[production] = self._symbol(self._backbone.heads[production], source.head)
         parts = zip(self._backbone.bodies[production], source.body, strict=True)
         body = [None if number == GOAL else self._symbol(number, part.term) for number, part in parts]
-        self.bodies[production] = tuple(body)
+        self.bodies[production] = (None,) if production in self.units.entries else tuple(body)
         return head, tuple(symbol for symbol in body if symbol is not None)
 
     def _symbol(self, number: int, term: Term) -> int:
@@ -164,6 +169,12 @@ class CFG:
             non_nullable = [symbol for symbol in rule.body if self.shortest[symbol]]
             alone[rule.head] += () if len(non_nullable) > 1 else non_nullable or rule.body
         return on_cycles(alone)
+
+    @cached_property
+    def passed_whole(self) -> set[int]:
+        """The categories whose arguments can reach a Prolog goal."""
+        whole, heads = passed_whole(self.grammar), backbone_of(self.grammar).heads
+        return {symbol for production, symbol in self.heads.items() if heads[production] in whole}
 
     @cached_property
     def _phrases(self) -> dict[int, int]:

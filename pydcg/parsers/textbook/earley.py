@@ -19,6 +19,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
+from pydcg.parsers.goals import or_depth_first
 from pydcg.parsers.textbook.cfg import Kind
 from pydcg.parsers.textbook.sentence import Sentence
 from pydcg.parsers.textbook.unification import Instance
@@ -34,6 +35,7 @@ MOST_VARIANTS = 4
 """How many times a nonterminal is predicted in one place, before its features are ignored."""
 
 
+@or_depth_first
 def parse(task: Task) -> Parses:
     sentence = Sentence(task)
     chart = EarleyChart(sentence, _tracer(sentence) if task.trace else None)
@@ -193,17 +195,21 @@ class EarleyChart:
     # Beyond the textbook: goals, restriction, and filters for large grammars.
 
     def _solve(self, item: Item, partial: int, position: int) -> None:
-        """[A → α • {G} β, i, j] gives [A → α {G} • β, i, j] for each answer to the goal G."""
-        for solution, rule in self._unifier.solve(item.rule):
+        """[A → α • {G} β, i, j] gives [A → α {G} • β, i, j] for each answer to the goal G.
+
+        If G is a unit, its answer may end after j.
+        """
+        for solution, rule in self._unifier.solve(item.rule, position):
             self.forest.solutions.append(solution)
             child = solution_child(len(self.forest.solutions) - 1)
-            self._advance(item, partial, rule, child, position, "solve")
+            self._advance(item, partial, rule, child, position + solution.length, "solve")
 
     def _restrict(self, category: Instance, symbol: int, parent: Prediction | None) -> Instance:
         """Restriction (Shieber 1985): predict a more general category, so that predictions are finitely many.
 
         With `a(N) --> a(s(N)), [x]`, a(0) predicts a(s(0)), which predicts a(s(s(0))), and so on.
-        Cut off at some depth, they come to a(s(s(_))), which predicts only itself.
+        Cut off at some depth, they come to a(s(s(_))), which predicts only itself. What a Prolog goal
+        may see is never cut off.
         """
         depth = category.depth
         while parent and depth > GROWTH:
@@ -211,6 +217,8 @@ class EarleyChart:
                 depth = min(depth, parent.category.depth + GROWTH)
             parent = parent.parent
         if depth < category.depth or category.cycles:
+            if symbol in self._cfg.passed_whole:
+                return self._unifier.generalise(category)
             category = self._unifier.restrict(category, depth)
         if category not in self._predictions and self._variants[symbol] >= MOST_VARIANTS:
             return self._unifier.generalise(category)

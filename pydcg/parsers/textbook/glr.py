@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import NonTerminal, Terminal
+from pydcg.parsers.goals import or_depth_first
 from pydcg.parsers.textbook.cfg import BareRule
 from pydcg.parsers.textbook.earley import EarleyChart
 from pydcg.parsers.textbook.lr_tables import LRState, table_for_parsing
@@ -26,8 +27,9 @@ from pydcg.results.parses import Parses, Task
 from pydcg.terms.model import args_of, is_ground
 
 
+@or_depth_first
 def parse(task: Task) -> Parses:
-    sentence = Sentence(task)
+    sentence = Sentence(task, "glr")
     parser = GeneralisedLR(sentence)
     parses = PackedParses(sentence.grammar, task, parser.run())
     parses.steps, parses.notes = parser.steps, parser.notes

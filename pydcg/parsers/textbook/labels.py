@@ -6,6 +6,7 @@ from functools import cached_property
 
 from pydcg.grammar.extraposition import WORD_HELPER, known_fillers
 from pydcg.grammar.productions import START, dotted_rule
+from pydcg.parsers.goals import as_written
 from pydcg.parsers.textbook.cfg import CFG, END, BareRule, Kind
 from pydcg.results.builder import is_hidden
 from pydcg.terms.features.one_line import category_text
@@ -88,7 +89,9 @@ class Labels:
         """Each symbol and goal of a production, without arguments."""
         body = self._grammar.productions[production].body
         return [
-            f"{{{key_of(part.term)[0]}}}" if symbol is None else self.symbol(symbol)
+            f"{{{key_of(as_written(self._grammar, part.term))[0]}}}"
+            if symbol is None
+            else self.symbol(symbol)
             for part, symbol in zip(body, self._cfg.bodies[production], strict=True)
         ]
 
@@ -115,7 +118,7 @@ class Labels:
     ) -> Iterable[str]:
         for symbol, term in zip(symbols, terms, strict=True):
             if symbol is None:
-                yield f"{{{self._write(term, variables)}}}"
+                yield f"{{{self._write(as_written(self._grammar, term), variables)}}}"
             elif self._cfg.kinds[symbol] is Kind.WORD:
                 yield f"[{self._write(term, variables)}]"
             else:

@@ -14,6 +14,7 @@ from itertools import product
 from typing import NamedTuple
 
 from pydcg.errors import LimitError
+from pydcg.parsers.goals import or_depth_first
 from pydcg.parsers.textbook import glr
 from pydcg.parsers.textbook.cfg import BareRule
 from pydcg.parsers.textbook.lr_tables import LRState, table_for_parsing
@@ -27,8 +28,9 @@ from pydcg.results.parses import Parses, Task
 MOST_REPORTED = 5
 
 
+@or_depth_first
 def parse(task: Task) -> Parses:
-    return SearchedParses(DeterministicLR(Sentence(task)))
+    return SearchedParses(DeterministicLR(Sentence(task, "lr")))
 
 
 @dataclass(slots=True, eq=False)
@@ -64,6 +66,7 @@ class TableConflict(NamedTuple):
 class DeterministicLR:
     def __init__(self, sentence: Sentence) -> None:
         self.sentence = sentence
+        sentence.reducer.hopeful = True
         self.steps = 0
         self._table, self._notes = table_for_parsing(sentence)
         self._automaton = self._table.automaton
@@ -165,9 +168,9 @@ class DeterministicLR:
         if self._start not in self._allowed():
             return None
         reducer, tokens = self.sentence.reducer, self.sentence.task.tokens
-        roots = [mother.derivation for mother in self._reduction(self._start).mothers if mother.derivation]
+        roots = self._reduction(self._start).mothers
         finished = (each for root in roots for each in reducer.finish(root, tokens))
-        self._discarded |= len(roots) > 1 or reducer.postpones
+        self._discarded |= len(roots) > 1 or any(root.waiting for root in roots)
         return next(finished, None)
 
     # Beyond the textbook: fillers and cycles.
@@ -237,7 +240,7 @@ class DeterministicLR:
         return []
 
     def _garden_path(self) -> list[str]:
-        if not (self._conflicts or self._discarded):
+        if not (self._conflicts or self._discarded or self.sentence.grammar.has_prolog_goals):
             return []
         place = self.sentence.labels.place(self._top.end)
         try:

@@ -1,17 +1,20 @@
 """One sentence as the textbook parsers see it: its tokens, their parts of speech, and the grammar."""
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from pydcg.grammar.flatten import pure_grammar
 from pydcg.grammar.program import derived
+from pydcg.parsers.chart import find_forest
+from pydcg.parsers.goals import Goals, native_grammar
 from pydcg.parsers.textbook.cfg import CFG, END, Kind, mask_of
 from pydcg.parsers.textbook.labels import Labels
 from pydcg.parsers.textbook.reduction import Daughter, Reducer
 from pydcg.parsers.textbook.unification import Instance, Unifier
 from pydcg.results.parses import Task
 from pydcg.results.trace import Event
+from pydcg.terms.unify import unify
 
 
 class Word(NamedTuple):
@@ -29,11 +32,22 @@ class Word(NamedTuple):
 
 
 class Sentence:
-    def __init__(self, task: Task) -> None:
+    """A textbook parser skips goals that Prolog would run, and runs some that it would not.
+
+    So where there are Prolog goals, a chart first makes sure that Prolog meets no faulty one.
+    `bottom_up` names the parser, if it must know what each rule reads.
+    """
+
+    def __init__(self, task: Task, bottom_up: str = "") -> None:
         self.task = task
-        self.grammar = pure_grammar(task.program, task.start)
+        self.grammar = native_grammar(task.program, task.start)
         self.cfg = derived(self.grammar, CFG)
-        self.unifier = Unifier(self.grammar, task.budget, whole=task.trace is not None)
+        if bottom_up:
+            self.cfg.units.require_known_words(bottom_up)
+        goals = Goals(self.grammar, task)
+        if self.grammar.has_prolog_goals:
+            find_forest(self.grammar, replace(task, trace=None), goals)
+        self.unifier = Unifier(self.grammar, goals, task.budget, whole=task.trace is not None)
         self.reducer = Reducer(self.grammar, self.unifier, task.budget)
         self.labels = Labels(self.cfg, task.words)
         self.length = len(task.tokens)
@@ -44,21 +58,27 @@ class Sentence:
     def words(self) -> list[Word]:
         known: dict[Instance, Word] = {}
         words = []
-        for token in map(self.unifier.category, self.task.tokens):
+        for position, token in enumerate(map(self.unifier.category, self.task.tokens)):
             self.task.budget.tick()
             if token not in known:
-                known[token] = self._look_up(token)
+                known[token] = self._look_up(token, position)
             words.append(known[token])
         return words
 
-    def _look_up(self, token: Instance) -> Word:
+    def _look_up(self, token: Instance, position: int) -> Word:
         word = Daughter(token, None)
         terminals = self.cfg.words_matching(token.terms[0])
         listed = [entry for terminal in terminals for entry in self.cfg.entries.get(terminal, ())]
         readings: dict[int, list[Daughter]] = {}
         entries: dict[int, list[int]] = {}
         for category, production in sorted(listed, key=lambda entry: entry[1]):
-            if found := list(self.reducer.reduce(production, [word])):
+            if (patterns := self.cfg.units.entries.get(production)) is None:
+                found = list(self.reducer.reduce(production, [word]))
+            elif any(unify(pattern, token.terms[0], {}) for pattern in patterns):
+                found = list(self.reducer.reduce(production, [], position))
+            else:
+                continue
+            if found:
                 readings.setdefault(category, []).extend(found)
                 entries.setdefault(category, []).append(production)
         return Word(word, terminals, readings, entries, mask_of([*terminals, *readings]))
@@ -75,17 +95,19 @@ class Sentence:
     def may_begin(self, production: int, position: int) -> bool:
         """The left-corner filter."""
         rule = self.cfg.rule_of.get(production)
-        if rule is None or self.cfg.nullable(rule.body):
+        if rule is None or self.cfg.units.readers or self.cfg.nullable(rule.body):
             return True
         return bool(self.cfg.first(rule.body) & self.lookahead(position))
 
     def begin(self, production: int, wanted: Instance, position: int) -> Instance | None:
-        """A production applied top-down. In `{noun(W)}, [W]` the goal is given the word, to look up."""
+        """A production applied top-down. In `{noun(W)}, [W]` a pure goal is given the word, to look up."""
         rule = self.unifier.begin(production, wanted)
         body = self.cfg.bodies[production]
         if rule and body and body[0] is None and position < self.length:
             place, symbol = next((part for part in enumerate(body) if part[1] is not None), (0, None))
-            if symbol is not None and self.cfg.kinds[symbol] is Kind.WORD:
+            goals = self.grammar.productions[production].body[:place]
+            pure = all(self.grammar.is_pure(goal.term) for goal in goals)
+            if pure and symbol is not None and self.cfg.kinds[symbol] is Kind.WORD:
                 return self.unifier.foresee(rule, place, self.words[position].constituent.category)
         return rule
 
@@ -108,5 +130,6 @@ def _by_first_word(cfg: CFG) -> dict[tuple[int, int | None], list[int]]:
     index: dict[tuple[int, int | None], list[int]] = defaultdict(list)
     for rule in cfg.rules:
         word = rule.body[0] if rule.body and cfg.kinds[rule.body[0]] is Kind.WORD else None
-        index[rule.head, word] += rule.productions
+        for production in rule.productions:
+            index[rule.head, None if production in cfg.units.readers else word].append(production)
     return index

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.rules import Choice, NonTerminal
+from pydcg.parsers.goals import or_depth_first
 from pydcg.parsers.textbook.cfg import CFG, BareRule
 from pydcg.parsers.textbook.earley import Span
 from pydcg.parsers.textbook.lr_tables import LR0Automaton, LRState
@@ -27,10 +28,11 @@ from pydcg.results.parses import Parses, Task
 from pydcg.terms.model import Var, compound
 
 
+@or_depth_first
 def parse(task: Task) -> Parses:
     if task.options.fragments:
         task = replace(task, start=derived(task.program, _any_phrase))
-    return SearchedParses(ShiftReduce(Sentence(task)))
+    return SearchedParses(ShiftReduce(Sentence(task, "shift-reduce")))
 
 
 def _any_phrase(program: Program) -> Start:
@@ -92,8 +94,8 @@ class ShiftReduce:
             if task.trace:
                 self._trace(configuration)
             top = configuration.top
-            if configuration.action == "accept" and top and top.constituent.derivation:
-                yield from self.sentence.reducer.finish(top.constituent.derivation, task.tokens)
+            if configuration.action == "accept" and top:
+                yield from self.sentence.reducer.finish(top.constituent, task.tokens)
 
     def _successors(self, configuration: Configuration) -> Iterator[Configuration]:
         if configuration.action == "accept" or not (self._blind or self._viable(configuration.top)):
@@ -203,7 +205,7 @@ class ShiftReduce:
     def _stack_text(self, top: StackEntry | None) -> str:
         labels, parts = self.sentence.labels, []
         while top:
-            category, made = top.constituent
+            category, made, _ = top.constituent
             word = f"[{labels.words(top.start, top.start + 1)}]"
             parts.append(labels.category(category.terms[0]) if made else word)
             top = top.below

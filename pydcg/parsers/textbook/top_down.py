@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pydcg.parsers.goals import or_depth_first
 from pydcg.parsers.textbook.cfg import Kind
 from pydcg.parsers.textbook.earley import Span
 from pydcg.parsers.textbook.search import CycleBound, SearchedParses, explore
@@ -24,6 +25,7 @@ from pydcg.results.parses import Parses, Task
 MOST_REPORTED = 8
 
 
+@or_depth_first
 def parse(task: Task) -> Parses:
     return SearchedParses(TopDown(Sentence(task)))
 
@@ -64,7 +66,7 @@ class TopDown:
         self.steps = 0
         self._cfg = sentence.cfg
         self._unifier = sentence.unifier
-        self._filtering = sentence.task.options.left_corner
+        self._filtering = sentence.task.options.left_corner and not sentence.cfg.units.readers
         self._cycle_bound = CycleBound(sentence, "top-down", lambda span: (span.symbol, span.start))
         self._latest_starts: dict[tuple[int, int], list[int]] = {}
         self._subtrees: dict[object, Subtree] = {}
@@ -155,9 +157,10 @@ class TopDown:
     # Beyond the textbook: goals and left recursion. `CycleBound` sees to cycles.
 
     def _solve(self, tree: PartialTree) -> Iterator[PartialTree]:
-        """[• {G} β, j] gives [• β, j] for each answer to the goal G."""
-        for solution, rule in self._unifier.solve(tree.node.rule):
-            yield tree._replace(node=_with_daughter(tree.node, solution, rule), action="solve")
+        """[• {G} β, j] gives [• β, j] for each answer to the goal G. If G is a unit, j may move on."""
+        for solution, rule in self._unifier.solve(tree.node.rule, tree.position):
+            node, opened = _with_daughter(tree.node, solution, rule), () if solution.length else tree.opened
+            yield PartialTree(node, tree.position + solution.length, "solve", opened)
 
     def _latest(self, production: int, deadline: int) -> list[int]:
         """Where each part must have begun if the production is to end by the deadline; -1 if it cannot.

@@ -4,19 +4,20 @@ Advancing the rule `s → • np(N) vp(N)` over the category `np(sg)` gives `s �
 so variants are the same object, and each such unification is done only once per sentence.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, starmap
 
 from pydcg.grammar.backbone import backbone_of
 from pydcg.grammar.flatten import EQUALITY
 from pydcg.grammar.modes import kept_arguments
-from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.resolution import solve
 from pydcg.grammar.rules import NonTerminal
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
+from pydcg.parsers.goals import Goals
 from pydcg.results.forest import Solution
 from pydcg.terms.hash_consing import ANSWER, RULE, Consed, Environment, TermTable, Values, decode, unify
 from pydcg.terms.model import Compound, Key, Term, Var, key_of
@@ -52,9 +53,10 @@ class Unifier:
     They are blanked out unless `whole` is set.
     """
 
-    def __init__(self, grammar: PureGrammar, budget: Budget, *, whole: bool) -> None:
+    def __init__(self, grammar: PureGrammar, goals: Goals, budget: Budget, *, whole: bool) -> None:
         self._kept = None if whole else derived(grammar, _places, kept_arguments)
         self._grammar = grammar
+        self._goals = goals
         self._budget = budget
         self._table = TermTable()
         self._depths: dict[Consed, int] = {}
@@ -93,15 +95,27 @@ class Unifier:
         """The rule with a part that is not the next bound to the token that it will have to match."""
         return self._unify(rule, place + 1, token)
 
-    def solve(self, rule: Instance) -> Iterator[tuple[Solution, Instance]]:
+    def solve(
+        self, rule: Instance, position: int, *, strict: bool = False
+    ) -> Iterator[tuple[Solution, Instance]]:
         """The rule past its next part, a goal, for each of that goal's answers."""
-        [goal] = self.wanted(rule).terms
-        # An equation is left as a goal only if it makes a cyclic term, which `solve` cannot write.
-        answers = [EQUALITY.head] if key_of(goal) == ("=", 2) else solve(self._grammar, goal, self._budget)
-        for rank, answer in enumerate(answers):
+        for solution in self.solutions(self.wanted(rule).terms[0], position, strict=strict):
             environment = dict(rule.cycles)
-            if unify(rule.values[1:2], self._table.encode([answer], {}, ANSWER), environment):
-                yield Solution(rank, answer), self._rest(rule, environment)
+            if unify(rule.values[1:2], self._table.encode([solution.goal], {}, ANSWER), environment):
+                yield solution, self._rest(rule, environment)
+
+    def solutions(self, goal: Term, position: int, *, strict: bool = False) -> Iterable[Solution]:
+        """A faulty goal has none, since `Sentence` has seen that Prolog never meets it. `strict` raises."""
+        if key_of(goal) == ("=", 2):  # it may make a cyclic term, which `solve` cannot write
+            return [Solution(0, EQUALITY.head)]
+        if self._grammar.is_pure(goal):
+            return starmap(Solution, enumerate(solve(self._grammar, goal, self._budget)))
+        try:
+            return self._goals.solve(goal, position, None)
+        except DepthFirstNeededError:
+            if strict:
+                raise
+            return ()
 
     def skip(self, rule: Instance) -> Instance:
         """The rule without its next part."""

@@ -125,13 +125,6 @@ def test_a_true_cycle_is_counted_or_refused(parser):
 
 
 @pytest.mark.parametrize("parser", [*COMPLETE, "lr"])
-def test_a_procedural_grammar_is_refused(parser):
-    with pytest.raises(pydcg.UnsupportedGrammarError, match="--parser prolog") as caught:
-        pydcg.loads("s --> a.\na --> [a], !.").parse("a", parser=parser)
-    assert caught.value.line == 2
-
-
-@pytest.mark.parametrize("parser", [*COMPLETE, "lr"])
 def test_the_time_limit(parser):
     with pytest.raises(pydcg.TimeLimitError):
         pydcg.loads("s --> [a], {loop}. loop :- loop.").parse("a", parser=parser, timeout=0.05)

@@ -1,0 +1,136 @@
+"""Prolog goals for the native parsers: which grammars they run, and who solves each goal.
+
+    det --> [N], { integer(N), N > 1 }.            is solved here, by grammar/resolution.py
+    n --> [W], { atom_concat(_, s, W) }, !.        is a unit, which SWI-Prolog's worker runs
+
+A goal that raises an error or leaves a constraint hands the whole sentence to Prolog's own search, since
+only that knows which solutions come first.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property, wraps
+
+from pydcg.errors import Diagnostic, GoalError, UnsupportedGrammarError
+from pydcg.grammar.built_ins import UndecidedError
+from pydcg.grammar.flatten import as_flat
+from pydcg.grammar.productions import NONE, UNIT, DepthFirstNeededError, PureGrammar
+from pydcg.grammar.program import Program, Start
+from pydcg.grammar.resolution import decide
+from pydcg.grammar.rules import Goal, NonTerminal, Terminal
+from pydcg.installation import install_advice, prolog_problem
+from pydcg.parsers.prolog.goals import PrologGoals
+from pydcg.results.forest import Solution
+from pydcg.results.parses import Parses, Task
+from pydcg.source import Position
+from pydcg.terms.model import NIL, Compound, Term, Var, args_of, chain, key_of, make_list
+from pydcg.terms.unify import resolve, variant_key
+from pydcg.terms.writer import writeq
+
+INFERENCES_IN_PYTHON = 5000
+"""A goal that takes more goes to the worker, which is quicker at it and can tell when to give up."""
+DEPTH_FIRST_NOTE = (
+    "a goal raised an error, left a constraint or did not end, so Prolog parsed this depth first"
+)
+
+
+def native_grammar(program: Program, start: Start) -> PureGrammar:
+    """The productions for this start. Raises `UnsupportedGrammarError` if only Prolog can run them."""
+    grammar = as_flat(program, start)
+    if isinstance(grammar, Diagnostic):
+        raise refusal(grammar)
+    for obstacle in grammar.obstacles:
+        if obstacle.kind != "commits":
+            raise refusal(obstacle.reason)
+    return grammar
+
+
+def refusal(
+    reason: Diagnostic, hint: str = "Only Prolog can run that: use --parser prolog."
+) -> UnsupportedGrammarError:
+    return UnsupportedGrammarError(replace(reason, hint=hint))
+
+
+def or_depth_first(parse: Callable[[Task], Parses]) -> Callable[[Task], Parses]:
+    """The parser, with Prolog's own search for a sentence that needs it."""
+
+    @wraps(parse)
+    def run(task: Task) -> Parses:
+        try:
+            return parse(task)
+        except DepthFirstNeededError as needed:
+            if prolog_problem():
+                raise (needed.__cause__ or _needs_prolog(None, "a cyclic term")) from None
+        from pydcg.parsers.prolog.search import depth_first
+
+        parses = depth_first(replace(task, trace=None))
+        parses.notes = (*parses.notes, DEPTH_FIRST_NOTE)
+        return parses
+
+    return run
+
+
+def _needs_prolog(place: Position | None, what: str) -> UnsupportedGrammarError:
+    message = f"{what} needs SWI-Prolog, which was not found"
+    return UnsupportedGrammarError(Diagnostic(place, message, f"To run this grammar, {install_advice()}."))
+
+
+class Goals:
+    """The Prolog goals of one sentence, each solved once."""
+
+    def __init__(self, grammar: PureGrammar, task: Task) -> None:
+        self._grammar = grammar
+        self._task = task
+        self._worker = PrologGoals(grammar, task)
+        self._known: dict[Hashable, list[Solution]] = {}
+
+    def solve(self, goal: Term, position: int, place: Position | None) -> list[Solution]:
+        """The solutions of a goal that stands before token `position`, and at `place` in the file.
+
+        Raises `DepthFirstNeededError` if they are not a plain list of terms.
+        """
+        key = variant_key(goal), position if key_of(goal) == UNIT else None
+        if key not in self._known:
+            self._known[key] = self._solve(goal, position, place)
+        return self._known[key]
+
+    def _solve(self, goal: Term, position: int, place: Position | None) -> list[Solution]:
+        inferences = INFERENCES_IN_PYTHON if self._has_worker else None
+        try:
+            instances = decide(self._grammar, goal, self._task.budget, place, inferences)
+        except GoalError as error:
+            raise DepthFirstNeededError from error
+        except UndecidedError:
+            if self._has_worker:
+                return self._worker.solve(goal, position)
+            text = writeq(as_written(self._grammar, goal), self._task.program.syntax)
+            raise DepthFirstNeededError from _needs_prolog(place, f"the goal {text}")
+        return [Solution(rank, instance) for rank, instance in enumerate(instances)]
+
+    @cached_property
+    def _has_worker(self) -> bool:
+        return not prolog_problem()
+
+
+def as_written(grammar: PureGrammar, goal: Term) -> Term:
+    """A goal to show to the user. A unit is `first(Body)`, `none(Body)` or `all(Body)`."""
+    if key_of(goal) != UNIT:
+        return goal
+    wanted, head, _ = args_of(goal)
+    unit = grammar.units[key_of(head)]
+    parts: list[Term] = []
+    for part in unit.body:
+        if isinstance(part, Terminal | Goal):
+            parts.append(
+                make_list([part.term]) if isinstance(part, Terminal) else Compound("{}", (part.term,))
+            )
+        else:
+            parts.append(part.term if isinstance(part, NonTerminal) else "...")
+    values = {
+        name: value
+        for name, value in zip(args_of(unit.head), args_of(head), strict=True)
+        if isinstance(name, Var) and name is not value
+    }
+    return Compound(
+        wanted if isinstance(wanted, str) else NONE, (resolve(chain(parts or [NIL], ","), values),)
+    )
