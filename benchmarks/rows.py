@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import ours, peers, predicates, treebank, workloads
+from benchmarks import documents, ours, peers, predicates, tokens, treebank, workloads
 from benchmarks.row import Contender, Row, both
 from benchmarks.workloads import Corpus
 
@@ -81,4 +81,6 @@ ROWS = {
     ),
     **treebank.ROWS,
     **predicates.ROWS,
+    **documents.ROWS,
+    **tokens.ROWS,
 }

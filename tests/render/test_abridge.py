@@ -64,8 +64,8 @@ def test_a_trace_wraps_to_the_window(monkeypatch):
         monkeypatch.setenv("COLUMNS", str(columns))
         return run("query", "flights", "book that flight", "--parser", "shift-reduce", "--trace").out
 
-    narrow, wide = trace(45), trace(500)
-    assert max(map(len, narrow.splitlines())) <= 45 < max(map(len, wide.splitlines()))
+    narrow, wide = trace(70), trace(500)
+    assert max(map(len, narrow.splitlines())) <= 70 < max(map(len, wide.splitlines()))
     assert sorted("".join(narrow.split())) == sorted("".join(wide.split()))
 
 

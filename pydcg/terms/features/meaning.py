@@ -1,6 +1,5 @@
 """Meanings as users get them, and feature values as NLTK's objects. NLTK is imported only for the latter."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,11 +38,9 @@ class NltkValues:
 
     def category(self, name: str, args: tuple[Term, ...]) -> Any:
         """A `FeatStructNonterminal`. Positional arguments are the features "1", "2" and so on."""
-        from nltk.grammar import FeatStructNonterminal
-
         if not are_features(args):
             args = tuple(Compound("=", (str(number), arg)) for number, arg in enumerate(args, 1))
-        return self._structure(FeatStructNonterminal, [Compound("=", (CATEGORY, name)), *args])
+        return self._structure([Compound("=", (CATEGORY, name)), *args])
 
     def value(self, term: Term) -> Any:
         if isinstance(term, Meaning):
@@ -60,7 +57,7 @@ class NltkValues:
         items, tail = split_list(term)
         if tail is NIL:
             if are_features(items):
-                return self._structure(self._nltk.FeatDict, items)
+                return self._structure(items)
             return self._nltk.FeatList(list(map(self.value, items)))
         assert isinstance(term, Compound)
         if is_compound(term, TUPLE, 1) or is_compound(term, SET, 1):
@@ -75,8 +72,10 @@ class NltkValues:
                 value.freeze()  # a set hashes it
         return values
 
-    def _structure(self, kind: Callable[[], Any], pairs: list[Term]) -> Any:
-        structure = kind()
+    def _structure(self, pairs: list[Term]) -> Any:
+        from nltk.grammar import FeatStructNonterminal
+
+        structure = FeatStructNonterminal()
         special = {CATEGORY: self._nltk.TYPE, "slash": self._nltk.SLASH, "*slash*": self._nltk.SLASH}
         for name, value in map(args_of, pairs):
             feature = special.get(str(name), name)

@@ -86,7 +86,7 @@ def test_generated_sentences_of_the_book_s_grammars(name, parser):
     sentences = [
         words for _ in range(200) if "?" not in (words := expand(rules.start(), 6)) and len(words) < 11
     ]
-    assert assert_same_meanings(text, sentences[:20], parser) >= 5
+    assert assert_same_meanings(text, sentences[:50], parser) >= 5
 
 
 @both_parsers
