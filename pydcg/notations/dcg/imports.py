@@ -8,14 +8,12 @@ from typing import NamedTuple, TypeAlias
 
 from pydcg.installation import GRAMMAR_FOLDER
 from pydcg.notations.dcg.directives import Operator, conjuncts, indicator, members, operators_in
-from pydcg.notations.dcg.libraries import is_system_predicate, library_folders
+from pydcg.notations.dcg.libraries import library_folders
 from pydcg.notations.text import read_source
 from pydcg.source import Source
 from pydcg.terms.model import Compound, Key, String, Term, is_compound, operands
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.syntax import Syntax
-
-__all__ = ["is_system_predicate"]
 
 SUFFIXES = (".pl", ".prolog", ".xg", ".dcg", "")
 LOADERS = {
