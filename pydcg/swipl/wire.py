@@ -23,6 +23,7 @@ CODES = {"more": MORE, "done": DONE, "stopped": STOPPED, "error": ERROR, "port":
 
 _OWN_SYNTAX = (BLOCK, DICT)
 _ESCAPE = re.compile(r"\\(?:x[0-9A-Fa-f]+\\|[0-7]+\\|U[0-9A-Fa-f]{8}|.)")
+_decode = json.JSONDecoder(strict=False).decode
 _AS_IN_JSON = frozenset('"\\bfnrtu')
 
 
@@ -87,7 +88,7 @@ def read_terms(
     """
     if "\\" in text:
         text = _ESCAPE.sub(_json_escape, text)
-    count, constraints, steps = json.loads(text, strict=False)
+    count, constraints, steps = _decode(text)
     terms, equations = _build(steps, [] if variables is None else variables, python_lists)
     return terms[:count], terms[count : count + constraints] + equations
 
