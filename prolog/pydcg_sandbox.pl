@@ -126,21 +126,22 @@ approve_call(Module:Closure, Extra) :-
 
 %!  checked(+Job, -Answer) is nondet.
 %
-%   Approve every start in a job, then run it. The worker does so for each query, whatever Python has
-%   asked before: loaded again in a new process, a file need not come out the same.
+%   Approve what a job will run of the grammar's, then run it. The worker does so for each query, whatever
+%   Python has asked before: loaded again in a new process, a file need not come out the same.
 
 checked(Job, Answer) :-
-    forall(job_start(Job, Start), ( guarded(Module), approve(Module, Start, _) )),
+    (   entry(Job, Goal)
+    ->  guarded(Module),
+        approve_goal(Module, Goal)
+    ;   true
+    ),
     call(Job, Answer).
 
-job_start(_:Job, Start) :-
-    compound(Job),
-    arg(_, Job, Argument),
-    nonvar(Argument),
-    (   Argument = start(_, _, _, _)
-    ->  Start = Argument
-    ;   job_start(Argument, Start)
-    ).
+entry(start(_, _, _, Start), Goal) => Goal = Start.
+entry(runner(_, Name, _, _, _), Goal) => functor(Goal, Name, 4).
+entry(goals(Runner, _, _), Goal) => entry(Runner, Goal).
+entry(_:Job, Goal), compound(Job) => arg(_, Job, Argument), entry(Argument, Goal).
+entry(_, _) => fail.
 
 approve_goal(Module, Goal) :-
     copy_term_nat(Module:Goal, Plain),

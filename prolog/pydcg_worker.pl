@@ -68,7 +68,8 @@ interrupt(Number) :-
 
 % The engine may have paused first, and hear of this only when a later request resumes it.
 stop(Number) :-
-    (   get_flag('$pydcg_request', Number)
+    (   get_flag('$pydcg_request', Number),
+        \+ nb_current('$pydcg_autoloading', true)
     ->  throw('$pydcg_stop')
     ;   true
     ).

@@ -6,7 +6,9 @@ import pytest
 
 import pydcg
 from pydcg.errors import GoalError
+from pydcg.limits import Budget
 from pydcg.swipl.loaded import loaded
+from pydcg.terms.model import Compound, Var
 from tests.support.prolog import depth_first, trees
 
 pytestmark = pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
@@ -206,6 +208,42 @@ def test_a_body_that_an_explanation_would_run_is_checked(marked):
     loaded(grammar.program, True).module.use("pydcg_furthest")
     with pytest.raises(GoalError, match="open/3"):
         grammar.parse("", sandbox=True)
+
+
+PACKED = "s --> s, s ; w. w --> [W], { atom_length(W, 1), p(W) }, !."
+
+
+@pytest.mark.parametrize("options", [{"search": "chart"}, {"parser": "chart"}, {"parser": "earley"}])
+def test_the_goals_of_a_chart_are_checked(marked, options):
+    result = marked(f"{PACKED} p(_).").parse(["a"] * 20, sandbox=True, timeout=10, **options)
+    assert result.count() == 1_767_263_190  # Catalan(19), which only a forest can count in time
+    with pytest.raises(GoalError, match="sandbox does not allow is_absolute_file_name/1"):
+        marked(f"{PACKED} p(W) :- is_absolute_file_name(W).").parse("a a", sandbox=True, **options)
+    with pytest.raises(pydcg.GrammarError, match="open/3"):
+        marked(f"{PACKED} p(_) :- TOUCH.").parse("a a", sandbox=True, **options)
+    with pytest.raises(GoalError, match="internal name"):
+        marked(f"{PACKED} p(_). '$goals1'(_, _, _, _) => TOUCH.").parse("a a", sandbox=True, **options)
+
+
+def test_the_worker_checks_a_chart_s_goals_for_itself(marked):
+    grammar = marked("p :- TOUCH.")
+    program = loaded(grammar.program, True)
+    assert list(grammar.query("true", sandbox=True)) == [{}]
+    program.module.use("pydcg_goals")
+    program.add([Compound("=>", (Compound("$goals1", ("p", Var(), Var(), Var())), "p"))])
+    runner = f"runner({program.module.name},'$goals1',true,0,1000)"
+    with pytest.raises(GoalError, match="open/3"):
+        program.module.call(f"pydcg_goals:solve({runner},1000,0,terms([]),p)", Budget())
+
+
+def test_python_functions_and_their_errors(marked):
+    grammar = marked("s --> [W], { echo(W) }.").extend("", predicates={"echo/1": fails_with})
+    with pytest.raises(GoalError, match="~@"):
+        grammar.parse(["~@"], sandbox=True)
+
+
+def fails_with(word):
+    raise ValueError(word)
 
 
 def test_a_file_that_loads_differently_in_a_new_worker_is_checked_again(marked, tmp_path):
