@@ -8,7 +8,8 @@
 Only the names in `__all__` are public.
 """
 
-from pydcg.api.grammar import Grammar, from_nltk, load, loads
+from pydcg.api.grammar import Grammar
+from pydcg.api.loading import from_nltk, load, loads
 from pydcg.api.result import Result
 from pydcg.errors import (
     Error,

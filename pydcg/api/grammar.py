@@ -1,24 +1,22 @@
-"""Loading a grammar and using it."""
+"""A loaded grammar, and the calls that use it."""
 
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
-from pydcg import notations
 from pydcg.api.request import Request, Sentence, Settings, checked_limit, choose_parser
 from pydcg.api.result import Result
 from pydcg.errors import Diagnostic, GrammarWarning, UsageError
 from pydcg.grammar.functions import indicator
-from pydcg.grammar.program import Program, Reading
+from pydcg.grammar.program import Program
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Budget
-from pydcg.notations.additions import Addition, Predicates, addition, extended, with_predicates
+from pydcg.notations.additions import Addition, Predicates, addition, extended
 from pydcg.notations.text import read_document
 from pydcg.results.parses import Options
 from pydcg.results.ranking import preference_names
 from pydcg.results.trace import Tracer
 from pydcg.source import Source
-from pydcg.swipl.asking import ask
 from pydcg.terms.convert import from_python
 from pydcg.terms.inputs import read_inputs
 from pydcg.terms.model import Term
@@ -65,7 +63,7 @@ class Grammar:
     def extend(self, text: str = "", *, predicates: Predicates | None = None) -> "Grammar":
         """A new grammar: this one, followed by text in its notation, and with any more `predicates`."""
         additions = (*self._additions, addition(self._program, text, predicates))
-        return _announced(extended(self._program, additions), additions, known=self.warnings)
+        return announced(extended(self._program, additions), additions, known=self.warnings)
 
     def parse(
         self,
@@ -286,49 +284,8 @@ def _kept(sentence: str | Source | Iterable[object]) -> Sentence:
         return tokens
 
 
-def load(
-    name: str | os.PathLike[str],
-    *,
-    predicates: Predicates | None = None,
-    sandbox: bool = False,
-    skip_bad_clauses: bool = False,
-) -> Grammar:
-    """Load a grammar file, or a bundled grammar by name. The file's extension gives its notation.
-
-    `predicates` maps names such as `"airport/2"` to Python functions, or to rows that become facts.
-    With `sandbox`, loading and every query are sandboxed. `skip_bad_clauses` makes syntax errors warnings.
-    """
-    return _announced(*_given(notations.load(name, Reading(sandbox, skip_bad_clauses, ask)), predicates))
-
-
-def loads(
-    text: str,
-    notation: str | None = None,
-    *,
-    predicates: Predicates | None = None,
-    sandbox: bool = False,
-    skip_bad_clauses: bool = False,
-) -> Grammar:
-    """As `load`, from text. `notation` is the extension its file would have, such as `"cfg"`."""
-    program = notations.loads(text, notation, Reading(sandbox, skip_bad_clauses, ask))
-    return _announced(*_given(program, predicates))
-
-
-def from_nltk(grammar: object) -> Grammar:
-    """A grammar with the productions of NLTK's `CFG`, `PCFG` or `FeatureGrammar`."""
-    from pydcg.notations.nltk.objects import source_of
-
-    return _announced(notations.read([source_of(grammar)]), ())
-
-
-def _given(program: Program, predicates: Predicates | None) -> tuple[Program, tuple[Addition, ...]]:
-    additions = () if predicates is None else (addition(program, "", predicates),)
-    return with_predicates(program, additions), additions
-
-
-def _announced(
-    program: Program, additions: tuple[Addition, ...], known: Iterable[Diagnostic] = ()
-) -> Grammar:
+def announced(program: Program, additions: tuple[Addition, ...], known: Iterable[Diagnostic] = ()) -> Grammar:
+    """The grammar, after issuing those of its warnings that are not `known`, at the user's own call."""
     issued = set(map(str, known))
     for warning in map(str, program.warnings):
         if warning not in issued:

@@ -103,13 +103,14 @@ def _compound_parts(term: Term) -> _Parts | None:
 
 def _rebuild(root: Any, parts_of: Callable[[Any], _Parts | None]) -> Term:
     """Rebuild a term from the leaves up, converting what is shared only once."""
-    done: dict[int, Any] = {}
+    done: dict[int, Term] = {}
     begun: set[int] = set()
     pending: list[tuple[Any, _Parts | None]] = [(root, None)]
     while pending:
         term, parts = pending.pop()
         if parts:
-            done[id(term)] = parts[1]([done.get(id(part), part) for part in parts[0]])
+            built: list[Any] = [done.get(id(part), part) for part in parts[0]]
+            done[id(term)] = parts[1](built)
         elif id(term) not in done and (parts := parts_of(term)):
             if id(term) in begun:
                 raise UsageError(f"a {type(term).__name__} that contains itself is not a Prolog term")
