@@ -17,14 +17,16 @@ from pydcg.errors import UsageError
 from pydcg.grammar.graph import shortest_yields
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.limits import Budget, bulk_allocation
-from pydcg.results.builder import is_hidden
+from pydcg.limits import Budget
+from pydcg.results.builder import ROOT_LABEL, TreeBuilder, is_hidden
 from pydcg.results.forest import EMPTY, WORD, Derivation, Forest, Link, Solution, Vertex, solution_child
 from pydcg.results.inside import Inside, Monomial
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.results.probability import log_of
+from pydcg.results.replay import replay
 from pydcg.results.tree import Tree
+from pydcg.terms.model import args_of, split_list
 
 PREFERENCES = ("minimal-attachment", "right-association", "lexical")
 # Each criterion has its own digit in one big integer, so that a later one only breaks ties.
@@ -56,7 +58,7 @@ def _surprisal(log_probability: float) -> int:
 
 
 def _is_visible(grammar: PureGrammar, production: Production) -> bool:
-    return not is_hidden(grammar.program, grammar.category(production.head))
+    return not production.transparent and not is_hidden(grammar.program, grammar.category(production.head))
 
 
 class _ProductionCosts(dict[int, int]):
@@ -95,15 +97,23 @@ class Costs:
         return cost
 
     def parse(self, parse: Parse) -> int:
-        cost = _surprisal(parse.log_probability or 0.0) * self._unit["probability"]
-        for node in parse.tree.subtrees():
-            cost += self._unit.get("minimal-attachment", 0)
-            position = node.span[0]
-            for child in node.children:
-                end = child.span[1] if isinstance(child, Tree) else min(position + 1, node.span[1])
-                if end > position:
-                    cost += self.attachment(node.span[0], position)
-                position = end
+        return _surprisal(parse.log_probability or 0.0) * self._unit["probability"] + self.tree(parse.tree)
+
+    def tree(self, tree: Tree, offset: int = 0) -> int:
+        """The cost of a tree whose spans are counted from token `offset`."""
+        node_cost = self._unit.get("minimal-attachment", 0)
+        return sum(
+            node_cost + self.daughters(node, node.span[0] + offset, offset) for node in tree.subtrees()
+        )
+
+    def daughters(self, node: Tree, anchor: int, offset: int) -> int:
+        """The cost of attaching a node's children to a phrase that starts at `anchor`."""
+        cost, position = 0, node.span[0]
+        for child in node.children:
+            end = child.span[1] if isinstance(child, Tree) else min(position + 1, node.span[1])
+            if end > position:
+                cost += self.attachment(anchor, position + offset)
+            position = end
         return cost
 
 
@@ -203,22 +213,21 @@ def _price(grammar: PureGrammar, task: Task, forest: Forest) -> _Priced:
         range(len(grammar.productions)),
         range(-leaves - 1, 0),
     )
-    if not (costs := Costs(task)).positional:
-        return priced
-    with bulk_allocation():
-        return _Placement(grammar, priced, costs, task.budget).priced()
+    if Costs(task).positional or (task.options.prefer and grammar.units):
+        return _Placement(grammar, task, priced).priced()
+    return priced
 
 
 class _Placement:
     """A copy of a forest with a vertex for each place where one stands, since attachments cost by place.
 
     A place is a start and an *anchor*, where the visible constituent around it starts. A node's productions
-    pay for attaching it.
+    pay for attaching it, and a unit pays for the trees that it brings.
     """
 
-    def __init__(self, grammar: PureGrammar, plain: _Priced, costs: Costs, budget: Budget) -> None:
-        self._grammar, self._plain, self._costs, self._budget = grammar, plain, costs, budget
-        self._best = plain.best(budget)
+    def __init__(self, grammar: PureGrammar, task: Task, plain: _Priced) -> None:
+        self._grammar, self._task, self._plain, self._costs = grammar, task, plain, Costs(task)
+        self._best = plain.best(task.budget)
         self._copy = Forest()
         self._numbers: dict[tuple[bool, int, int, int], int] = {}
         self._pending: list[tuple[list[Link], bool, int, int, int]] = []
@@ -228,7 +237,7 @@ class _Placement:
     def priced(self) -> _Priced:
         self._copy.roots = [self._vertex(True, root, 0, 0) for root in self._plain.forest.roots]
         while self._pending:
-            self._budget.tick()
+            self._task.budget.tick()
             links, is_node, *place = self._pending.pop()
             links += (self._node_links if is_node else self._partial_links)(*place)
         productions, leaves = self._productions, [*reversed(self._leaves)]
@@ -263,13 +272,31 @@ class _Placement:
         for before, child in self._plain.forest.partials[partial]:
             middle = start + (self._best.partials[before] & LENGTH)
             if child < 0:
-                cost = (
-                    1 + self._costs.attachment(anchor, middle) if child == WORD else self._plain.leaves[child]
-                )
+                cost = self._plain.leaves[child] + self._leaf_cost(child, middle, anchor)
                 child = self._leaves.setdefault((cost, child), -1 - len(self._leaves))
             else:
                 child = self._vertex(True, child, middle, anchor)
             yield self._vertex(False, before, start, anchor), child
+
+    def _leaf_cost(self, child: int, start: int, anchor: int) -> int:
+        if child == WORD:
+            return self._costs.attachment(anchor, start)
+        _, goal, length, parts = self._plain.forest.solutions[solution_child(child)]
+        if not parts:
+            return 0
+        task, read = self._task, slice(start, start + length)
+        alone = Task(task.program, task.start, task.tokens[read], task.words[read], task.budget)
+        if isinstance(parts, Derivation):
+            root = replay(self._grammar, alone, parts).tree
+        else:
+            parts(builder := TreeBuilder(alone), split_list(args_of(goal)[2])[0])
+            root = builder.tree()
+        if root.label != ROOT_LABEL:
+            root = Tree(ROOT_LABEL, (), (root,), root.span)
+        trees = (each for each in root.children if isinstance(each, Tree))
+        return self._costs.daughters(root, anchor, start) + sum(
+            self._costs.tree(each, start) for each in trees
+        )
 
 
 def _derivation(grammar: PureGrammar, forest: Forest, choices: Choices) -> Derivation:

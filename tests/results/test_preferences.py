@@ -52,6 +52,23 @@ def test_ranking_a_forest_agrees_with_scoring_its_trees(prefer):
     assert costs[0] < costs[-1]
 
 
+@pytest.mark.parametrize("prefer", ORDERS)
+@pytest.mark.parametrize("options", [{"parser": "chart"}, {"search": "chart"}])
+def test_the_trees_that_a_cut_commits_to_count_too(prefer, options):
+    from pydcg.results.ranking import Costs
+
+    cuts = """
+    vp --> deep, np ; committed.
+    committed --> v, list, !, pps.      list --> noun, [in], list ; noun.     pps --> [] ; pp, pps.
+    deep --> deeper, noun, [in], !.     deeper --> v.                         noun --> [men].
+    """
+    text = GRAMMAR.replace("np --> [men]", cuts + "np --> [men]")
+    result = pydcg.loads(text).parse("men kept men in men on men on men", prefer=prefer, **options)
+    costs = list(map(Costs(result._request.task()).parse, result))
+    assert costs == sorted(costs)
+    assert all(any(name in str(parse.tree) for parse in result) for name in ("deep", "committed"))
+
+
 def test_the_best_of_very_many_parses_needs_no_listing():
     sentence = "men kept men" + " in men" * 25
     tree = pydcg.loads(GRAMMAR).parse(sentence, parser="chart", prefer="right-association")[0].tree
