@@ -8,8 +8,9 @@ only that knows which solutions come first.
 """
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, wraps
+from functools import wraps
 
 from pydcg.errors import Diagnostic, GoalError, UnsupportedGrammarError
 from pydcg.grammar.built_ins import UndecidedError
@@ -18,7 +19,7 @@ from pydcg.grammar.productions import NONE, UNIT, DepthFirstNeededError, PureGra
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.resolution import decide
 from pydcg.grammar.rules import Goal, NonTerminal, Terminal
-from pydcg.installation import install_advice, prolog_problem
+from pydcg.installation import install_advice
 from pydcg.parsers.prolog.goals import PrologGoals
 from pydcg.results.forest import Solution
 from pydcg.results.parses import Parses, Task
@@ -29,9 +30,7 @@ from pydcg.terms.writer import writeq
 
 INFERENCES_IN_PYTHON = 5000
 """A goal that takes more goes to the worker, which is quicker at it and can tell when to give up."""
-DEPTH_FIRST_NOTE = (
-    "a goal raised an error, left a constraint or did not end, so Prolog parsed this depth first"
-)
+DEPTH_FIRST_NOTE = "Prolog parsed this depth first: a goal raised an error, say, or left a constraint"
 
 
 def native_grammar(program: Program, start: Start) -> PureGrammar:
@@ -59,7 +58,7 @@ def or_depth_first(parse: Callable[[Task], Parses]) -> Callable[[Task], Parses]:
         try:
             return parse(task)
         except DepthFirstNeededError as needed:
-            if prolog_problem():
+            if not _has_prolog():
                 raise (needed.__cause__ or _needs_prolog(None, "a cyclic term")) from None
         from pydcg.parsers.prolog.search import depth_first
 
@@ -70,8 +69,14 @@ def or_depth_first(parse: Callable[[Task], Parses]) -> Callable[[Task], Parses]:
     return run
 
 
+def _has_prolog() -> bool:
+    from pydcg.swipl.process import prolog_problem
+
+    return not prolog_problem()
+
+
 def _needs_prolog(place: Position | None, what: str) -> UnsupportedGrammarError:
-    message = f"{what} needs SWI-Prolog, which was not found"
+    message = f"{what} needs SWI-Prolog, which does not run here"
     return UnsupportedGrammarError(Diagnostic(place, message, f"To run this grammar, {install_advice()}."))
 
 
@@ -95,21 +100,21 @@ class Goals:
         return self._known[key]
 
     def _solve(self, goal: Term, position: int, place: Position | None) -> list[Solution]:
-        inferences = INFERENCES_IN_PYTHON if self._has_worker else None
+        with suppress(UndecidedError):
+            return self._in_python(goal, place, INFERENCES_IN_PYTHON)
+        if _has_prolog():
+            return self._worker.solve(goal, position)
+        with suppress(UndecidedError):
+            return self._in_python(goal, place, None)
+        text = writeq(as_written(self._grammar, goal), self._task.program.syntax)
+        raise DepthFirstNeededError from _needs_prolog(place, f"the goal {text}")
+
+    def _in_python(self, goal: Term, place: Position | None, inferences: int | None) -> list[Solution]:
         try:
             instances = decide(self._grammar, goal, self._task.budget, place, inferences)
         except GoalError as error:
             raise DepthFirstNeededError from error
-        except UndecidedError:
-            if self._has_worker:
-                return self._worker.solve(goal, position)
-            text = writeq(as_written(self._grammar, goal), self._task.program.syntax)
-            raise DepthFirstNeededError from _needs_prolog(place, f"the goal {text}")
         return [Solution(rank, instance) for rank, instance in enumerate(instances)]
-
-    @cached_property
-    def _has_worker(self) -> bool:
-        return not prolog_problem()
 
 
 def as_written(grammar: PureGrammar, goal: Term) -> Term:

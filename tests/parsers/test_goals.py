@@ -113,7 +113,7 @@ def test_solutions_order_and_errors_are_those_of_phrase(seed, inferences, monkey
 
 @pytest.fixture
 def without_prolog(monkeypatch):
-    monkeypatch.setattr(goals, "prolog_problem", lambda: "SWI-Prolog was not found")
+    monkeypatch.setattr(goals, "_has_prolog", lambda: False)
     monkeypatch.setattr(goals.PrologGoals, "solve", None)
 
 
@@ -125,6 +125,10 @@ class TestWithoutProlog:
         assert [each.bindings for each in grammar.parse("twice 3 dogs bark", "s(N)", parser)] == [{"N": 6}]
         for sentence in ("1 dogs bark", "12 dogs bark", "3 rain bark", "the dogs bark"):
             assert not grammar.parse(sentence, "s(N)", parser)
+
+    def test_a_goal_may_take_as_long_as_it_needs(self, parser):
+        grammar = pydcg.loads("s --> [N], { down(N) }. down(0). down(N) :- N > 0, M is N - 1, down(M).")
+        assert grammar.parse([goals.INFERENCES_IN_PYTHON // 2], parser=parser).count() == 1
 
     def test_any_other_goal_is_named_with_its_line(self, parser):
         grammar = pydcg.loads("s --> [a], n.\nn --> [W], { atom_length(W, 3) }.")
