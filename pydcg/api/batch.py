@@ -101,8 +101,13 @@ _programs_lock = Lock()
 Reply = tuple[list[Findings], float] | None
 
 
-def examine_chunk(digest: str, pickled: bytes | None, job: Job, sentences: list[Sentence]) -> Reply:
-    """A worker's part: findings and the seconds they took, or None if it must be sent the grammar."""
+def examine_chunk(
+    digest: str, pickled: bytes | None, job: Job, sentences: list[Sentence], _ticket: str
+) -> Reply:
+    """A worker's part: findings and the seconds they took, or None if it must be sent the grammar.
+
+    The ticket makes each call unique. Dask would answer a second try with the failure of the first.
+    """
     with _programs_lock:
         if digest not in _programs:
             if pickled is None:
@@ -164,7 +169,7 @@ class _Dispatcher:
     def _submit(self, chunk: list[Sentence], with_grammar: bool) -> Future[Reply]:
         self._sent += 1
         pickled = self._pickled if with_grammar else None
-        return self._pool.submit(examine_chunk, self._digest, pickled, self._job, chunk)
+        return self._pool.submit(examine_chunk, self._digest, pickled, self._job, chunk, os.urandom(8).hex())
 
     def _collect(self, chunk: list[Sentence], future: Future[Reply]) -> Iterator[tuple[Sentence, Findings]]:
         try:

@@ -65,7 +65,8 @@ def test_a_query_that_changes_nothing_is_no_obstacle():
 
 
 def test_a_sentence_that_kills_its_dask_worker_costs_only_itself():
-    distributed = pytest.importorskip("distributed")
+    import distributed
+
     grammar = pydcg.loads(WORD, predicates={"known/1": lambda word: word != "fatal" or os._exit(1)})
     sentences = ["a", "b", "fatal", "c", "d", "e"]
     with (
