@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from pydcg.grammar.extraposition import WORD_HELPER, known_fillers
-from pydcg.grammar.productions import START, dotted_rule
+from pydcg.grammar.productions import START, UNIT, dotted_rule
 from pydcg.parsers.goals import as_written
 from pydcg.parsers.textbook.cfg import CFG, END, BareRule, Kind
 from pydcg.results.builder import is_hidden
@@ -89,11 +89,13 @@ class Labels:
         """Each symbol and goal of a production, without arguments."""
         body = self._grammar.productions[production].body
         return [
-            f"{{{key_of(as_written(self._grammar, part.term))[0]}}}"
-            if symbol is None
-            else self.symbol(symbol)
+            self._goal(part.term) if symbol is None else self.symbol(symbol)
             for part, symbol in zip(body, self._cfg.bodies[production], strict=True)
         ]
+
+    def _goal(self, goal: Term) -> str:
+        text = self._write(as_written(self._grammar, goal), {}) if key_of(goal) == UNIT else key_of(goal)[0]
+        return f"{{{text}}}"
 
     def body(self, production: int) -> str:
         return " ".join(self.parts(production)) or (
