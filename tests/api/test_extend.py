@@ -103,21 +103,35 @@ def outline(program):
     return [variant_key(*(term for term, _ in terms_of(item))) for item in program.items]
 
 
+def test_words_join_english_as_a_full_reading_would_have_them(english):
+    larger = english.extend(
+        """:- stems(animal_noun, [wug, dog]).  :- stems((intransitive ; transitive), [gling]).
+        :- irregular([past], gling-glang)."""
+    )
+    program = larger.program
+    assert program.codec is english.program.codec
+    assert outline(program) == outline(notations.read([program.source, larger._additions[-1].source]))
+
+
 @pytest.mark.parametrize(
-    ("text", "quick"),
+    ("text", "sentence", "quick"),
     [
-        (":- stems(animal_noun, [wug, dog]).", True),
-        (":- stems((intransitive ; transitive), [gling]). :- irregular([past], gling-glang).", True),
-        (":- irregular([past], walk-welk).", False),
-        (":- words(brand_new[+thing], [wug]).", False),
-        (":- stems(animal_noun, [wug]). shout --> [hey].", False),
+        (":- stems(noun, [wug]).", "wugs", True),
+        (":- stems(noun, [ox]). :- irregular(plural, ox-oxen).", "oxen", True),
+        (":- irregular(plural, cat-catten).", "catten", False),
+        (":- words(n[num=pl, +new], [kine]).", "kine", False),
+        (":- stems(noun, [wug]). s --> [hey].", "hey", False),
     ],
 )
-def test_words_join_english_as_a_full_reading_would_have_them(english, text, quick):
-    larger = english.extend(text)
-    program = larger.program
-    assert (program.codec is english.program.codec) == quick
-    assert outline(program) == outline(notations.read([program.source, larger._additions[-1].source]))
+def test_only_words_of_existing_classes_spare_a_full_reading(text, sentence, quick):
+    old = pydcg.loads(
+        """s --> n[num=pl].
+        :- template(noun, n[]).  :- template(plural, n[num=pl]).  :- affix(s, plural).
+        :- stems(noun, [cat])."""
+    )
+    new = old.extend(text)
+    assert new.parse(sentence).count() == 1
+    assert (new.program.codec is old.program.codec) == quick
 
 
 def test_new_words_inflect(english):
