@@ -108,6 +108,8 @@ sum([Left-Right|Links], Kind, Edges, Sum0, Sum, Cyclic, Reached0, Reached) :-
         (   integer(Right)
         ->  count(Right, Edges, Ways, Cyclic, Reached1, Reached2),
             Sum1 is Sum0+Before*Ways
+        ;   Right = solution(_, '$doubtful')
+        ->  throw(depth_first)
         ;   Reached2 = Reached1,
             Sum1 is Sum0+Before
         )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pydcg.grammar.effects import GLOBAL_STATE, calls_of
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Body, Call, Clause, Directive, Goal, NonTerminal, Terminal, elements
+from pydcg.notations.dcg import scryer
 from pydcg.terms.model import Compound, Term, Var, key_of, subterms
 from pydcg.terms.syntax import FLAG_VALUES
 
@@ -23,7 +24,7 @@ def needs_own_process(program: Program) -> bool:
         program.opaque
         or any(key in program.clauses for key in ((":", 2), ("-->", 2)))
         or runs_goals_when_loaded(program)
-        or not SHARED_LIBRARIES.issuperset(program.libraries)
+        or not SHARED_LIBRARIES.issuperset(program.libraries - {scryer.MARK})
         or any(name in GLOBAL_STATE or name == ">>" for name, _ in calls_of(program).predicates())
         or not {"user", declared_module(program)}.isdisjoint(_qualifiers(program))
     )

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from pydcg.grammar.control import sequences, spelled_out
 from pydcg.grammar.effects import calls_of
 from pydcg.grammar.nested import nested_phrases
-from pydcg.grammar.packing import is_general
+from pydcg.grammar.packing import Closure, general, is_general
 from pydcg.grammar.productions import ALL, FIRST, NONE, SIDE_EFFECT, UNIT, UNLESS, Unit
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import (
@@ -51,13 +51,17 @@ class _Condition(NamedTuple):
 class Commits:
     """Rewrites rules, and gathers their `units`. Those in `conditions` are to get productions too.
 
-    `passed` are the nonterminals that a variable may stand for. `can_run` says whether a body can be a unit.
+    `passed` are the closures that a variable may stand for. `can_run` says whether a body can be a unit.
+    Without `effects` the start reaches none, whatever a variable stands for.
     """
 
-    def __init__(self, program: Program, passed: Sequence[Key], can_run: Callable[[Body], bool]) -> None:
+    def __init__(
+        self, program: Program, passed: Sequence[Closure], can_run: Callable[[Body], bool], effects: bool
+    ) -> None:
         self._program = program
         self._passed = passed
         self._can_run = can_run
+        self._effects = effects
         self.units: dict[Key, Unit] = {}
         self.conditions: list[Unit] = []
 
@@ -66,7 +70,7 @@ class Commits:
         return _unit_goal(ALL, self._unit(arguments, body), position)
 
     def _unit(self, arguments: Sequence[Term], body: Body) -> Unit | None:
-        if calls_of(self._program).effect(body) or not self._can_run(body):
+        if self._has_effects(body) or not self._can_run(body):
             return None
         unit = Unit(compound(f"$unit{len(self.units) + 1}", arguments), body)
         self.units[key_of(unit.head)] = unit
@@ -115,9 +119,10 @@ class Commits:
     def _needs_unit(self, body: Body) -> bool:
         """Whether these goals cannot simply be called: they have side effects, or add to the tree."""
         program = self._program
-        return bool(calls_of(program).effect(body)) or any(
-            nested_phrases(program, each) for each in _terms(body)
-        )
+        return self._has_effects(body) or any(nested_phrases(program, each) for each in _terms(body))
+
+    def _has_effects(self, body: Body) -> bool:
+        return self._effects and bool(calls_of(self._program).effect(body))
 
     def _sequence(self, body: Body, uses: Counter[Var]) -> Body:
         return tuple(self._element(part, uses) for part in body)
@@ -159,11 +164,7 @@ class Commits:
             if isinstance(closure, str | Compound) and (name, given + len(more)) in self._program.rules:
                 return NonTerminal(compound(name, [*args_of(closure), *more]), call.position)
             return self.whole(variables(term), (call,), call.position)
-        known = [
-            compound(name, [Var() for _ in range(arity - len(more))])
-            for name, arity in self._passed
-            if arity >= len(more)
-        ]
+        known = [general(each.key) for each in self._passed if each.lacks == len(more)]
         matches = [Compound("=", (closure, each)) for each in known]
         bound = Compound("nonvar", (closure,))
         branches: list[Body] = [

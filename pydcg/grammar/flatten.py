@@ -6,9 +6,11 @@ from dataclasses import replace
 from itertools import takewhile
 
 from pydcg.errors import Diagnostic, UnsupportedGrammarError
-from pydcg.grammar.analysis import called, calls, elements_reached, passed_bodies, reachable
+from pydcg.grammar.analysis import called, calls, elements_reached, reachable
+from pydcg.grammar.combinators import library_rules
 from pydcg.grammar.commits import Commits
 from pydcg.grammar.control import alternatives, plain_goal, spelled_out
+from pydcg.grammar.effects import calls_of
 from pydcg.grammar.extraposition import thread_fillers
 from pydcg.grammar.graph import closure
 from pydcg.grammar.packing import general, packing_of
@@ -19,6 +21,7 @@ from pydcg.grammar.purity import (
     impurity,
     predicates_reached,
     procedural_call,
+    redefines,
 )
 from pydcg.grammar.rules import (
     Body,
@@ -201,23 +204,22 @@ class _ProceduralFlattener(_Flattener):
         super().__init__(program)
         self._packing = packing_of(program)
         self._pushback_in_units = pushback_in_units
-        reached = elements_reached(program, start.body)
-        self._passed = list(
-            dict.fromkeys(key for part in reached for key in passed_bodies(program).named(part))
-        )
-        self._commits = Commits(program, self._passed, self._leaves_fillers_alone)
+        self._passed = self._packing.closures(start.body)
+        self._effects = bool(calls_of(program).effect(start.body))
+        self._commits = Commits(program, self._passed, self._leaves_fillers_alone, self._effects)
         self._prelude = self._packing.prelude(start.body)
         self._obstacles = list(self._packing.body_obstacles((START, 0), start.body, "the start", None))
 
     def grammar(self, start: Start) -> PureGrammar:
         grammar = super().grammar(start)
         prelude = tuple(goal for goals in self._prelude.values() for goal in goals)
-        return replace(grammar, units=self._commits.units, obstacles=self._obstacles, prelude=prelude)
+        obstacles = [each for each in self._obstacles if self._effects or each.kind != "side effects"]
+        return replace(grammar, units=self._commits.units, obstacles=obstacles, prelude=prelude)
 
     def _add_all(self, head: Term, body: Body) -> None:
         self.productions.append(self._only(head, self._single(head, body)))
         graph = calls(self.program)
-        roots = [*called(body), *self._passed]
+        roots = [*called(body), *((name, given + lacks) for (name, given), lacks in self._passed)]
         for key in closure(roots, lambda key: () if self._is_unit(key) else graph.get(key, ())):
             self._add_nonterminal(key)
         for head, body in self._commits.conditions:  # grows as conditions are found in conditions
@@ -242,7 +244,10 @@ class _ProceduralFlattener(_Flattener):
     def _add_nonterminal(self, key: Key) -> None:
         rules = self.program.rules.get(key, [])
         self._obstacles += self._packing.obstacles(key)
-        if self._is_unit(key):
+        if groups := library_rules(self.program, key):
+            for alternative in (each for group in groups for each in self._commits.rules(group)):
+                self._add_alternatives(*alternative)
+        elif self._is_unit(key):
             head = general(key)
             unit = self._commits.whole(
                 args_of(head), (NonTerminal(head),), rules[0].position if rules else None
@@ -297,7 +302,7 @@ class _ProceduralFlattener(_Flattener):
             if (
                 isinstance(part, Goal)
                 and key_of(part.term) == ("dif", 2)
-                and ("dif", 2) not in self.program.clauses
+                and not redefines(self.program, ("dif", 2))
             ):
                 waiting.append(part)
                 yield replace(part, term=Compound("\\==", args_of(part.term)))

@@ -17,7 +17,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from pydcg.grammar.backbone import GOAL, Backbone, backbone_of, goals_in
-from pydcg.grammar.productions import ALL, FIRST, NONE, UNIT, PureGrammar
+from pydcg.grammar.productions import ALL, FIRST, NONE, UNBOUND, UNIT, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.terms.model import Compound, Term, Var, args_of, key_of, variables
 
@@ -94,6 +94,8 @@ def _prolog_goal(backbone: Backbone, goal: Compound) -> tuple[list[Literal], lis
     A condition sees no more than its productions do, which keeps trees out of it. Its guard asks what
     the production with the condition has asked already.
     """
+    if goal.name == UNBOUND:
+        return [], []
     if key_of(goal) != UNIT or goal.args[0] == ALL:
         return [], [goal]
     wanted, head, _ = goal.args

@@ -14,6 +14,7 @@ that cannot take long, as in a lexicon, or if a cut cannot be told from what sta
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import takewhile
+from typing import NamedTuple
 
 from pydcg.errors import Diagnostic
 from pydcg.grammar.analysis import called, calls, elements_reached, passed_bodies
@@ -21,9 +22,10 @@ from pydcg.grammar.control import has_cut, sequences, spelled_out
 from pydcg.grammar.effects import calls_of
 from pydcg.grammar.emptiness import callers_of, emptiness
 from pydcg.grammar.graph import closure, cycles, reaching_cycles
+from pydcg.grammar.library import HIGHER_ORDER
 from pydcg.grammar.productions import Obstacle
 from pydcg.grammar.program import Program, derived
-from pydcg.grammar.purity import CONSTRUCTS, defined_elsewhere, nonterminal_fault
+from pydcg.grammar.purity import CONSTRUCTS, defined_elsewhere, nonterminal_fault, redefines
 from pydcg.grammar.rules import (
     Body,
     Call,
@@ -38,7 +40,18 @@ from pydcg.grammar.rules import (
     elements,
 )
 from pydcg.source import Position
-from pydcg.terms.model import Key, Term, Var, args_of, compound, is_ground, key_of, operands, variables
+from pydcg.terms.model import (
+    Key,
+    Term,
+    Var,
+    args_of,
+    compound,
+    is_ground,
+    key_of,
+    operands,
+    subterms,
+    variables,
+)
 
 PRINTING = frozenset(
     [
@@ -47,6 +60,13 @@ PRINTING = frozenset(
         *((name, 1) for name in ("write", "writeln", "writeq", "print", "format", "tab")),
     ]
 )
+
+
+class Closure(NamedTuple):
+    """A nonterminal as it is passed to be run: the name and arity as written, and the arguments it lacks."""
+
+    key: Key
+    lacks: int
 
 
 def packing_of(program: Program) -> "Packing":
@@ -100,6 +120,27 @@ class Packing:
         faulty = (key for key in callers if nonterminal_fault(self._program, key))
         return set(closure(faulty, lambda key: callers.get(key, ())))
 
+    def closures(self, start: Body) -> list[Closure]:
+        """What the rules under the start pass on, for `call//N` or a variable to run.
+
+        A variable in a closure brings its argument into the chart. `optional(pp(Tree), [])` has only one
+        solution, so that is better left to a unit.
+        """
+        passed, found = passed_bodies(self._program), []
+        for element in elements_reached(self._program, start):
+            if not (named := set(passed.named(element))):
+                continue
+            commits = isinstance(element, NonTerminal) and key_of(element.term) == ("optional", 2)
+            for part in subterms(passed.bodies(element)):
+                name, given = key = key_of(part)
+                if not commits or is_ground(part):
+                    found += (
+                        Closure(key, arity - given)
+                        for each, arity in named
+                        if each == name and arity >= given
+                    )
+        return sorted(set(found))
+
     def prelude(self, start: Body) -> dict[Key | None, list[Element]]:
         """The goals that print before the search has made any choice, by their nonterminals.
 
@@ -127,7 +168,7 @@ class Packing:
     def _only_prints(self, element: Element) -> bool:
         goals = operands(element.term, ",") if isinstance(element, Goal) else []
         return bool(goals) and all(
-            is_ground(goal) and key_of(goal) in PRINTING and key_of(goal) not in self._program.clauses
+            is_ground(goal) and key_of(goal) in PRINTING and not redefines(self._program, key_of(goal))
             for goal in goals
         )
 
@@ -163,7 +204,7 @@ class Packing:
         }
 
     def _commits_within(self, key: Key, cycle: set[Key]) -> bool:
-        if not nonterminal_fault(self._program, key):
+        if not self.is_procedural(key):
             return False
         bodies = (spelled_out(self._program, rule.body) for rule in self._program.rules[key])
         committed = (part for body in bodies for each in sequences(body) for part in self._committed(each))
@@ -173,6 +214,9 @@ class Packing:
         """The parts of a body of which only the first solution counts."""
         yield from (body[:place] for place, part in enumerate(body) if isinstance(part, Cut))
         first = set(emptiness(self._program).leftmost(body))
+        yield from (
+            (part,) for part in first if isinstance(part, NonTerminal) and key_of(part.term) in HIGHER_ORDER
+        )
         for part in elements(body):
             inner = (
                 part.condition

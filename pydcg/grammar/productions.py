@@ -24,6 +24,10 @@ UNLESS = "unless"
 """`unless(A, B)` is `NONE` once A and B are unified, in an alternative to a production that wants `FIRST`."""
 SIDE_EFFECT = "$side_effect"
 """The goal in place of one that a chart must not run. A parse that comes to it starts again depth first."""
+UNBOUND = "$unbound"
+"""`'$unbound'(X)` does the same if X is bound. That is no reason to keep X in the chart."""
+DOUBTFUL = "$doubtful"
+"""A goal that succeeds, but does the same if it is part of a whole parse."""
 _TESTS = {
     1: "var nonvar atom number integer float atomic compound callable is_list ground",
     2: r"== \== @< @> @=< @>=",

@@ -156,10 +156,15 @@ def _called(program: Program, goal: Term) -> Iterator[Key]:
 
 def listed_members(program: Program, goal: Term) -> list[Term] | None:
     """The list of a library `member(X, [a, b, ...])` call, which only looks up facts written in place."""
-    if not isinstance(goal, Compound) or key_of(goal) != ("member", 2) or ("member", 2) in program.clauses:
+    if not isinstance(goal, Compound) or key_of(goal) != ("member", 2) or redefines(program, ("member", 2)):
         return None
     members, tail = split_list(goal.args[1])
     return members if tail is NIL else None
+
+
+def redefines(program: Program, key: Key) -> bool:
+    """Whether the program has a predicate of its own in place of the library's."""
+    return key in program.clauses or key in program.functions or key in declarations(program)
 
 
 def declarations(program: Program) -> dict[Key, tuple[str, Position | None]]:

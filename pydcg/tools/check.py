@@ -18,12 +18,13 @@ from pydcg.grammar.analysis import (
     nullable,
     reachable,
 )
+from pydcg.grammar.combinators import library_rules
 from pydcg.grammar.emptiness import callers_of
 from pydcg.grammar.flatten import as_flat, as_pure, is_pure
 from pydcg.grammar.graph import closure, cycles, on_cycles, shortest_yields
 from pydcg.grammar.packing import packing_of
 from pydcg.grammar.productions import START, Obstacle, PureGrammar
-from pydcg.grammar.program import Program, Start, derived
+from pydcg.grammar.program import Program, Start
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rules import Body, Call, Choice, Conditional, Goal, NonTerminal, Rule, Terminal, elements
 from pydcg.grammar.tables.deepening import BoundExceededError
@@ -31,8 +32,8 @@ from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
 from pydcg.notations.dcg.libraries import is_system_predicate
 from pydcg.notations.dcg.scryer import FOLDER as STAND_INS
-from pydcg.source import Position, Source
-from pydcg.terms.model import Compound, Key, Term, Var, args_of, key_of, operands, subterms
+from pydcg.source import Position
+from pydcg.terms.model import Compound, Key, Term, Var, key_of, operands, subterms
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.unify import rename, unify
 from pydcg.terms.writer import write_atom, writeq
@@ -59,7 +60,7 @@ def check(program: Program, start: Start) -> list[Diagnostic]:
         found += unmatchable_terminals(program, start)
         found += _goal_arities(program)
         found += _unused_fillers(program, start, reached)
-        found += _recursion(program, start)
+        found += _recursion(program, start, reached)
         found += _unpacked(program, start)
     own = (each for each in found if not _is_stand_in(each.position))
     return sorted(dict.fromkeys(own), key=lambda each: _order(program, each.position))
@@ -120,7 +121,7 @@ def _reached(program: Program, start: Start) -> set[Key]:
 
 def _unreachable(program: Program, reached: set[Key]) -> Iterator[Diagnostic]:
     for key, rules in program.rules.items():
-        if key in reached or key[0].startswith("$") or _is_in_module(program, rules[0]):
+        if key in reached or key[0].startswith("$") or key in program.borrowed:
             continue
         message = f"{_name(program, key)} cannot be reached from the start"
         if namesakes := [other for other in reached if other[0] == key[0] and other in program.rules]:
@@ -128,18 +129,6 @@ def _unreachable(program: Program, reached: set[Key]) -> Iterator[Diagnostic]:
             yield _warning(rules[0].position, message, hint)
         else:
             yield _warning(rules[0].position, message)
-
-
-def _is_in_module(program: Program, rule: Rule) -> bool:
-    """A module serves other grammars too, so it may well have rules that this one does not use."""
-    source = rule.position.source if rule.position else program.source
-    return source is not program.source and derived(program, _is_module, source)
-
-
-def _is_module(program: Program, source: Source) -> bool:
-    first = next(iter(read_terms(source, program.syntax)), None)
-    directive = args_of(first.term) if isinstance(first, ReadTerm) and key_of(first.term) == (":-", 1) else ()
-    return any(key_of(goal)[0] == "module" for goal in directive)
 
 
 def _unproductive(program: Program) -> Iterator[Diagnostic]:
@@ -229,10 +218,12 @@ def _unused_fillers(program: Program, start: Start, reached: set[Key]) -> Iterat
                 yield _warning(part.position, "this rule brings in a filler, but no rule leaves a gap for it")
 
 
-def _recursion(program: Program, start: Start) -> Iterator[Diagnostic]:
+def _recursion(program: Program, start: Start, reached: set[Key]) -> Iterator[Diagnostic]:
     corners, (certain, possible) = left_corners(program), _cycles(program, start)
     places = {key: place for place, key in enumerate(program.rules)}
     for group in cycles(corners):
+        if program.borrowed.issuperset(group) and reached.isdisjoint(group):
+            continue
         group.sort(key=places.__getitem__)
         message = f"{_listed(program, group, 'and')} {'are' if group[1:] else 'is'} left-recursive"
         yield Diagnostic(_leading_back(program, group)[0].position, message, severity="note")
@@ -279,6 +270,8 @@ def _unpacked(program: Program, start: Start) -> Iterator[Diagnostic]:
     for obstacle in sorted(grammar.obstacles, key=lambda each: each.kind != "side effects"):
         first.setdefault(obstacle.nonterminal, obstacle)
     for obstacle in first.values():
+        if obstacle.kind == "external" and library_rules(program, obstacle.nonterminal):
+            continue
         outcome, hint = _consequence(program, start, obstacle)
         yield Diagnostic(obstacle.reason.position, f"{obstacle.reason.message}, so {outcome}", hint, "note")
 

@@ -38,7 +38,14 @@ def test_a_fault_is_located(check, text, expected):
     ("text", "expected"),
     [
         ("s --> [a].\ns --> s, [a].", "2:1: note: s//0 is left-recursive"),
-        ("s --> [a], t.\nt --> [b], !.", "2:12: note: the rule for t//0 uses a cut"),
+        (
+            "s --> [a], t.\nt --> [b], !.",
+            "2:12: note: the rule for t//0 uses a cut, so t//0 cannot be packed",
+        ),
+        ("s --> [a], !, s.\ns --> [].", "1:12: note: the rule for s//0 uses a cut, so part of s//0 cannot"),
+        ("s --> t.\nt(S, S).", "2:1: note: t//0 is defined by plain clauses, so it cannot be packed"),
+        ("s --> t.\nt --> { nl }.", "2:7: note: the rule for t//0 may call nl/0, which has side effects"),
+        ("s --> t.\nt --> { nl }.", "Nor can s//0, above it."),
         (":- table s//0.\ns --> [a].", "Remove the directive, and every tree is shown"),
         ("s --> call(t), u(v).\nt --> [a].\nu(X) --> X.\nv --> [b].", "no warnings"),
         ("s --> { phrase(t, [a]) }, n(_N).\nt --> [a].\nn(_) --> [].", "no warnings"),

@@ -41,7 +41,7 @@ SYMPTOMS = {
 class BoundExceededError(Exception):
     """A production exceeded the bound. If it did so with an answer, `size` is that answer's, in subterms."""
 
-    def __init__(self, production: int, symptom: str, cyclic: bool = False, size: int = 0) -> None:
+    def __init__(self, production: int, symptom: str, size: int = 0) -> None:
         self.production = production
         self.symptom = SYMPTOMS[symptom]
         self.size = size

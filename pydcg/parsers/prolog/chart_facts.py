@@ -32,6 +32,7 @@ from pydcg.grammar.tables.restriction import (
 from pydcg.limits import Budget
 from pydcg.parsers.prolog import switches
 from pydcg.swipl.module import Module
+from pydcg.swipl.wire import write_clause
 from pydcg.terms.model import Compound, Term, Var, args_of, chain, compound, key_of, make_list, operands
 from pydcg.terms.unify import rename
 from pydcg.terms.writer import write_canonical
@@ -270,7 +271,7 @@ def _own(goal: Term) -> Term:
 def _fact(name: str, *args: Term) -> str:
     if all(type(arg) is int or arg == "v" for arg in args):  # nearly every fact of a context-free grammar
         return f"{name}({','.join(map(str, args))})."
-    return write_canonical(Compound(name, args)) + "."
+    return write_clause(Compound(name, args))
 
 
 def _move(prefix: int, ahead: int, variables: Term, move: Term) -> str:

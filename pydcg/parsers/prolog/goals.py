@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-from pydcg.grammar.productions import UNIT, PureGrammar
+from pydcg.grammar.productions import DOUBTFUL, UNIT, DepthFirstNeededError, PureGrammar
 from pydcg.grammar.tables.deepening import INFERENCES_PER_PROLOG_GOAL, LAST_BOUNDS
 from pydcg.results.forest import Solution
 from pydcg.results.parses import Task
@@ -29,6 +29,8 @@ class PrologGoals:
 
         Raises `DepthFirstNeededError` if it raises an error, leaves a constraint or does not seem to end.
         """
+        if goal == DOUBTFUL:
+            raise DepthFirstNeededError
         position = position if key_of(goal) == UNIT else len(self._task.tokens)
         if (key := variant_key(goal, position)) not in self._known:
             self._known[key] = self._ask(goal, position)

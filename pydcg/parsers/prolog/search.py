@@ -30,15 +30,15 @@ def parse(task: Task) -> Parses:
     if task.trace or search == "depth-first":
         parses = depth_first(task)
         return _InForestOrder(task, parses) if _is_left_recursive(task) else parses
-    if search == "chart":
-        return _packed(task) or depth_first(task)
-    ranked = task.options.prefer or program.probabilistic
-    if length < switches.DEPTH_FIRST_FROM and is_pure(program, task.start):
-        if packed := _packed(task, patient=bool(ranked)):
-            return packed
-    elif _has_side_effects(task):
-        worth_trying = length >= switches.CHART_FOR_EFFECTS_FROM or _is_left_recursive(task)
-        return (worth_trying and length < switches.DEPTH_FIRST_FROM and _packed(task)) or depth_first(task)
+    is_short = length < switches.DEPTH_FIRST_FROM
+    ranked = bool(task.options.prefer or program.probabilistic)
+    if not (is_short and is_pure(program, task.start)) and _has_side_effects(task):
+        is_slow = length >= switches.CHART_FOR_EFFECTS_FROM or _is_left_recursive(task)
+        return ((search == "chart" or (is_short and is_slow)) and _packed(task)) or depth_first(task)
+    # A chart that does not end soon may be in a branch that Prolog would come to only after a solution.
+    chart_first = search == "chart" or (is_short and is_pure(program, task.start))
+    if chart_first and (packed := _packed(task, patient=ranked)):
+        return packed
     lazy = _DepthFirstIfQuick(task, depth_first(task))
     return lazy.in_order() if ranked else lazy
 

@@ -38,6 +38,10 @@ Within an engine, and in the worker under both:
                                                 Without, counting builds no trees.
     `PROBE_FROM`                                From this many tokens on, the first run finds only the values,
                                                 and trees take a second, since they cost more than the search.
+    roomy/0, pydcg_long.pl                      Once the local stack is large, an item of a repetition trades
+                                                its choice points for a second run, to save memory.
+    reserve/1, pydcg_long.pl                    For long input the stacks are grown in advance, since
+                                                doubling them is slow.
     `swipl.module.MAX_BATCH`                    Looking ahead, answers come in batches that double up to this,
                                                 since a round trip costs more than most answers.
     `swipl.process.SECONDS_OF_LOOKAHEAD`        A batch ends after this long, and looking ahead with it, since

@@ -1,7 +1,7 @@
 """A flat grammar's Prolog goals and units, as clauses beside the loaded program, and their answers.
 
-    {N > 1}                          ⇒  '$goals1'(N > 1, _, _, _) => N > 1.
-    the unit '$unit1'(X) of `b(X)`   ⇒  '$goals1'('$unit1'(X), S0, S, E) => b__tree(X, S0, S, E0, []), E = E0.
+    {N > 1}                          ⇒  goals__1(N > 1, _, _, _) => N > 1.
+    the unit '$unit1'(X) of `b(X)`   ⇒  goals__1('$unit1'(X), S0, S, E) => b__tree(X, S0, S, E0, []), E = E0.
 
 They are loaded as the file's own clauses are, so that they mean the same. prolog/pydcg_goals.pl runs them.
 """
@@ -14,7 +14,7 @@ from itertools import count
 from pydcg.compiler.emit import Point, call, conjunction, equation
 from pydcg.compiler.plan import Variant
 from pydcg.errors import GoalError
-from pydcg.grammar.productions import SIDE_EFFECT, UNIT, DepthFirstNeededError, PureGrammar
+from pydcg.grammar.productions import DOUBTFUL, SIDE_EFFECT, UNBOUND, UNIT, DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import Goal
 from pydcg.parsers.prolog import switches
@@ -70,11 +70,11 @@ def _defined(grammar: PureGrammar, program: LoadedProgram) -> tuple[str, str]:
     definitions = dict(_definitions(grammar, program))
     names = derived(program, _names)
     if (key := tuple(definitions)) not in names:  # most starts reach the same goals
-        name = f"$goals{len(names) + 1}"
+        name = f"goals{program.compiler.plan.separator}{len(names) + 1}"
         program.module.use("pydcg_goals")
         program.add([call("=>", call(name, *head), body) for *head, body in definitions.values()])
         names[key] = name
-    bodies = [body for goal, *_, body in definitions.values() if goal != SIDE_EFFECT]
+    bodies = [body for goal, *_, body in definitions.values() if not _own_meaning(goal)]
     any_goal = chain([call(",", *rename([body]), "true") for body in bodies] or ["true"], ";")
     return names[key], write_canonical(call("start", Var(), Var(), Var(), any_goal))
 
@@ -89,10 +89,18 @@ def _definitions(grammar: PureGrammar, program: LoadedProgram) -> Iterator[tuple
     symbols = (symbol for production in grammar.productions for symbol in production.body)
     for goal in (symbol.term for symbol in symbols if type(symbol) is Goal):
         if not grammar.is_pure(goal) and key_of(goal) != UNIT:
-            body = call("throw", "depth_first") if goal == SIDE_EFFECT else translator.goal(goal)
+            body = _own_meaning(goal) or translator.goal(goal)
             yield variant_key(goal), [goal, Var(), Var(), Var(), conjunction(["true", body])]
     for head, parts in grammar.units.values():
         before, after, events = Var("S0"), Var("S"), Var("E")
         goals, first = translator.sequence(parts, Point(before, NIL), Point(after, NIL), NIL)
         clause = [head, before, after, events, conjunction(["true", *goals, equation(events, first)])]
         yield variant_key(*clause), clause
+
+
+def _own_meaning(goal: Term) -> Term | None:
+    """What one of pydcg's own goals does."""
+    give_up = call("throw", "depth_first")
+    if key_of(goal) == (UNBOUND, 1):
+        return call(";", call("->", call("var", *args_of(goal)), "true"), give_up)
+    return give_up if goal == SIDE_EFFECT else "true" if goal == DOUBTFUL else None

@@ -67,12 +67,29 @@ def test_predicates_may_have_any_name():
 @pytest.mark.parametrize(
     "text", ["s --> [] ; [a], s.", "s --> [] ; s, [a].", "s --> t, [a, a]. t --> [] ; [a], t."]
 )
-def test_long_deterministic_input_takes_linear_work(text):
+def test_long_deterministic_input_takes_linear_work_depth_first(text):
     grammar = pydcg.loads(text)
     short, long = (grammar.parse(["a"] * size) for size in (1000, 4000))
     assert (short.count(), long.count()) == (1, 1)
     assert long.steps < 5 * short.steps
     assert long[0].tree.span == (0, 4000)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "t --> [] ; [a], t.",
+        "t --> [a] ; [a], u.  u --> t.",
+        "t --> t(_).  t(end) --> [].  t(X) --> [W], { atom(W) }, t(X).",
+    ],
+)
+def test_right_recursion_takes_linear_work_in_the_chart(rules):
+    grammar = pydcg.loads(f"s --> x, t, [a, a].  x --> [b] ; [b].  {rules}")
+    short, long = (grammar.parse(["b"] + ["a"] * size, search="chart") for size in (300, 1200))
+    assert (short.count(), long.count()) == (2, 2)
+    assert isinstance(long._live[1], PackedParses)
+    assert long.steps < 5 * short.steps
+    assert list(short) == list(grammar.parse(short.tokens, search="depth-first"))
 
 
 def test_long_ambiguous_input_is_packed():

@@ -25,6 +25,7 @@ GOALS = [
 ]
 ERRING = ["X > 0", "Y is X + 1", "atom_length(X, Y)"]
 EXTERNAL = ["any(X)", "skip", "greedy", "sequence(any, Y)", "optional([a], [])", "twice({c})", "twice([a])"]
+EXTERNAL += ["sequence({n}, Y)", "sequence({n}, [a], _)", "sequence({n}, {c}, Y)", "optional({c}, [_])"]
 CLAUSES = """
 :- use_module(library(dcg/high_order)).
 pick(a). pick(1). pick(f(_)). pick(a).
@@ -34,6 +35,7 @@ skip(S, S).
 greedy(S, S) :- !.
 greedy([_|S], S).
 twice(G) --> G, G.
+some(X) --> [X] ; [_], some(X) ; [a].
 """
 LOWEST = [
     (switches, "DEPTH_FIRST_FROM", 0),
@@ -54,13 +56,14 @@ def grammar_with_goals(seed, left_recursion=False):
     """A rule calls later nonterminals, or reads a word first, unless it is to be left-recursive."""
     rng = random.Random(seed)
     goals = GOALS + ERRING * (rng.random() < 0.4)
+    reader = rng.choice(["some", "any"])
     external = EXTERNAL * (rng.random() < 0.4)
 
     def term():
         return rng.choice(["X", "X", "Y", "Y", "a", "1", "f(X)", "_"])
 
     def filled(text, callee="skip"):
-        return re.sub("{t}", lambda _: term(), text).replace("{c}", callee)
+        return re.sub("{t}", lambda _: term(), text).replace("{c}", callee).replace("{n}", reader)
 
     def element(level, depth):
         later = NAMES[level + 1 :]

@@ -1,0 +1,243 @@
+"""Goals, cuts and library calls leave a grammar packed, and its answers those of `phrase/2`."""
+
+import math
+
+import pytest
+
+import pydcg
+from pydcg.terms.writer import writeq
+
+pytestmark = pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
+
+ATTACHMENT = """
+s(s(A, B)) --> np(A), vp(B).
+np(np(N)) --> [the], n(N).
+np(np(A, B)) --> np(A), pp(B).
+vp(vp(A)) --> [saw], np(A).
+vp(vp(A, B)) --> vp(A), pp(B).
+pp(pp(A)) --> [in], np(A).
+"""
+RIGHT_BRANCHING = """
+s(s(A, B)) --> np(A), vp(B).
+np(np(N, Ps)) --> [the], n(N), pps(Ps).
+vp(vp(A, Ps)) --> [saw], np(A), pps(Ps).
+pps([]) --> [].
+pps([P|Ps]) --> pp(P), pps(Ps).
+pp(pp(A)) --> [in], np(A).
+"""
+NOUN = "n(man) --> [man]."
+HIGH_ORDER = ":- use_module(library(dcg/high_order)).\n"
+PHRASES = 24
+SENTENCE = ["the", "man", "saw", "the", "man", *["in", "the", "man"] * PHRASES]
+OBJECT = SENTENCE[3:]
+SEARCHES = ["auto", "chart", "depth-first"]
+
+
+def catalan(n):
+    return math.comb(2 * n, n) // (n + 1)
+
+
+def parse(text, tokens, start=None, **options):
+    tokens = tokens.split() if isinstance(tokens, str) else tokens
+    return pydcg.loads(text).parse(tokens, start, timeout=20, **options)
+
+
+def values(result):
+    return [writeq(value) for parse in result for value in parse.bindings.values()]
+
+
+@pytest.mark.parametrize("rules", [ATTACHMENT, RIGHT_BRANCHING])
+@pytest.mark.parametrize(
+    "noun",
+    [
+        "n(W) --> [W], { atom(W), W \\= in, atom_length(W, N), N =:= 3, \\+ memberchk(W, [the, saw]) }.",
+        "n(n(W)) --> [W], { noun(W) }, !.  n(none) --> [man].  noun(man).",
+        "n(T) --> [W], { stem(W, S), T = n(S) }.  stem(man, man) :- !.  stem(man, other).",
+        "n(W) --> { dif(W, in), dif(W, the) }, [W], { dif(W, saw) }.",
+        "n(T) --> ( [man] -> { T = man } ; [dog], { T = dog } ), \\+ [of].",
+        "n(man, [man|S], S).",
+        ":- dynamic noun/1.  n(W) --> [W], { noun(W) }.  noun(man).  learn(W) :- assertz(noun(W)).",
+        ":- use_module(library(dcg/basics)).  n(Ws) --> string_without([in, saw, the], Ws), { Ws = [_] }.",
+        "n(W) --> peek(W), [man].  peek(W), [W] --> [W], !.",
+        "n(W) --> [W], { member(W, [man, see, write]), format(atom(_), '~w', [W]) }.",
+        "n(man) --> [man].  n(help) --> [help], { write(help) }.",
+    ],
+)
+def test_counting_the_first_parse_and_rejection_are_polynomial(rules, noun):
+    grammar = pydcg.loads(rules + noun)
+    result = grammar.parse(SENTENCE, "s(T)", timeout=20)
+    assert result.count() == catalan(PHRASES + 1)
+    assert result[0].tree.span == result[10**9].tree.span == (0, len(SENTENCE))
+    assert not grammar.parse([*SENTENCE, "in"], "s(T)", timeout=20)
+
+
+@pytest.mark.parametrize("rules", [ATTACHMENT, RIGHT_BRANCHING])
+@pytest.mark.parametrize(
+    ("top", "tokens", "count"),
+    [
+        ("top(T) --> s(T), [stop], !.", [*SENTENCE, "stop"], 1),
+        ("top(T) --> s(T), [stop], !.", [*SENTENCE, "halt"], 0),
+        ("top(q(T)) --> s(T), [eh], !.  top(d(T)) --> s(T).", SENTENCE, catalan(PHRASES + 1)),
+        ("top(if(T)) --> [if], !, s(T).  top(T) --> s(T).", ["if", *SENTENCE], catalan(PHRASES + 1)),
+        ("top(T) --> \\+ (s(_), [eh]), s(T).", SENTENCE, catalan(PHRASES + 1)),
+        ("top(T) --> ( s(A), [eh] -> { T = q(A) } ; s(A), { T = d(A) } ).", SENTENCE, catalan(PHRASES + 1)),
+        ("top(T) --> [N], { number(N) }, s(A), { T = t(N, A) }.", [1, *SENTENCE], catalan(PHRASES + 1)),
+        ("top(T) --> one(s, T).  one(G, T) --> call(G, T).", SENTENCE, catalan(PHRASES + 1)),
+        (HIGH_ORDER + "top(Ts) --> sequence(np, Ts).", OBJECT, catalan(PHRASES)),
+        (HIGH_ORDER + "top(Ts) --> sequence(np, [and], Ts).", [*OBJECT, "and", *OBJECT], catalan(PHRASES)),
+        (HIGH_ORDER + "top(Ts) --> sequence(np, [and], Ts).", [*OBJECT, "and"], 0),
+        (HIGH_ORDER + "top(T) --> optional(q, []), np(T).  q --> np(_), [eh].", OBJECT, catalan(PHRASES)),
+        ("top(T) --> s(T), [stop], { write(T) }.", [*SENTENCE, "halt"], 0),
+    ],
+)
+def test_a_commitment_over_ambiguous_rules(rules, top, tokens, count):
+    result = parse(f"{top}\n{rules}{NOUN}", tokens, "top(T)")
+    assert result.count() == count
+    assert not count or result[0].tree.leaves() == tokens
+
+
+def test_a_first_solution_that_depth_first_search_would_take_long_to_find():
+    top = "top(T) --> either(T), !.  either(q(T)) --> s(T), [eh].  either(d(T)) --> s(T), [stop]."
+    (found,) = parse(top + RIGHT_BRANCHING + NOUN, [*SENTENCE, "stop"], "top(T)")
+    first = parse(RIGHT_BRANCHING + NOUN, SENTENCE, "s(T)")[0]
+    assert found.bindings["T"].args == (first.bindings["T"],)
+    assert found.tree[0][0] == first.tree
+
+
+def test_cuts_at_every_level_are_decided_once_each():
+    text = "e --> t, [+], !, e.  e --> t.  t --> ['('], e, [')'], !.  t --> [x]."
+    assert parse(text, ["("] * 45 + ["x"] + [")"] * 45).count() == 1
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_printing_at_the_start_happens_once(search, capfd):
+    text = f"top --> {{ write(hello), nl }}, s(_).{ATTACHMENT}{NOUN}"
+    phrases = 3 if search == "depth-first" else PHRASES
+    result = parse(text, SENTENCE[: 5 + 3 * phrases], search=search)
+    assert (result.count(), result[1].tree.label) == (catalan(phrases + 1), "top")
+    assert capfd.readouterr().err == "hello\n"
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_a_side_effect_happens_as_often_as_in_prolog(search, capfd):
+    text = "s --> w, w, r.  w --> [a], { write(w) } ; [a].  r --> [] ; [b], r."
+    assert parse(text, "a a" + " b" * 12, search=search).count() == 4
+    assert capfd.readouterr().err == "www"
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("s(X) --> { var(X) }, [a], { X = 1 }.", ["1"]),
+        ("s(X) --> t(X), { X = 1 }.  t(X) --> [a], { nonvar(X) }.", []),
+        ("s(X) --> t(X, X).  t(Y, 1) --> [a], { nonvar(Y) }.", ["1"]),
+        ("s(X) --> t(f(g(h(X)))).  t(f(g(h(Y)))) --> [a], { var(Y), Y = 2 }.", ["2"]),
+        ("s(X) --> { word(X), X == b }, [_].  word(a).  word(b).", ["b"]),
+        ("s(X) --> { var(X) }, [X].", ["a"]),
+        ("s(X) --> { freeze(X, member(_, [1, 2])) }, t(X).  t(X) --> [X].", ["a", "a"]),
+        ("s(X) --> { dif(X, a) }, t(X).  t(a) --> [a], !.  t(b) --> [a].", ["b"]),
+        (":- use_module(library(clpfd)).  s(X) --> { X #> 1 }, t(X).  t(1) --> [a].  t(2) --> [a].", ["2"]),
+        ("s(1) --> t.  t(S, S) :- !.  t([_|S], S).", ["1"]),
+        ("s(X) --> [X], { number(X) }.  number(a).", []),
+        ("s(X) --> [X], { string(X) }.  string(a).", []),
+        ("s(X) --> t(b, X).  t(a, X) --> [a], { X is foo }.  t(b, 1) --> [a].", ["1"]),
+        (
+            "s(X) --> [a], { catch(down(90000), _, fail), X = 1 }."
+            "  down(0) :- !.  down(N) :- M is N - 1, down(M).",
+            ["1"],
+        ),
+    ],
+)
+def test_a_goal_sees_what_prolog_would_show_it(text, expected, search):
+    assert values(parse(text, "a", "s(X)", search=search)) == expected
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_a_constraint_that_is_left_comes_back(search):
+    (found,) = parse("s(X) --> t(X).  t(X) --> [a], { dif(X, b) }.", "a", "s(X)", search=search)
+    assert [constraint.name for constraint in found.constraints] == ["dif"]
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s --> [a], { _ is 1 / 0 }, [b].",
+        "s --> t, [b].  t --> { _ is 1 / 0 }, [c].",
+        "s --> [W], { _ is 1 / 0 }, { word(W) }.  word(b).",
+        "s --> [a], { _ is 1 / 0, a = b }.",
+        "s --> p, t.  p, [c] --> [].  t --> { _ is 1 / 0 }, [b].",
+    ],
+)
+def test_lookahead_hides_no_error(text, search):
+    with pytest.raises(pydcg.GoalError, match="division by zero"):
+        parse(text, "a", search=search).count()
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize(
+    "later",
+    [
+        "s --> [a], { _ is 1 / 0 }.",
+        "s --> [a], { between(1, inf, N), N < 0 }.",
+        "s --> up(0).  up(N) --> { M is N + 1 }, up(M).",
+        "s --> [a], { nat(N), none(N) }.  nat(0).  nat(s(N)) :- nat(N).  none(x).",
+    ],
+)
+def test_what_comes_after_a_solution_does_not_take_it_away(later, search):
+    assert str(parse(f"s --> [a].  {later}", "a", search=search)[0].tree) == "(s a)"
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_left_recursion_keeps_the_order_of_the_forest(search):
+    tokens = SENTENCE[: 5 + 3 * 3]
+    expected = values(parse(ATTACHMENT + NOUN, tokens, "s(T)", parser="chart"))
+    grammar = ATTACHMENT + "n(W) --> [W], { W == man }."
+    assert values(parse(grammar, tokens, "s(T)", search=search)) == expected
+    assert values(parse(grammar, tokens, "s(T)", trace=lambda _: None)) == expected
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_the_sandbox_refuses_before_any_goal_runs(search, tmp_path):
+    file = tmp_path / "made"
+    text = (
+        f"s --> [a], {{ exists_file('{file}') -> true ; true }}.  s --> [a], {{ make_directory('{file}') }}."
+    )
+    with pytest.raises(pydcg.GoalError, match="sandbox"):
+        parse(text, "a", search=search, sandbox=True).count()
+    assert not file.exists()
+
+
+def test_the_sandbox_keeps_the_forest():
+    noun = "n(n(W)) --> [W], { atom_length(W, 3), W \\== the, W \\== saw }, !."
+    assert parse(ATTACHMENT + noun, SENTENCE, "s(T)", sandbox=True).count() == catalan(PHRASES + 1)
+
+
+def test_answers_are_not_kept_from_one_sentence_to_the_next():
+    grammar = pydcg.loads(":- dynamic noun/1.  s --> [W], { noun(W) }, !.")
+    assert not grammar.parse(["cat"], search="chart")
+    assert list(grammar.query("assertz(noun(cat))"))
+    assert grammar.parse(["cat"], search="chart")
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_extraposition_with_goals_and_cuts(search):
+    text = """
+        s(N) ---> wh(N), [did], name, [see], np.
+        wh(N) ... np ---> [N], { integer(N), N > 0 }.
+        name ---> [W], { atom(W) }, !.
+        np ---> [it], !.
+    """
+    (found,) = parse(text, [2, "did", "kim", "see"], "s(N)", search=search)
+    assert [node.label for node in found.tree.subtrees() if node.gap] == ["np"]
+    assert not parse(text, [0, "did", "kim", "see"], "s(N)", search=search)
+
+
+@pytest.mark.parametrize("parser", ["prolog", "chart"])
+@pytest.mark.parametrize("kind", ["kind({})", "kind(is_a({0}, f({0})))"])
+def test_a_large_relation_is_not_an_infinite_one(parser, kind):
+    first, last, below, above = map(kind.format, (0, 700, "X", "Y"))
+    rules = f"s --> {last} ; {first}.  {first} --> [a].  {above} --> {below}, {{ sub(X, Y) }}.\n"
+    links = "".join(f"sub({n}, {n + 1}).\n" for n in range(800))
+    assert parse(rules + links, "a", parser=parser).count() == 2
