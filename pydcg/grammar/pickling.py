@@ -1,6 +1,5 @@
 """The user's own functions and exceptions on their way to another process."""
 
-import pickle
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -38,7 +37,7 @@ class FunctionTable(dict[Key, Callable[..., object]]):
 
 def _received(pickled: bytes, names: str) -> Any:
     try:
-        return pickle.loads(pickled)
+        return _loaded(pickled)
     except Exception as error:
         raise UsageError(f"a function for {names} cannot be loaded in another process ({error})") from error
 
@@ -56,7 +55,7 @@ class WithCause:
 
 def _caused(error: Exception, cause: bytes) -> Exception:
     with suppress(Exception):  # the error's message names its cause anyway
-        error.__cause__ = pickle.loads(cause)
+        error.__cause__ = _loaded(cause)
     return error
 
 
@@ -65,6 +64,12 @@ def _by_value(value: object) -> bytes:
 
     pickled: bytes = cloudpickle.dumps(value)
     return pickled
+
+
+def _loaded(pickled: bytes) -> Any:
+    import pickle
+
+    return pickle.loads(pickled)
 
 
 def _pickles(value: object) -> bool:

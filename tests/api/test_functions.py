@@ -294,3 +294,11 @@ def test_a_query_starts_again_if_its_worker_is_replaced_during_a_call():
         return True
 
     assert [each["X"] for each in solving(once_stopping, "member(X, [a, b, c]), f(X)")] == list("abc")
+
+
+def test_the_grammar_s_own_modules_see_functions_and_rows(tmp_path):
+    (tmp_path / "words.pl").write_text(":- module(words, [w//0]). w --> [W], { colour(W) ; known(W) }.")
+    (tmp_path / "main.pl").write_text(":- use_module(words). s --> w.")
+    grammar = pydcg.load(tmp_path / "main.pl", predicates={"colour/1": ["red"], "known/1": str.isupper})
+    larger = grammar.extend("s --> [blue].")
+    assert [bool(larger.parse([word])) for word in ("red", "HEY", "blue", "hey")] == [True, True, True, False]
