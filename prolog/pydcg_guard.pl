@@ -289,7 +289,10 @@ check_directive(Qualified) :-
 
 forbidden_directive(Directive) :-
     loads(Directive, File, Options),
-    \+ ( library_file(File), plain_loading(Directive, Options), \+ ( renames(Options, Name), reserved(Name) ) ).
+    \+ ( library_file(File),
+         plain_loading(Directive, Options),
+         \+ ( renames(Options, Name), reserved(Name) )
+       ).
 forbidden_directive(Directive) :-
     sandbox:safe_pattr(Directive),
     sub_term(Part, Directive),

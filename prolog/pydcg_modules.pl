@@ -35,7 +35,8 @@ may_rewrite :-
     \+ module_property(Module, class(temporary)).
 
 :- '$wrap_predicate'(system:goal_expansion(_, _), pydcg, _, Expand, (pydcg_modules:may_rewrite, Expand)).
-:- '$wrap_predicate'(system:goal_expansion(_, _, _, _), pydcg, _, Expand, (pydcg_modules:may_rewrite, Expand)).
+:- '$wrap_predicate'(system:goal_expansion(_, _, _, _), pydcg, _, Expand,
+                     (pydcg_modules:may_rewrite, Expand)).
 
 %!  take_step(+Step, +Module, -Warnings:list) is det.
 %

@@ -28,9 +28,11 @@ wording(_, _, _) => fail.
 
 error_wording(instantiation_error, W) => W = 'Arguments are not sufficiently instantiated'-[].
 error_wording(type_error(Type, Value), W) => W = 'Type error: `~w\' expected, found `~w\''-[Type, Value].
-error_wording(domain_error(Domain, Value), W) => W = 'Domain error: `~w\' expected, found `~w\''-[Domain, Value].
+error_wording(domain_error(Domain, Value), W) =>
+    W = 'Domain error: `~w\' expected, found `~w\''-[Domain, Value].
 error_wording(existence_error(Type, Value), W) => W = '~w `~w\' does not exist'-[Type, Value].
-error_wording(permission_error(Action, Type, Value), W) => W = 'No permission to ~w ~w `~w\''-[Action, Type, Value].
+error_wording(permission_error(Action, Type, Value), W) =>
+    W = 'No permission to ~w ~w `~w\''-[Action, Type, Value].
 error_wording(evaluation_error(What), W) => W = 'Arithmetic: evaluation error: ~w'-[What].
 error_wording(syntax_error(What), W) => W = 'Syntax error: ~w'-[What].
 error_wording(Formal, W) => W = '~w'-[Formal].

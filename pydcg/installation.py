@@ -78,15 +78,6 @@ def _asked_home() -> Path | None:
     return Path(home) if home else None
 
 
-def find_swipl() -> str | None:
-    return shutil.which("swipl")
-
-
-def prolog_problem() -> str | None:
-    """Why the `prolog` parser cannot run here, or None if it can."""
-    return None if find_swipl() else "SWI-Prolog was not found"
-
-
 def install_advice() -> str:
     """How to get SWI-Prolog on this platform."""
     if sys.platform == "darwin":
