@@ -7,6 +7,7 @@
             looking_ahead/0
           ]).
 :- set_module(base(system)).
+:- use_module(pydcg_long, [reserve/1]).
 :- use_module(pydcg_terms).
 
 /** <module> The furthest failure of a depth-first parse
@@ -33,6 +34,7 @@ most_goals(3).
 %   Outcome is `rejected`, `parsed`, or `unfinished` if a run took more inferences than given.
 
 furthest(Inferences, Module, start(Input, _, _, Goal), Packed, _, Answer) :-
+    reserve(Packed),
     tokens(Packed, Tokens),
     nb_setval('$pydcg_parses', 0),
     setup_call_cleanup(
@@ -72,28 +74,32 @@ direct(Output, UserOutput, UserError) :-
     set_stream(UserError, alias(user_error)),
     set_output(Output).
 
-%   The notes are notes(Reached, Expected, Goals, Phrase), and outlive backtracking.
+%   The notes are notes(Reached, Expected, Goals, Phrase, Gate), and outlive backtracking. The gate is the
+%   furthest coarse watch, with the number of times that the search comes to it. When the last of those
+%   visits has failed, the fine run has nothing more to learn, and need not backtrack through the rest.
 
 stop(Inferences, Reader, Tokens, stop(Outcome, Reached, Expected, Goals), Phrase) :-
     stretch(Stretch),
-    nb_setval('$pydcg_notes', notes(0, [], [], none)),
+    nb_setval('$pydcg_notes', notes(0, [], [], none, gate(0, 0))),
     (   drop(Stretch, Tokens, _)
     ->  run(Inferences, Reader, coarse(Tokens, 0), Found)
     ;   Found = rejected
     ),
     (   Found == rejected
-    ->  nb_getval('$pydcg_notes', notes(Passed, _, _, _)),
+    ->  nb_getval('$pydcg_notes', notes(Passed, _, _, _, _)),
         From is max(0, Passed-1),
         To is Passed+Stretch,
         run(Inferences, Reader, fine(Tokens, 0, From, To), Outcome)
     ;   Outcome = Found
     ),
-    nb_getval('$pydcg_notes', notes(Reached, Expected0, Goals, Phrase)),
+    nb_getval('$pydcg_notes', notes(Reached, Expected0, Goals, Phrase, _)),
     sort(Expected0, Expected).
 
 run(Inferences, reader(Input, Goal), Watching, Outcome) :-
     statistics(inferences, Before),
-    (   \+ \+ ( call(Watching, Input), call_with_inference_limit(Goal, Inferences, _) )
+    (   catch(\+ \+ ( call(Watching, Input), call_with_inference_limit(Goal, Inferences, _) ),
+              '$pydcg_last_visit',
+              fail)
     ->  Ended = parsed
     ;   Ended = rejected
     ),
@@ -166,6 +172,8 @@ note(Grain, Position, Cells, Wanted) :-
     nb_getval('$pydcg_notes', Notes),
     succ(Position, Next),
     b_setval('$pydcg_read', Grain-Next),
+    arg(5, Notes, Gate),
+    visit(Grain, Position, Gate),
     (   arg(1, Notes, Reached),
         Position < Reached
     ->  true
@@ -179,6 +187,21 @@ note(Grain, Position, Cells, Wanted) :-
             add(2, Notes, Expectation)
         )
     ).
+
+visit(coarse, Position, Gate), arg(1, Gate, Furthest), Position > Furthest =>
+    nb_setarg(1, Gate, Position),
+    nb_setarg(2, Gate, 1).
+visit(Grain, Position, Gate), Gate = gate(Furthest, Visits0), Position == Furthest =>
+    (   Grain == coarse
+    ->  Visits is Visits0+1
+    ;   Visits is Visits0-1
+    ),
+    nb_setarg(2, Gate, Visits),
+    (   Visits == 0
+    ->  ( true ; throw('$pydcg_last_visit') )
+    ;   true
+    ).
+visit(_, _, _) => true.
 
 advance(Notes, Position) :-
     (   arg(1, Notes, Position)

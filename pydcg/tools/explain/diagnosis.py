@@ -36,7 +36,7 @@ from pydcg.tools.explain.retries import retries
 
 SHARE = 0.5
 """The seconds of processor time that each question may take."""
-EXACT_STEPS = 30_000
+EXACT_STEPS = 10_000
 LONGEST_SENTENCE = 150
 """Anything longer is a document: its place is wanted, but a search for clashes and phrases would not end."""
 PARSES = 3
