@@ -33,10 +33,6 @@ def emptiness(program: Program) -> "Emptiness":
     return derived(program, Emptiness)
 
 
-def possibly_empty(program: Program) -> set[Key]:
-    return emptiness(program).doubtful
-
-
 def callers_of(program: Program) -> dict[Key, list[Key]]:
     callers: dict[Key, list[Key]] = {}
     for caller, callees in calls(program).items():

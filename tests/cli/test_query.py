@@ -156,7 +156,7 @@ def test_control_characters_never_reach_the_terminal():
         (["flights", "--file", "missing.txt"], "missing.txt"),
         (["flights", "book", "--goal", "true"], "no sentences"),
         (["flights", "book", "--timeout", "nan"], "timeout"),
-        (["arithmetic", "1", "2", "-p", "chart"], "--parser prolog"),
+        (["marcus", "a", "b", "-p", "chart"], "its own parser"),
     ],
 )
 def test_bad_usage_is_reported_once(arguments, message):

@@ -39,6 +39,8 @@ SHARE = 0.5
 EXACT_STEPS = 10_000
 LONGEST_SENTENCE = 150
 """Anything longer is a document: its place is wanted, but a search for clashes and phrases would not end."""
+MOST_RULES = 500
+"""A larger grammar takes longer to compile for Prolog than the place in one sentence is worth."""
 PARSES = 3
 """How many times the parse's own time the chart may take to find the place in a document."""
 
@@ -102,7 +104,10 @@ class _Inquiry:
             return
         if not read.finished:
             found.cut_short = found.approximate = True
-            found.lines.append(wording.so_far(task, read.reached))
+            line = (
+                Position(task.source, _offset(task, read.reached)).line if task.source and has_lines else None
+            )
+            found.lines.append(wording.so_far(task, read.reached, line))
             return
         vocabulary = (
             self._vocabulary
@@ -138,7 +143,10 @@ class _Inquiry:
     def _place(self) -> Progress | None:
         of_words = not any(isinstance(each, Compound) for each in self._task.words[:LONGEST_SENTENCE])
         if self._is_pure and self._is_short and of_words:
-            return self._charted(SHARE, EXACT_STEPS) or self._guess(None)
+            if read := self._charted(SHARE, EXACT_STEPS):
+                return read
+            if len(self._task.program.items) > MOST_RULES:
+                return self._guess(None)
         from pydcg.tools.explain.furthest import furthest
 
         stop = furthest(self._task, self._effort.steps)

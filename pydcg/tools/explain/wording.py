@@ -42,10 +42,9 @@ def allowed(parser: str, approximate: bool) -> str:
     return "the rules alone allow it, so a cut, a test or a Prolog goal rejects it; --trace shows which"
 
 
-def so_far(task: Task, reached: int) -> str:
-    return (
-        f"the parse got at least as far as {'character' if isinstance(task.words, str) else 'word'} {reached}"
-    )
+def so_far(task: Task, reached: int, line: int | None) -> str:
+    unit = "character" if isinstance(task.words, str) else "word"
+    return f"the parse got at least as far as {unit} {reached}" + (f", in line {line}" if line else "")
 
 
 def guess(pure: bool) -> str:

@@ -131,3 +131,11 @@ def test_many_characters_are_told_by_name():
         assert pydcg.loads(f's --> "(", {cut}letter. letter --> {letters}.').parse(
             "(1"
         ).explain().expected == ["letter"]
+
+
+@pytest.mark.parametrize(("most_rules", "guess"), [(500, False), (0, True)])
+def test_a_sentence_that_is_too_much_for_the_chart(monkeypatch, most_rules, guess):
+    monkeypatch.setattr(diagnosis, "EXACT_STEPS", 0)
+    monkeypatch.setattr(diagnosis, "MOST_RULES", most_rules)
+    why = pydcg.loads("s --> [] ; [a], s.").parse("a " * 140 + "b", parser="chart").explain()
+    assert (why.reached, why.approximate, "a guess" in str(why)) == (140, guess, guess)
