@@ -354,14 +354,7 @@ check_term((:- Directive)) => check_source_directive(Directive).
 check_term((?- Directive)) => check_source_directive(Directive).
 check_term('$pydcg_corner'(_, _)) => true.      % the compiler's own facts, which are only looked up
 check_term('$pydcg_rewritten'(_)) => true.
-check_term((Head => _)), chart_goals(Head) => true.
 check_term(Clause) => check_head(Clause).
-
-% pydcg_goals calls these clauses, and they are checked as a whole before it does.
-chart_goals(Head) :-
-    compound(Head),
-    compound_name_arity(Head, Name, 4),
-    sub_atom(Name, 0, _, _, '$goals').
 
 % These are obeyed before any directive is checked.
 check_source_directive(Qualified) :-

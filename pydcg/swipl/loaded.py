@@ -40,7 +40,7 @@ def _refuse_internal_names(program: Program, separator: str) -> None:
 
     pydcg_furthest trusts nothing, and is called by the copy of the rules that explains a failure.
     """
-    internal = re.compile(rf"^(?:\$?pydcg_(?!furthest$)|\$goals)|{separator}(?:{GENERATED_SUFFIXES})")
+    internal = re.compile(rf"^\$?pydcg_(?!furthest$)|{separator}(?:{GENERATED_SUFFIXES})")
     for item in program.items:
         for part in subterms([term for term, _ in terms_of(item)]):
             name = part.name if isinstance(part, Compound) else part

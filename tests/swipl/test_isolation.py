@@ -8,6 +8,7 @@ from pydcg.swipl.process import SHARED
 from tests.support.prolog import swipl
 
 PROCESS = """
+:- use_module(library(debug)).  % others load it, and it rewrites only optimised code
 hook(Module:Head) :-
     member(Module, [user, system]),
     member(Name/Arity, [term_expansion/2, term_expansion/4, goal_expansion/2, goal_expansion/4, exception/3]),

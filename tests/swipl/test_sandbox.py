@@ -221,8 +221,6 @@ def test_the_goals_of_a_chart_are_checked(marked, options):
         marked(f"{PACKED} p(W) :- is_absolute_file_name(W).").parse("a a", sandbox=True, **options)
     with pytest.raises(pydcg.GrammarError, match="open/3"):
         marked(f"{PACKED} p(_) :- TOUCH.").parse("a a", sandbox=True, **options)
-    with pytest.raises(GoalError, match="internal name"):
-        marked(f"{PACKED} p(_). '$goals1'(_, _, _, _) => TOUCH.").parse("a a", sandbox=True, **options)
 
 
 def test_the_worker_checks_a_chart_s_goals_for_itself(marked):
@@ -230,8 +228,8 @@ def test_the_worker_checks_a_chart_s_goals_for_itself(marked):
     program = loaded(grammar.program, True)
     assert list(grammar.query("true", sandbox=True)) == [{}]
     program.module.use("pydcg_goals")
-    program.add([Compound("=>", (Compound("$goals1", ("p", Var(), Var(), Var())), "p"))])
-    runner = f"runner({program.module.name},'$goals1',true,0,1000)"
+    program.add([Compound("=>", (Compound("goals__1", ("p", Var(), Var(), Var())), "p"))])
+    runner = f"runner({program.module.name},'goals__1',true,0,1000)"
     with pytest.raises(GoalError, match="open/3"):
         program.module.call(f"pydcg_goals:solve({runner},1000,0,terms([]),p)", Budget())
 
