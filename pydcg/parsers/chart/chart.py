@@ -10,6 +10,7 @@ straight into the forest. Active edges are grouped by state, so the grammar is c
 and the inner loop handles only integers.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 from typing import TypeAlias
@@ -55,7 +56,7 @@ class Chart:
         self._goals = goals
         self._bound = bound
         self._waiting: list[dict[CallPattern, Waiters]] = []
-        self._predicting: list[list[tuple[DottedState, Origins]]] = []
+        self._predicting: list[dict[DottedState, Origins]] = []
         self._groups: dict[DottedState, Origins] = {}
         self._leo = LeoItems(self.forest)
         self._token = automaton.end
@@ -89,9 +90,9 @@ class Chart:
         self._token = token
         self._ahead = token.mask
         self._waiting.append({})
-        self._predicting.append([])
+        self._predicting.append({})
         self._groups = {}
-        self._links: dict[DottedState | Category, dict[int, list[Link]]] = {}
+        self._links: dict[int, dict[DottedState | Category, list[Link]]] = defaultdict(dict)
         self._empty: dict[CallPattern, list[tuple[Category, int]]] = {}
         self._empty_moves: dict[DottedState, list[tuple[Sequence[DottedState], int]]] = {}
         self._tally: dict[object, int] = {}
@@ -106,10 +107,9 @@ class Chart:
                 self._extend({before: EMPTY}, automaton.read(automaton.bottom, terminal, token), WORD)
 
     def _run_agenda(self) -> None:
-        """Most of a parse's time is spent here and in `_extend`, so the common cases are written in line."""
-        edges, groups, rows, empty_moves = self.edges, self._groups, self._links, self._empty_moves
-        nodes, predicted, ahead, position = self.forest.nodes, self.predicted, self._ahead, self.position
-        for found, origin, number in edges:
+        groups, rows, empty_moves = self._groups, self._links, self._empty_moves
+        predicted, ahead, position = self.predicted, self._ahead, self.position
+        for found, origin, number in self.edges:
             if not number % EDGES_PER_CHECK:
                 self._bound.budget.check()
             if isinstance(found, Category):
@@ -119,24 +119,20 @@ class Chart:
                     self._complete_empty(found, origin, number)
                 continue
             prefix = found.prefix
-            wanted = predicted[origin]
-            for production, category, head, follow in (
-                found.completions or self._automaton.complete(found) if prefix.ends & ahead else ()
-            ):
-                if head & wanted and follow & ahead:
-                    if category in rows or category.args:
+            if prefix.ends & ahead:
+                wanted, row = predicted[origin], rows[origin]
+                completions = found.completions or self._automaton.complete(found)
+                for production, category, head, follow in completions:
+                    if category in row:
+                        row[category].append((production, number))
+                    elif head & wanted and follow & ahead:
                         self._add_node(category, origin, production, number)
-                    else:
-                        edges.append((category, origin, len(nodes)))
-                        nodes.append(links := [(production, number)])
-                        rows[category] = {origin: links}
             if found in groups:
                 groups[found][origin] = number
             elif prefix.continues & ahead:
                 self._activate(found)[origin] = number
-            if empty_moves and found in empty_moves:
-                for targets, child in empty_moves[found]:
-                    self._extend({origin: number}, targets, child)
+            for targets, child in empty_moves.get(found, ()) if empty_moves else ():
+                self._extend({origin: number}, targets, child)
 
     def _activate(self, state: DottedState) -> Origins:
         """Do what is the same for all the edges of a state: make its calls and solve its goals."""
@@ -145,7 +141,7 @@ class Chart:
         self._groups[state] = origins
         predicts, enters, eager = state.next_calls or automaton.next_calls(state)
         if predicts:
-            self._predicting[-1].append((state, origins))
+            self._predicting[-1][state] = origins
             if enters:
                 self._predict(predicts)
             else:
@@ -229,19 +225,19 @@ class Chart:
                 if targets or (targets is None and (targets := self._move(expectation, category))):
                     self._extend(origins, targets, node)
         for target in category.projections or self._automaton.project(category):
-            if target in self._links:
-                self._extend({origin: EMPTY}, (target,), node)
+            if target in (row := self._links[origin]):
+                row[target].append((EMPTY, node))
             elif target.prefix.viable & ahead and target.prefix.heads & self.predicted[origin]:
                 self.edges.append((target, origin, len(self.forest.partials)))
                 self.forest.partials.append(links := [(EMPTY, node)])
-                self._links[target] = {origin: links}
+                row[target] = links
 
     def _waiters(self, call: CallPattern, origin: int) -> Waiters:
         """What waits for a call at an earlier position. If it was only predicted, that is found now."""
         waiting, nonterminal, expect = self._waiting[origin], call.nonterminal, self._automaton.expect
         if call not in waiting:
             waiters = waiting[call] = []
-            for state, origins in self._predicting[origin]:
+            for state, origins in self._predicting[origin].items():
                 if nonterminal in state.prefix.branches:
                     for expectation in state.expectations.get(nonterminal) or expect(state, nonterminal):
                         waiters.append((expectation, origins))
@@ -261,31 +257,26 @@ class Chart:
 
     def _extend(self, origins: Origins, targets: Sequence[DottedState], child: int) -> None:
         """Extend edges by one child, into each target that the next token and the origin allow."""
+        rows = self._links
         for target in targets:
-            row = self._links.get(target)
-            if row is None:
-                if not target.prefix.viable & self._ahead:
-                    continue
-                row = self._links[target] = {}
             for origin, partial in origins.items():
-                if origin in row:
-                    row[origin].append((partial, child))
+                if target in (row := rows[origin]):
+                    row[target].append((partial, child))
+                elif not target.prefix.viable & self._ahead:
+                    break
                 elif target.prefix.heads & self.predicted[origin]:
                     partials = self.forest.partials
                     self.edges.append((target, origin, len(partials)))
-                    row[origin] = links = [(partial, child)]
+                    row[target] = links = [(partial, child)]
                     partials.append(links)
 
     def _add_node(self, category: Category, origin: int, production: int, partial: int) -> None:
-        row = self._links.get(category)
-        if row is None:
-            row = self._links[category] = {}
-        elif origin in row:
-            row[origin].append((production, partial))
+        if category in (row := self._links[origin]):
+            row[category].append((production, partial))
             return
         nodes = self.forest.nodes
         self.edges.append((category, origin, len(nodes)))
-        row[origin] = links = [(production, partial)]
+        row[category] = links = [(production, partial)]
         nodes.append(links)
         if category.args:
             place = category.call, origin
