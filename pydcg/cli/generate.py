@@ -86,12 +86,14 @@ def command(
         )
         if words and not words.exact:
             report("note: the rules allow each of these here, but some may lead to no sentence")
+        for test in words.tests:
+            report(f"note: any other token may follow too, if it passes {printable(test)}")
         lines = iter(words[: limit or None])
     printed = 0
     for line in lines:
         print(printable(line), flush=True)
         printed += 1
-    if not printed:
+    if not printed and (prefix is None or not words.tests):
         report("there is no such sentence" if prefix is None else "no word can follow")
         raise typer.Exit(Status.FAILED)
     if prefix is None and limit is None and printed == DEFAULT_LIMIT:

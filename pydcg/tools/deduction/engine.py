@@ -20,12 +20,13 @@ from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Token
 from pydcg.parsers.chart.termination import Bound
-from pydcg.terms.hash_consing import UNUSED, Consed, Value
+from pydcg.terms.hash_consing import Consed, Value
 from pydcg.terms.model import Term
-from pydcg.tools.deduction.transitions import Classes, Transitions, Violation
+from pydcg.tools.deduction.judge import Judge
+from pydcg.tools.deduction.open_words import Proposals, Proposer
+from pydcg.tools.deduction.transitions import ANYTHING, Classes, OpenReading, Transitions, Violation
 
-ANYTHING = Token((UNUSED,), (), -1)
-"""As a lookahead, it rules nothing out."""
+OPEN_WORD: Classes = (-1,)
 MOST_SOLUTIONS = 5000
 GROWING_CALLS = 2
 """How often a call may grow under left recursion before it is restricted."""
@@ -73,7 +74,9 @@ class Penalties(NamedTuple):
 class Deduction:
     """The chart for some words and, if `open_ended`, for whatever may follow them.
 
-    Without `lookahead` it also finds the constituents that the next word cannot follow.
+    Without `lookahead` it also finds the constituents that the next word cannot follow. A grammar with Prolog
+    goals needs a `judge`. Where those take too many words to list, the unknown words are samples, and
+    `sampled` says so; with `open_words` any but the first may also be left open, so that nothing is missed.
     """
 
     def __init__(
@@ -83,13 +86,19 @@ class Deduction:
         budget: Budget,
         penalties: Penalties | None = None,
         *,
+        judge: Judge | None = None,
         open_ended: bool = False,
+        open_words: bool = False,
         lookahead: bool = True,
     ) -> None:
         self.transitions = transitions
         self.columns: defaultdict[int, list[Edge]] = defaultdict(list)
         self.size = 0
         self.budget = budget
+        self.sampled = False
+        self._judge = judge if transitions.grammar.has_prolog_goals else None
+        self._proposer = self._judge and Proposer(transitions.grammar, self._judge, budget)
+        self._open_words = open_words
         self._words = words
         self._penalties = penalties or Penalties()
         self._open_ended = open_ended
@@ -141,6 +150,8 @@ class Deduction:
         offset = caller.table.offset + caller.cost if caller else 0
         if caller and call.args and _keeps_growing(call, position, offset, caller.table):
             call = self.transitions.restricted(call)
+            if self._judge:
+                self._judge.doubt = True
             if table := self._tables.get((call, position)):
                 return table
         table = self._tables[call, position] = Table(call, position, offset, caller.table if caller else None)
@@ -195,18 +206,66 @@ class Deduction:
 
     def _read(self, edge: Edge, state: DottedState, token: Token) -> None:
         if self._open_ended and edge.end >= len(self._words):
-            for classes, target in self.transitions.next_words(state, self.budget):
+            for classes, target in self._unknown_words(state, self._open_words and edge.end == self._last):
                 self._offer(target, edge.table, self._last, edge.cost + 1, (edge, classes, None))
         for terminal in token.terminals:
             if terminal in state.prefix.branches:
                 for target in self.transitions.read(state, terminal, token):
                     self._offer(target, edge.table, edge.end + 1, edge.cost, (edge, None, None))
 
-    def _prove(self, edge: Edge, state: DottedState, token: Token) -> None:
+    def next_classes(self, state: DottedState) -> Iterator[int]:
+        """The classes of words that a state can read, and that pass the goals straight after them."""
+        verdicts: dict[DottedState, bool] = {}
+        for classes, target in self._unknown_words(state):
+            if target not in verdicts:
+                verdicts[target] = self._passes(target)
+            yield from classes if verdicts[target] else ()
+
+    def _passes(self, state: DottedState) -> bool:
+        pending = [state]
+        for each in pending:
+            if each.prefix.complete or each.prefix.branches.keys() != {GOAL}:
+                return True
+            pending += (target for target, failure in self._goals(each, ANYTHING) if not failure)
+        return False
+
+    def unlisted(self, state: DottedState) -> Iterator[OpenReading]:
+        """The terminals that a state can read next, and that take more words than can be listed."""
+        return (reading for reading, proposals in self._proposed(state) if not proposals.listed)
+
+    def _unknown_words(self, state: DottedState, leave_open: bool = False) -> Iterator[tuple[Classes, DottedState]]:
+        transitions = self.transitions
+        yield from transitions.next_words(state, self.budget)
+        for reading, (words, listed) in self._proposed(state):
+            yield from transitions.proposed_words(state, reading, words, self.budget)
+            self.sampled |= not listed
+            if leave_open and not listed:
+                yield from ((OPEN_WORD, each) for each in transitions.read(state, reading.terminal, ANYTHING))
+
+    def _proposed(self, state: DottedState) -> Iterator[tuple[OpenReading, Proposals]]:
+        if self._proposer:
+            for reading in self.transitions.open_terminals(state):
+                yield reading, self._proposer.words(reading.word, reading.goals)
+
+    def _goals(
+        self, state: DottedState, token: Token, doubt: bool = False
+    ) -> Iterator[tuple[DottedState, Violation | None]]:
         for _, target in self.transitions.prove(state, token, Bound(MOST_SOLUTIONS, self.budget)):
-            self._offer(target, edge.table, edge.end, edge.cost, (edge, None, None))
-        if price := self._penalties.price:
-            for target, violation in self.transitions.goal_violations(state):
+            yield target, None
+        if self._judge:
+            before = self._judge.work
+            yield from self.transitions.judged(state, self._judge, doubt)
+            self.size += self._judge.work - before
+        if self._penalties.price:
+            yield from self.transitions.goal_violations(state)
+
+    def _prove(self, edge: Edge, state: DottedState, token: Token) -> None:
+        price = self._penalties.price
+        may_follow_open_word = self._open_words and (edge.cost > 1 or edge.table.origin == self._last)
+        for target, violation in self._goals(state, token, may_follow_open_word):
+            if not violation:
+                self._offer(target, edge.table, edge.end, edge.cost, (edge, None, None))
+            elif price:
                 self._offer(
                     target, edge.table, edge.end, edge.cost + price(GOAL, violation), (edge, None, violation)
                 )

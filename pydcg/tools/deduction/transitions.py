@@ -1,23 +1,32 @@
 """The chart parser's automaton, made to enter every nonterminal top-down so that any input can drive it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import NamedTuple
 
+from pydcg.grammar.analysis import passed_bodies
 from pydcg.grammar.backbone import GOAL, backbone_of, word_key
+from pydcg.grammar.graph import closure
+from pydcg.grammar.packing import general
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.rules import Terminal
-from pydcg.grammar.tables.restriction import passable_arguments
+from pydcg.grammar.rules import NonTerminal, Terminal
+from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget
 from pydcg.parsers.chart import automaton
 from pydcg.parsers.chart.automaton import Automaton, environment_of
 from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Step, Token
-from pydcg.terms.hash_consing import STATE, Values, unify
-from pydcg.terms.model import Term, variables
-from pydcg.tools.deduction.vocabulary import Vocabulary
+from pydcg.terms.hash_consing import ANSWER, RULE, STATE, UNUSED, Values, decode, unify
+from pydcg.terms.model import Key, Term, is_ground, variables
+from pydcg.tokens.tokenize import token_mode
+from pydcg.tools.deduction.approximation import BODY, CALL
+from pydcg.tools.deduction.judge import Judge
+from pydcg.tools.deduction.open_words import following_goals
+from pydcg.tools.deduction.vocabulary import Vocabulary, is_token
 
 Classes = tuple[int, ...]
 """The numbers of some classes of words."""
+ANYTHING = Token((UNUSED,), (), -1)
+"""A word that is left open. As a lookahead, it rules nothing out."""
 Passed = Callable[[PureGrammar], list[tuple[int, ...]]]
 """Gives the argument places that calls pass down, for each nonterminal."""
 
@@ -34,12 +43,54 @@ class Violation(NamedTuple):
     shared: bool = False
 
 
+class OpenReading(NamedTuple):
+    """A variable terminal of the backbone in some production: its term, and the goals straight after it."""
+
+    terminal: int
+    production: int
+    dot: int
+    word: Term
+    goals: list[Term]
+
+
 def only_fillers(grammar: PureGrammar) -> list[tuple[int, ...]]:
-    """With only the filler list passed down, two values clash in the rule where they meet."""
+    """With only the filler list passed down, two values clash in the rule where they meet.
+
+    A body that is an argument is passed too, since it says what is read.
+    """
+    keys = backbone_of(grammar).keys
+    runners = _above(grammar, (number for number, (name, _) in enumerate(keys) if name in (BODY, CALL)))
     return [
-        tuple(place for place in places if key in grammar.threaded and place == key[1] - 2)
-        for key, places in zip(backbone_of(grammar).keys, passable_arguments(grammar), strict=True)
+        places
+        if number in runners and _may_take_bodies(grammar, key)
+        else tuple(place for place in places if key in grammar.threaded and place == key[1] - 2)
+        for number, (key, places) in enumerate(zip(keys, passable_arguments(grammar), strict=True))
     ]
+
+
+def _may_take_bodies(grammar: PureGrammar, key: Key) -> bool:
+    call = NonTerminal(grammar.category(general(key)))
+    return key[0].startswith("$") or bool(passed_bodies(grammar.program).bodies(call))
+
+
+def for_open_input(grammar: PureGrammar) -> list[tuple[int, ...]]:
+    """A goal may have made the word that a terminal further down reads, so then all is passed to that."""
+    passed = passed_arguments(grammar)
+    if not grammar.has_prolog_goals:
+        return passed
+    patterns = backbone_of(grammar).patterns.items()
+    readers = _above(grammar, (number for number, pattern in patterns if pattern.guard is None))
+    return [places if n in readers else passed[n] for n, places in enumerate(passable_arguments(grammar))]
+
+
+def _above(grammar: PureGrammar, symbols: Iterable[int]) -> set[int]:
+    """Some symbols of the backbone, and the nonterminals that lead to them."""
+    callers: dict[int, set[int]] = {}
+    roots = list(symbols)
+    for head, body in backbone_of(grammar).rules() if roots else ():
+        for symbol in body:
+            callers.setdefault(symbol, set()).add(head)
+    return set(closure(roots, lambda symbol: callers.get(symbol, ())))
 
 
 class Transitions(Automaton):
@@ -51,6 +102,10 @@ class Transitions(Automaton):
         self._violations: dict[tuple[Expectation, Category], list[tuple[DottedState, Violation]]] = {}
         self._vocabulary = vocabulary
         self._readings: dict[int, list[tuple[Token, Classes]]] = {}
+        self.classes = list(vocabulary.classes)
+        """The vocabulary's, and then one for each word that a goal has proposed."""
+        self._numbers: dict[Hashable, int] = {}
+        self._inputs: dict[tuple[int, int], Values] = {}
 
     def word(self, word: Term, budget: Budget) -> Token:
         """A word as itself, and as each of its lexical entries."""
@@ -69,6 +124,69 @@ class Transitions(Automaton):
                 budget.tick()
                 for target in self.read(state, terminal, token):
                     yield classes, target
+
+    def open_terminals(self, state: DottedState) -> Iterator[OpenReading]:
+        """The variable terminals that come next, as far as the state has bound them."""
+        dot = state.prefix.dot
+        for terminal in filter(self.backbone.patterns.__contains__, state.prefix.branches):
+            for number in state.prefix.branches[terminal]:
+                layout, body = self.trees.layout(number), self.grammar.productions[number].body
+                entry = () if dot else self._terms.encode(layout.entry, layout.numbers, RULE)
+                if (environment := environment_of(state, entry)) is not None:
+                    terms = [body[dot].term, *(goal.term for goal in following_goals(body, dot))]
+                    values = self._terms.encode(terms, layout.numbers, RULE)
+                    word, *goals = decode(self._terms.instantiate(values, environment, ANSWER))
+                    yield OpenReading(terminal, number, dot, word, goals)
+
+    def proposed_words(
+        self, state: DottedState, reading: OpenReading, words: Sequence[Term], budget: Budget
+    ) -> Iterator[tuple[Classes, DottedState]]:
+        """As `next_words`, for those of some words that the vocabulary lacks."""
+        if not self._numbers:
+            self._numbers = {word_key(word): n for n, each in enumerate(self.classes) for word in each}
+        mode = token_mode(self.grammar.program, self.grammar.start)
+        for word in (each for each in words if is_token(each, mode)):
+            if (number := self._numbers.setdefault(word_key(word), len(self.classes))) == len(self.classes):
+                self.classes.append([word])
+            if number >= len(self._vocabulary.classes):
+                token = self.word(word, budget)
+                if reading.terminal in token.terminals:
+                    yield from (((number,), target) for target in self.read(state, reading.terminal, token))
+
+    def judged(
+        self, state: DottedState, judge: Judge, doubt: bool = False
+    ) -> Iterator[tuple[DottedState, Violation | None]]:
+        """The states beyond the Prolog goals that come next. One that fails is a violation.
+
+        A condition has no place in the file, and like a test of a word it is never violated.
+        """
+        for step in self._steps_over(state.prefix, GOAL):
+            symbol = self._goal(state, step)
+            if self.grammar.is_pure(symbol.term) or (environment := environment_of(state, step.entry)) is None:
+                continue
+            values = self._terms.instantiate([*step.terms, *self._given(state, step)], environment, ANSWER)
+            goal, *given = decode(values)
+            instances = judge.instances(goal, all(map(is_ground, given)), symbol.position, doubt)
+            for instance in instances:
+                if target := self._take(state, step, self._terms.encode([instance], {}, ANSWER)):
+                    yield target, None
+            if not instances and symbol.position and not self._tests_word(state, step):
+                yield self._after(state, step, environment), Violation(values[:1])
+
+    def _given(self, state: DottedState, step: Step) -> Values:
+        """The goal's variables that may have been bound before it. The others are new for Prolog too."""
+        key = number, dot = step.production, state.prefix.dot
+        if key not in self._inputs:
+            production = self.grammar.productions[number]
+            earlier = variables(production.head, *(symbol.term for symbol in production.body[:dot]))
+            given = [each for each in variables(production.body[dot].term) if each in earlier]
+            self._inputs[key] = self._terms.encode(given, self.trees.layout(number).numbers, RULE)
+        return self._inputs[key]
+
+    def _tests_word(self, state: DottedState, step: Step) -> bool:
+        body = self.grammar.productions[step.production].body
+        words = variables(*(symbol.term for symbol in body if type(symbol) is Terminal))
+        return not set(words).isdisjoint(variables(body[state.prefix.dot].term))
 
     def _all_readings(self, budget: Budget) -> dict[int, list[tuple[Token, Classes]]]:
         """A plain terminal reads all its words alike, but one with variables reads each differently."""
@@ -125,12 +243,11 @@ class Transitions(Automaton):
         return self._after(state, step, environment), Violation(values, place, type(wanted) is int)
 
     def goal_violations(self, state: DottedState) -> Iterator[tuple[DottedState, Violation]]:
-        """The states beyond the goals that come next, look-ups of words apart."""
+        """The states beyond the pure goals that come next, look-ups of words apart."""
         for step in self._steps_over(state.prefix, GOAL):
-            body = self.grammar.productions[step.production].body
-            words = variables(*(symbol.term for symbol in body if type(symbol) is Terminal))
-            environment = environment_of(state, step.entry)
-            if environment is not None and set(words).isdisjoint(variables(body[state.prefix.dot].term)):
+            environment, symbol = environment_of(state, step.entry), self._goal(state, step)
+            is_written = symbol.position and self.grammar.is_pure(symbol.term)
+            if environment is not None and is_written and not self._tests_word(state, step):
                 goal = self._terms.instantiate(step.terms[:1], environment, STATE)
                 yield self._after(state, step, environment), Violation(goal)
 

@@ -1,5 +1,6 @@
 """A grammar with its lexicon folded up, and its words in classes that it cannot tell apart."""
 
+import string
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -24,10 +25,17 @@ from pydcg.terms.model import (
 )
 from pydcg.terms.unify import Bindings, resolve, unify, variant_key
 from pydcg.tokens.lexicon import UNKNOWN_WORD, lexicon_of
+from pydcg.tokens.tokenize import token_mode
+from pydcg.tools.deduction.approximation import Approximation
+from pydcg.tools.deduction.open_words import near_numbers
 
 ENTRY = "$entry"
 ANY_WORD, ANY_NAME = "word", "Name"
 """What stands in a terminal that no word of the grammar fits."""
+SAMPLE_NUMBERS: tuple[Term, ...] = (0, 1, 2)
+SAMPLE_CHARACTERS = string.ascii_lowercase + string.digits + string.ascii_uppercase + " " + string.punctuation
+"""What is tried where only a goal could name the tokens."""
+MOST_SAMPLES = 12
 
 
 @dataclass(eq=False)
@@ -71,14 +79,33 @@ def _vocabulary(grammar: PureGrammar, budget: Budget) -> Vocabulary:
         for word in _other_words(grammar, budget):
             words.setdefault(word_key(word), word)
         made_up = [_instance(each) for each in patterns if not any(_fits(each, w) for w in words.values())]
+        if isinstance(grammar, Approximation) and ANY_WORD not in words and _takes_any_word(grammar):
+            made_up.append(ANY_WORD)
         words |= {word_key(word): word for word in made_up}
     named = set(map(word_key, terminals))
     classes: dict[Hashable, list[Term]] = {}
     for key, word in words.items():
+        if not can_be_typed(word, grammar):
+            continue
         # A variable may carry the very word elsewhere, so a word that fits one is a class of its own.
         alone = key in named or key not in entries or any(_fits(pattern, word) for pattern in patterns)
         classes.setdefault(key if alone else frozenset(map(id, entries[key])), []).append(word)
     return Vocabulary(replace(grammar, productions=productions), entries, list(classes.values()), made_up)
+
+
+def _mode(grammar: PureGrammar) -> str:
+    return token_mode(grammar.program, grammar.start)
+
+
+def can_be_typed(word: Term, grammar: PureGrammar) -> bool:
+    """No text has an empty word, as NLTK's `A -> ''` asks for, or one that white space would split off."""
+    if type(word) is not str or word.isalnum() or word == " ".join(word.split()) != "":
+        return True
+    return len(word) == 1 and _mode(grammar) != "words"
+
+
+def _takes_any_word(grammar: PureGrammar) -> bool:
+    return _mode(grammar) == "words" and not lexicon_of(grammar.program, grammar.start).lists_all
 
 
 def _with_look_ups(grammar: PureGrammar) -> PureGrammar:
@@ -107,7 +134,7 @@ def _unfolded(grammar: PureGrammar, budget: Budget) -> Iterator[Production]:
     for production, symbols in zip(grammar.productions, backbone.bodies, strict=True):
         if production.rule and symbols.count(GOAL) == len(symbols) - 1 > 0 and min(symbols) < GOAL:
             goals = [symbol.term for symbol in production.body if type(symbol) is Goal]
-            if backbone.recursive_predicates.isdisjoint(map(key_of, goals)):
+            if all(map(grammar.is_pure, goals)) and backbone.recursive_predicates.isdisjoint(map(key_of, goals)):
                 words = [symbol.term for symbol in production.body if type(symbol) is Terminal]
                 # The equation carries the head and the word out with each solution.
                 wanted = Compound("entry", (production.head, *words))
@@ -151,9 +178,38 @@ def _other_words(grammar: PureGrammar, budget: Budget) -> Iterator[Term]:
     for pattern in patterns:
         yield from _looked_up(grammar, pattern, budget)
     if any(type(pattern.term) is Var for pattern in patterns):
-        yield from lexicon_of(grammar.program).words.values()
-        given = [arg for symbol in grammar.productions[0].body for arg in args_of(symbol.term)]
-        yield from (part for part in subterms(given) if isinstance(part, str | int | float))
+        given = [arg for symbol in grammar.productions[0].body for arg in args_of(grammar.category(symbol.term))]
+        words = [
+            *lexicon_of(grammar.program, grammar.start).words.values(),
+            *(part for part in subterms(given) if isinstance(part, str | int | float)),
+            *(_samples(grammar) if isinstance(grammar, Approximation) else ()),
+        ]
+        yield from (word for word in words if is_token(word, _mode(grammar)))
+
+
+def is_token(word: Term, mode: str) -> bool:
+    """Whether splitting a text in this mode could give the term."""
+    if mode == "codes":
+        return type(word) is int and 0 < word < 0x110000 and (chr(word).isprintable() or chr(word).isspace())
+    if mode == "chars":
+        return type(word) is str and len(word) == 1
+    return word != "" and (isinstance(word, str | int | float) or (type(word) is Compound and is_ground(word)))
+
+
+def _samples(grammar: PureGrammar) -> list[Term]:
+    """A test that is not next to its terminal may apply to any, so the numbers that it names are tried."""
+    if (mode := _mode(grammar)) != "words":
+        return [ord(each) if mode == "codes" else each for each in SAMPLE_CHARACTERS + "\n"]
+    if lexicon_of(grammar.program, grammar.start).closed:
+        return []
+    distant = [
+        symbol.term
+        for production in grammar.productions
+        if any(type(each) is NonTerminal for each in production.body)
+        for symbol in production.body
+        if type(symbol) is Goal
+    ]
+    return list(dict.fromkeys([*SAMPLE_NUMBERS, *near_numbers(distant)]))[:MOST_SAMPLES]
 
 
 def _looked_up(grammar: PureGrammar, pattern: OpenTerminal, budget: Budget) -> Iterator[Term]:

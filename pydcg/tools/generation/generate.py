@@ -1,6 +1,6 @@
 """The sentences of a grammar, shortest first or at random.
 
-A procedural grammar's sentences are proposed by its over-approximation, and kept if Prolog parses them.
+A procedural grammar's sentences are proposed by its rules and goals without the cuts, and kept if Prolog parses them.
 """
 
 import math
@@ -12,26 +12,33 @@ from itertools import chain, count, product
 from random import Random
 
 from pydcg.errors import GoalError, LimitError
-from pydcg.grammar.productions import Production, Symbol
+from pydcg.grammar.productions import Production, PureGrammar, Symbol
+from pydcg.grammar.rules import Goal
 from pydcg.grammar.tables.deepening import BoundExceededError
-from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
+from pydcg.grammar.tables.restriction import passable_arguments
 from pydcg.limits import Budget
-from pydcg.parsers import find_parser
 from pydcg.results.parses import Task
 from pydcg.terms.model import Term, Var, args_of, variables
 from pydcg.tokens.tokenize import token_mode
-from pydcg.tools.deduction.approximation import is_approximate, required_approximation
+from pydcg.tools.deduction.approximation import Approximation, required_approximation
 from pydcg.tools.deduction.engine import Deduction, located_runaways
-from pydcg.tools.deduction.transitions import Transitions
+from pydcg.tools.deduction.judge import Judge
+from pydcg.tools.deduction.slicing import with_word_tests_only, without_idle_values
+from pydcg.tools.deduction.transitions import Transitions, for_open_input
 from pydcg.tools.deduction.vocabulary import Vocabulary, spelling, vocabulary_of
 from pydcg.tools.generation.sampling import Sampler
 from pydcg.tools.generation.sentences import Sentences
+from pydcg.tools.generation.witnesses import parses
 
 RANDOM_SPREAD = 12
 """By how many words a random sentence may be longer than the shortest, unless a length is given."""
 RANDOM_TRIES = 100
 MEANING_EFFORT = 10_000
 MEANING_HORIZON = 256
+GOAL_EFFORT = 30_000
+"""The links that a chart may have before the values that goals compute are left to Prolog's parse."""
+MOST_ERRORS = 200
+"""If so many sentences raise an error before any parses, the error is the grammar's."""
 
 
 class SentenceGenerator:
@@ -41,7 +48,9 @@ class SentenceGenerator:
         self._task = task
         self._mode = token_mode(task.program, task.start) if mode == "auto" else mode
         self._longest = longest
-        self._grammar = required_approximation(task.program, task.start)
+        self._grammar = without_idle_values(required_approximation(task.program, task.start))
+        self._judge = Judge(self._grammar, task)
+        self._errors: list[GoalError] = []
         self._seen: set[str] = set()
 
     def sentences(self, random: Random | None) -> Iterator[str]:
@@ -51,19 +60,26 @@ class SentenceGenerator:
                 with budget:
                     text = next(texts, None)
             except LimitError as error:
+                self._blame_errors()
                 raise type(error)(f"found no {'further ' if self._seen else ''}sentence: {error}") from None
             if text is None:
+                self._blame_errors()
                 return
             yield text
             budget.refund(budget.spent)
 
+    def _blame_errors(self) -> None:
+        """Nobody asked for "1/0". But where there is no sentence at all, an error may be in every one."""
+        if not self._seen and (error := next(iter(self._errors), self._judge.fault)):
+            raise error from None
+
     def _texts(self, random: Random | None) -> Iterator[str]:
         vocabulary = vocabulary_of(self._grammar, self._task.budget)
-        in_order = self._new(_shortest_first(vocabulary, self._longest, self._task.budget))
+        in_order = self._new(self._shortest_first(vocabulary))
         if random is None:
             yield from in_order
             return
-        sampler = Sampler(vocabulary, random, self._task.budget)
+        sampler = Sampler(vocabulary, self._judge, random, self._task.budget)
         # If no draw is new, few sentences may be left, and only the ordered search can tell which.
         while (text := next(chain(self._new(self._draws(sampler, random)), in_order), None)) is not None:
             yield text
@@ -87,32 +103,43 @@ class SentenceGenerator:
                 yield text
 
     def _allows(self, words: Sequence[Term]) -> bool:
-        if not is_approximate(self._grammar, self._task.program):
+        if not isinstance(self._grammar, Approximation):
             return True
         try:
-            return find_parser("prolog")(replace(self._task, tokens=words, words=words)).exists()
-        except GoalError:
-            # Nobody asked for "1/0". But a fault that comes before any sentence may be in every one.
-            if not self._seen:
-                raise
+            return parses(self._task, words)
+        except GoalError as error:
+            self._errors += [error] * (len(self._errors) < MOST_ERRORS)
+            if len(self._errors) == MOST_ERRORS:
+                self._blame_errors()
             return False
 
+    def _shortest_first(self, vocabulary: Vocabulary) -> Iterator[Sequence[Term]]:
+        budget, horizon = self._task.budget, -1
+        chart, has_values = self._chart(vocabulary, self._judge), self._grammar.has_prolog_goals
+        longest = _longest_for_meaning(vocabulary, budget) if self._longest is None else self._longest
+        for length in count() if longest is None else range(longest + 1):
+            if length > horizon:
+                with located_runaways(vocabulary.grammar):
+                    chart.run(length, GOAL_EFFORT if has_values else math.inf)
+                    if has_values and chart.size >= GOAL_EFFORT:
+                        chart, has_values = self._without_values(chart), False
+                        chart.run(length)
+                horizon = 2 * length if chart.finished else length
+                sentences = Sentences(chart.roots, horizon, budget)
+            if length in sentences.lengths:
+                for numbers in sentences.of_length(length):
+                    yield from product(*(chart.transitions.classes[number] for number in numbers))
+            elif chart.finished and not sentences.longer and length > max(sentences.lengths, default=-1):
+                return
 
-def _shortest_first(vocabulary: Vocabulary, longest: int | None, budget: Budget) -> Iterator[Sequence[Term]]:
-    chart = Deduction(Transitions(vocabulary, passed_arguments), (), budget, open_ended=True)
-    horizon = -1
-    longest = _longest_for_meaning(vocabulary, budget) if longest is None else longest
-    for length in count() if longest is None else range(longest + 1):
-        if length > horizon:
-            with located_runaways(vocabulary.grammar):
-                chart.run(length)
-            horizon = 2 * length if chart.finished else length
-            sentences = Sentences(chart.roots, horizon, budget)
-        if length in sentences.lengths:
-            for numbers in sentences.of_length(length):
-                yield from product(*(vocabulary.classes[number] for number in numbers))
-        elif chart.finished and not sentences.longer and length > max(sentences.lengths, default=-1):
-            return
+    def _chart(self, vocabulary: Vocabulary, judge: Judge) -> Deduction:
+        transitions = Transitions(vocabulary, for_open_input)
+        return Deduction(transitions, (), self._task.budget, judge=judge, open_ended=True)
+
+    def _without_values(self, chart: Deduction) -> Deduction:
+        if (looser := with_word_tests_only(self._grammar)) is self._grammar:
+            return chart
+        return self._chart(vocabulary_of(looser, self._task.budget), Judge(looser, self._task))
 
 
 def _longest_for_meaning(vocabulary: Vocabulary, budget: Budget) -> int | None:
@@ -127,7 +154,7 @@ def _longest_for_meaning(vocabulary: Vocabulary, budget: Budget) -> int | None:
     if all(isinstance(arg, Var) for symbol in grammar.productions[0].body for arg in args_of(symbol.term)):
         return None
     # The analysis of islands needs daughters in their own order, so filler lists become plain arguments.
-    productions = list(map(_informed_first, grammar.productions))
+    productions = [_informed_first(grammar, each) for each in grammar.productions]
     reordered = replace(grammar, productions=productions, threaded=frozenset())
     transitions = Transitions(replace(vocabulary, grammar=reordered), passable_arguments)
     with suppress(BoundExceededError):
@@ -138,8 +165,10 @@ def _longest_for_meaning(vocabulary: Vocabulary, budget: Budget) -> int | None:
     return None
 
 
-def _informed_first(production: Production) -> Production:
-    known, left, body = set(variables(production.head)), list(production.body), list[Symbol]()
+def _informed_first(grammar: PureGrammar, production: Production) -> Production:
+    """Prolog goals cannot be moved, so they are left out."""
+    left = [each for each in production.body if type(each) is not Goal or grammar.is_pure(each.term)]
+    known, body = set(variables(production.head)), list[Symbol]()
     while left:
         body.append(symbol := max(left, key=lambda each: len(known.intersection(variables(each.term)))))
         left.remove(symbol)

@@ -12,9 +12,12 @@ from pydcg.grammar.resolution import solve
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.limits import Budget
 from pydcg.parsers.chart.termination import Bound
-from pydcg.terms.model import Term, is_ground, key_of
+from pydcg.terms.model import Term, is_compound, is_ground, key_of, variables
 from pydcg.terms.unify import Bindings, rename, resolve, undo, unify
-from pydcg.tools.deduction.vocabulary import Vocabulary
+from pydcg.tokens.tokenize import token_mode
+from pydcg.tools.deduction.judge import Judge
+from pydcg.tools.deduction.open_words import Proposer
+from pydcg.tools.deduction.vocabulary import ENTRY, Vocabulary, can_be_typed, is_token
 
 STEPS_PER_WORD = 25
 MOST_SOLUTIONS = 50
@@ -28,9 +31,12 @@ Choices: TypeAlias = Iterator[tuple[Pending, float]]
 class Sampler:
     """`shortest` is a lower bound on the length of a sentence, and infinite if there is none."""
 
-    def __init__(self, vocabulary: Vocabulary, random: Random, budget: Budget) -> None:
+    def __init__(self, vocabulary: Vocabulary, judge: Judge, random: Random, budget: Budget) -> None:
         self._grammar = vocabulary.grammar
         self._backbone = backbone_of(vocabulary.grammar)
+        self._judge = judge
+        self._proposer = Proposer(vocabulary.grammar, judge, budget)
+        self._mode = token_mode(vocabulary.grammar.program, vocabulary.grammar.start)
         self._random = random
         self._budget = budget
         self._fewest, self._needs = _fewest_words(self._backbone)
@@ -57,8 +63,10 @@ class Sampler:
                 return self._spelt(sentence, bindings)
             elif (symbol := pending[0]) >= 0:
                 stack.append(self._expand(*pending, spare, bindings))
-            elif symbol == GOAL:
+            elif symbol == GOAL and self._grammar.is_pure(pending[1]):
                 stack.append(self._prove(*pending[1:], spare, bindings))
+            elif symbol == GOAL:
+                stack.append(self._ask(*pending[1:], spare, bindings, sentence))
             else:
                 stack.append(_say(*pending[1:], spare, sentence))
         return None
@@ -85,16 +93,40 @@ class Sampler:
                 undo(bindings, mark)
 
     def _prove(self, goal: Term, rest: Pending, spare: float, bindings: Bindings) -> Choices:
-        mark, proofs, instance = len(bindings), list[Term](), resolve(goal, bindings)
+        proofs, instance = list[Term](), resolve(goal, bindings)
         if key_of(goal) not in self._backbone.recursive_predicates:
             proofs += solve(self._grammar, instance, self._budget)
         else:
             with suppress(BoundExceededError):  # the first few will do
                 for proof in Bound(MOST_SOLUTIONS, self._budget).solve(self._grammar, instance, 0):
                     proofs.append(proof)
-        for proof in self._random.sample(proofs, len(proofs)):
-            if unify(goal, proof, bindings):
-                yield rest, spare
+        yield from ((rest, spare) for _ in self._each(goal, proofs, bindings))
+
+    def _ask(self, goal: Term, rest: Pending, spare: float, bindings: Bindings, said: list[Term]) -> Choices:
+        """A Prolog goal must see the words that have been read, so those that are open are chosen now."""
+        instance = resolve(goal, bindings)
+        unknown = set(variables(instance))
+        terminals = (resolve(each, bindings) for each in said) if unknown else ()
+        word = next((each for each in terminals if not unknown.isdisjoint(variables(each))), None)
+        if word is None:
+            proofs = self._judge.instances(instance, not unknown, None)
+            yield from ((rest, spare) for _ in self._each(goal, proofs, bindings))
+            return
+        goals, later = [instance], rest
+        while later and later[0] == GOAL:
+            goals.append(resolve(later[1], bindings))
+            later = later[2]
+        proposed = [each for each in self._proposer.words(word, goals).words if is_token(each, self._mode)]
+        for _ in self._each(word, list({word_key(w): w for w in (*self._words, *proposed)}.values()), bindings):
+            self._budget.tick()
+            yield from self._ask(goal, rest, spare, bindings, said)
+
+    def _each(self, term: Term, instances: list[Term], bindings: Bindings) -> Iterator[None]:
+        """Unify the term with each instance that fits, in random order."""
+        mark = len(bindings)
+        for instance in self._random.sample(instances, len(instances)):
+            if unify(term, instance, bindings):
+                yield None
             undo(bindings, mark)
 
     def _spelt(self, terminals: list[Term], bindings: Bindings) -> list[Term] | None:
@@ -106,7 +138,10 @@ class Sampler:
                 if not fitting:
                     return None
                 unify(terminal, word := self._random.choice(fitting), bindings)
-            words.append(self._random.choice(self._members.get(word_key(word), [word])))
+            word = self._random.choice(self._members.get(word_key(word), [word]))
+            if is_compound(word, ENTRY, 1) or not can_be_typed(word, self._grammar):
+                return None
+            words.append(word)
         return words
 
 

@@ -26,6 +26,7 @@ class Sentences:
         self._beyond = 1 << horizon + 1
         self._masks: dict[Edge, int] = {}
         self._expansions: dict[Symbol, list[tuple[Symbol, ...]]] = {}
+        self._first_columns: dict[int, Column] = {}
         self._measure(edges_under(roots))
         whole = 0
         for root in roots:
@@ -70,12 +71,16 @@ class Sentences:
                 if self._mask(before) >> length - last & 1:
                     yield tuple(part for part in ((before, length - last), (child, last)) if part[1])
 
-    def of_length(self, length: int) -> Iterator[tuple[int, ...]]:
+    def of_length(self, length: int, beginning: int | None = None) -> Iterator[tuple[int, ...]]:
+        """All those of this length, or those that begin with one class."""
         if not length:
             yield ()
             return
-        first = self._predicted({(None, length): []})
-        columns, choices, sentence = [first], [_classes(first)], list[int]()
+        if length not in self._first_columns:
+            self._first_columns[length] = self._predicted({(None, length): []})
+        first = self._first_columns[length]
+        openers = _classes(first) if beginning is None else iter([beginning] * (beginning in first))
+        columns, choices, sentence = [first], [openers], list[int]()
         while columns:
             word = next(choices[-1], None)
             del sentence[len(columns) - 1 :]

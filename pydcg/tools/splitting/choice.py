@@ -4,7 +4,6 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from pydcg.compiler.side_effects import goals_in, has_side_effects
@@ -21,8 +20,10 @@ if TYPE_CHECKING:
 
 FEW = 4
 """Up to this many splittings are simply parsed in turn, which costs less than setting up the sieve."""
-MOST_TRIALS = 24
-"""How many may pass the sieve and then fail, as they can where a cut or a computed value decides."""
+COARSE_TRIALS = 8
+"""When so many have passed the sieve and then failed, it begins to compute values."""
+SHARE_OF_TIME = 0.5
+"""Where only a cut tells them apart, splittings are parsed in turn for this part of the time limit."""
 UNFINISHED = "not every way to split the text was tried; put spaces between the tokens to settle it"
 
 Run = Callable[[Task], Parses]
@@ -73,7 +74,7 @@ class _Chooser:
     def _sieve(self) -> "Sieve | None":
         from pydcg.tools.splitting.sieve import sieve_for
 
-        return sieve_for(self._task, runs_once(self._task))
+        return sieve_for(self._task)
 
     def parse(self, splitting: Splitting | None) -> Choice:
         task = replace(self._task, **splitting._asdict()) if splitting else self._task
@@ -134,9 +135,13 @@ class _Chooser:
     def _candidates(self, lattice: Lattice) -> Iterator[Path]:
         sieved = lattice.count(FEW + 1) > FEW
         paths = lattice.paths(self._sieve.cheapest) if sieved and self._sieve else lattice.paths()
-        yield from islice(paths, MOST_TRIALS)
-        if next(paths, None) is not None:
-            raise TooManySplittingsError
+        budget = self._task.budget
+        for tried, path in enumerate(paths, 1):
+            if tried > COARSE_TRIALS and budget.remaining < budget.timeout * (1 - SHARE_OF_TIME):
+                raise TooManySplittingsError
+            yield path
+            if tried == COARSE_TRIALS and self._sieve:
+                self._sieve.sharp = True
 
     def _is_plausible(self, splitting: Splitting) -> bool:
         """Whether an error is the sentence's own, as in `1 / 0 - -3`, and not that of a wrong splitting."""

@@ -3,120 +3,87 @@
 The chart's positions are the lattice's arcs, so that each has one next token to look ahead to.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
 
-from pydcg.errors import GoalError, PrologError
 from pydcg.grammar.backbone import GOAL
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
-from pydcg.parsers.chart.automaton import borrowed
 from pydcg.parsers.chart.states import DottedState, Token
-from pydcg.results.forest import Solution
 from pydcg.results.parses import Task
-from pydcg.terms.model import Term, args_of, is_compound, is_ground, key_of
-from pydcg.terms.unify import Bindings, resolve, unify, variant_key
-from pydcg.terms.writer import writeq
+from pydcg.terms.model import Term
 from pydcg.tokens.lattice import Lattice, Path, TooManySplittingsError, side_by_side
+from pydcg.tools.deduction.approximation import over_approximation
 from pydcg.tools.deduction.engine import Deduction, Edge
-from pydcg.tools.deduction.transitions import Transitions
+from pydcg.tools.deduction.judge import Judge
+from pydcg.tools.deduction.slicing import with_word_tests_only, without_idle_values
+from pydcg.tools.deduction.transitions import Transitions, borrowed
 from pydcg.tools.deduction.vocabulary import Vocabulary
-from pydcg.tools.splitting.relaxed import TEST, TYPES, Relaxed, relaxed
 
 MOST_LINKS = 400_000
 """The size at which a chart is given up: a second or two of work."""
 
 
-def sieve_for(task: Task, side_effects: bool) -> "Sieve | None":
+def sieve_for(task: Task) -> "Sieve | None":
     """None if the rules say too little to make one."""
-    found = None if task.options.fragments else relaxed(task.program, task.start, side_effects)
-    return Sieve(found, task) if found else None
+    if task.options.fragments or task.program.formalism:
+        return None
+    grammar = over_approximation(task.program, task.start)
+    return Sieve(grammar, task) if grammar else None
 
 
 class Sieve:
-    """Passes every path that the grammar accepts, and few others. It runs no side effect."""
+    """Passes every path that the grammar accepts, and few others. It runs no side effect.
 
-    def __init__(self, grammar: Relaxed, task: Task) -> None:
-        self._vocabulary = derived(grammar.grammar, _as_it_is)
-        self._examiner = _Examiner(grammar, task)
-        self._budget = task.budget
-        self._found: dict[Lattice, tuple[Path, bool]] = {}
+    It runs only the goals that test words, since computed values could differ on every path and then nothing
+    would be shared. Once it is `sharp`, it runs them all for as long as that is affordable.
+    """
+
+    def __init__(self, grammar: PureGrammar, task: Task) -> None:
+        self.sharp = False
+        self._task = task
+        self._coarse, self._fine = with_word_tests_only(grammar), without_idle_values(grammar)
+        self._judges = {each: Judge(each, task) for each in (self._coarse, self._fine)}
+        self._found: dict[tuple[PureGrammar, Lattice], tuple[Path, bool]] = {}
 
     def cheapest(self, lattice: Lattice) -> Path | None:
-        path, passes = self._search(lattice)
+        if self.sharp and self._fine is not self._coarse:
+            with suppress(TooManySplittingsError):
+                path, passes = self._search(self._fine, lattice)
+                return path if passes else None
+            self._fine = self._coarse
+        path, passes = self._search(self._coarse, lattice)
         return path if passes else None
 
     def passes(self, tokens: Sequence[Term]) -> bool:
-        return self._search(side_by_side([(tokens, tokens)]))[1]
+        return self._search(self._coarse, side_by_side([(tokens, tokens)]))[1]
 
     def furthest(self, lattice: Lattice) -> Path:
         """The cheapest path or, if none passes, one that can be read as far as any."""
-        path, passes = self._search(lattice)
+        path, passes = self._search(self._coarse, lattice)
         return path if passes else lattice.likeliest(path)
 
-    def _search(self, lattice: Lattice) -> tuple[Path, bool]:
-        if lattice not in self._found:
-            with borrowed(
-                _Tested, self._vocabulary, passed_arguments, survives=TooManySplittingsError
-            ) as table:
-                table.holds = self._examiner.holds
+    def _search(self, grammar: PureGrammar, lattice: Lattice) -> tuple[Path, bool]:
+        if (grammar, lattice) not in self._found:
+            with borrowed(derived(grammar, _as_it_is), passed_arguments) as transitions:
+                chart = _LatticeChart(transitions, lattice, self._task.budget, self._judges[grammar])
                 try:
-                    self._found[lattice] = _LatticeChart(table, lattice, self._budget).search()
+                    self._found[grammar, lattice] = chart.search()
                 except BoundExceededError:
                     raise TooManySplittingsError from None
-        return self._found[lattice]
+        return self._found[grammar, lattice]
 
 
 def _as_it_is(grammar: PureGrammar) -> Vocabulary:
-    """Folding the lexicon up would take time, and would solve the tests away."""
+    """Folding the lexicon up would take time."""
     return Vocabulary(grammar, {}, [], [])
 
 
-class _Tested(Transitions):
-    holds: Callable[[Term], bool]
-
-    def prove(self, *args: Any, **keywords: Any) -> Iterator[tuple[Solution, DottedState]]:
-        return (each for each in super().prove(*args, **keywords) if self.holds(each[0].goal))
-
-
-class _Examiner:
-    """Runs the tests on words, each once for a sentence."""
-
-    def __init__(self, grammar: Relaxed, task: Task) -> None:
-        self._tests, self._task = grammar.tests, task
-        self._verdicts: dict[Hashable, bool] = {}
-
-    def holds(self, goal: Term) -> bool:
-        if not is_compound(goal, TEST, 2) or not is_ground(goal):
-            return True
-        if (key := variant_key(goal)) not in self._verdicts:
-            number, words = args_of(goal)
-            assert isinstance(number, int)
-            bindings: Bindings = {}
-            unify(self._tests[number].words, words, bindings)
-            self._verdicts[key] = self._succeeds(resolve(self._tests[number].goal, bindings))
-        return self._verdicts[key]
-
-    def _succeeds(self, goal: Term) -> bool:
-        task = self._task
-        if (key := key_of(goal)) in TYPES and type(word := args_of(goal)[0]) in (str, int, float):
-            return type(word) in TYPES[key]
-        from pydcg.swipl.query import query
-
-        text = f"once(({writeq(goal, task.program.syntax)}))"
-        try:
-            return bool(list(query(task.program, text, task.budget, task.options.sandbox)))
-        except GoalError:
-            return False
-        except PrologError:
-            return True  # the parser will tell
-
-
 class _LatticeChart(Deduction):
-    def __init__(self, transitions: Transitions, lattice: Lattice, budget: Budget) -> None:
+    def __init__(self, transitions: Transitions, lattice: Lattice, budget: Budget, judge: Judge) -> None:
         self._arcs = [arc for arcs in lattice.arcs.values() for arc in arcs]
         self._positions: dict[int, list[int]] = {}
         """Those at each node: its arcs, and the end of the sentence if it is final."""
@@ -124,7 +91,7 @@ class _LatticeChart(Deduction):
         for node, arcs in lattice.arcs.items():
             self._positions[node] = [*range(first, first := first + len(arcs))]
             self._positions[node] += [len(self._arcs)] * (node in lattice.finals)
-        super().__init__(transitions, [arc.token for arc in self._arcs], budget)
+        super().__init__(transitions, [arc.token for arc in self._arcs], budget, judge=judge)
         self._starts = [self.predict(self.start.call, each) for each in self._positions[lattice.start]]
 
     def _read(self, edge: Edge, state: DottedState, token: Token) -> None:
