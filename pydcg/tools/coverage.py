@@ -1,24 +1,25 @@
 """The rules, and the alternatives inside them, that no parse of some sentences uses.
 
 Each alternative is given an empty marker as its last daughter. A pure grammar's rules and markers are then
-read off its forests. A procedural grammar's rules get markers too, and they are looked for in its trees.
+read off its forests. A procedural grammar's rules get markers too, since a forest does not say which rules a
+unit has used. Where side effects leave no forest, the markers are looked for in the trees.
 """
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count, islice
 
-from pydcg.grammar.flatten import as_pure
+from pydcg.grammar.flatten import as_flat, is_pure
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rules import Body, Choice, Conditional, Element, NonTerminal, Rule
 from pydcg.limits import Budget
 from pydcg.parsers import find_parser
-from pydcg.results.forest import Forest, bottom_up
+from pydcg.results.forest import WORD, Derivation, Forest, Solution, bottom_up, solution_child
 from pydcg.results.packed import PackedParses
 from pydcg.results.parses import Task
 from pydcg.source import Position
-from pydcg.terms.model import key_of
+from pydcg.terms.model import Compound, Term, key_of, subterms
 
 MOST_TREES = 1000
 """How many of a sentence's parses are looked at, where there is no forest."""
@@ -39,7 +40,7 @@ class Coverage:
     """The rules that one line stands for, as in a word list or under the gap algorithm, count as one."""
 
     def __init__(self, program: Program, start: Start) -> None:
-        self._pure = isinstance(as_pure(program, start), PureGrammar)
+        self._pure = is_pure(program, start)
         self._rules: dict[Position | None, Rule] = {}
         self._alternatives: dict[Part, Body] = {}
         self._markers: dict[Part, str] = {}
@@ -48,7 +49,7 @@ class Coverage:
             self._marked(item) if isinstance(item, Rule) and item.position else item for item in program.items
         ]
         self._parts = {name: part for part, name in self._markers.items()}
-        self._program = replace(program, items=[*items, *(Rule(name, ()) for name in self._parts)])
+        self._program = replace(program, items=[*items, *(Rule(_category(name), ()) for name in self._parts)])
         self._start = Start(start.body, start.variables)
 
     def _marked(self, rule: Rule) -> Rule:
@@ -73,20 +74,20 @@ class Coverage:
         return tuple(map(marked, body))
 
     def _marker(self, part: Part) -> NonTerminal:
-        return NonTerminal(self._markers.setdefault(part, f"coverage marker {len(self._markers)}"))
+        return NonTerminal(_category(self._markers.setdefault(part, f"coverage marker {len(self._markers)}")))
 
     def add(self, task: Task) -> None:
         """Note what the parses of one sentence use."""
-        task = replace(task, program=self._program, start=self._start)
+        task = replace(task, program=self._program, start=self._start, options=replace(task.options, search="chart"))
         with task.budget:
             parses = find_parser("chart" if self._pure else "prolog")(task)
-            grammar = as_pure(self._program, self._start)
+            grammar = as_flat(self._program, self._start)
             if isinstance(grammar, PureGrammar) and isinstance(parses, PackedParses):
-                used = [
-                    grammar.productions[number] for number in _productions_in(parses.forest(), task.budget)
-                ]
-                self._used.update((each.rule.position, 0) for each in used if each.rule)
-                names: Iterable[str] = (key_of(each.head)[0] for each in used)
+                numbers, answers = _used_in(parses.forest(), task.budget)
+                used = [grammar.productions[number] for number in numbers]
+                self._used.update((each.rule.position, 0) for each in used if each.rule and self._pure)
+                terms = subterms([*(each.head for each in used), *answers])
+                names: Iterable[str] = (key_of(each)[0] for each in terms if isinstance(each, Compound))
             else:
                 names = (node.label for parse in islice(parses, MOST_TREES) for node in parse.tree.subtrees())
             self._used.update(self._parts[name] for name in names if name in self._parts)
@@ -107,7 +108,27 @@ class Coverage:
                 yield Unused(rule, missed[position])
 
 
-def _productions_in(forest: Forest, budget: Budget) -> set[int]:
-    """Those of the nodes that the roots reach."""
-    nodes = (number for is_node, number in bottom_up(forest, budget, cycles=True) if is_node)
-    return {production for node in nodes for production, _ in forest.nodes[node]}
+def _category(marker: str) -> Term:
+    """With an argument, it is among the terms of a unit's answer."""
+    return Compound(marker, ("used",))
+
+
+def _used_in(forest: Forest, budget: Budget) -> tuple[set[int], list[Term]]:
+    """The productions and the answers to goals that the roots reach."""
+    productions: set[int] = set()
+    solutions: set[int] = set()
+    for is_node, number in bottom_up(forest, budget, cycles=True):
+        if is_node:
+            productions.update(production for production, _ in forest.nodes[number])
+        else:
+            solutions.update(solution_child(child) for _, child in forest.partials[number] if child < WORD)
+    answers = []
+    pending: list[object] = [forest.solutions[number] for number in solutions]
+    for part in pending:
+        if isinstance(part, Solution):
+            answers.append(part.goal)
+            pending.append(part.parts)
+        elif isinstance(part, Derivation):
+            productions.add(part.production)
+            pending += part.children
+    return productions, answers

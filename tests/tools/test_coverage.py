@@ -41,3 +41,19 @@ def test_the_branches_of_a_conditional(tmp_path):
 
 def test_a_grammar_without_rules_is_refused():
     assert run("test", "marcus", "--coverage").status == 2
+
+
+@pytest.mark.parametrize("test", ["{ atom(a) }", "!"])
+def test_a_goal_or_a_cut_does_not_cost_the_forest(tmp_path, test):
+    # The parses in which the first word is a `y` come after the first few million.
+    grammar = f"s --> (x ; y), t.\nt --> t, t.\nt --> x.\nx --> [a], {test}.\ny --> [a], {test}.\ny --> [b].\n"
+    assert report(tmp_path, grammar, "a " * 20) == [
+        "g.pl:6: unused: y --> [b].",
+        "coverage: 5 of 6 rules used",
+    ]
+
+
+def test_side_effects_and_conditions(tmp_path):
+    grammar = "s --> x, { nb_setval(k, 1) }.\nx --> y, !, x.\nx --> [].\ny --> [a].\ny --> [b].\n"
+    assert report(tmp_path, grammar, "a a")[0] == "g.pl:5: unused: y --> [b]."
+    assert report(tmp_path, grammar.replace("nb_setval(k, 1)", "true"), "a a")[0] == "g.pl:5: unused: y --> [b]."

@@ -7,6 +7,7 @@ sentence must pass Prolog too (witnesses.py).
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from pydcg.grammar.backbone import word_key
@@ -53,6 +54,7 @@ def complete(task: Task, mode: str, confirm: bool = True) -> NextWords:
     """Without `confirm` it is quicker, and may include words that lead nowhere."""
     grammar = without_idle_values(required_approximation(task.program, task.start))
     mode = token_mode(task.program, task.start) if mode == "auto" else mode
+    task = replace(task, options=replace(task.options, sandbox=task.program.sandboxed(task.options.sandbox)))
     with task.budget:
         search = _Search(task, grammar)
         with located_runaways(search.vocabulary.grammar):
