@@ -158,8 +158,8 @@ class Answer:
             return None
         try:
             return self.result.explain()
-        except Error:  # the search for a reason hit a limit, but the verdict stands
-            return None
+        except Error as error:  # the search for a reason hit a limit, but the verdict stands
+            return Explanation(cut_short=True, lines=[f"the search for a reason failed: {error}"])
 
     def position(self) -> dict[str, int] | None:
         """How far a rejected sentence could be read, in the lines and columns of its file if it has one."""

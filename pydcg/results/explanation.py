@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-CauseKind = Literal["clash", "goal", "filler without gap", "gap without filler", "island"]
+from pydcg.source import Position
+
+CauseKind = Literal["clash", "goal", "cut", "negation", "filler without gap", "gap without filler", "island"]
 
 
 class Constituent(NamedTuple):
@@ -27,6 +29,10 @@ class Cause(NamedTuple):
         return f"{self.path}:{self.line}: {self.message}" if self.path else self.message
 
 
+def cause_at(kind: CauseKind, message: str, span: tuple[int, int], position: Position | None) -> Cause:
+    return Cause(kind, message, span, *((position.source.path, position.line) if position else ()))
+
+
 @dataclass
 class Explanation:
     """What `Result.explain()` found. `str()` gives it as a few lines of text.
@@ -34,7 +40,7 @@ class Explanation:
     `reached` is how many tokens the grammar can read, or None if that is not known, and `expected` the words
     and lexical nonterminals that could have come next. `line` and `column` say where that is in a text.
     With `approximate` these are a guess, as when they come from a procedural grammar's rules without its
-    cuts and goals. `cut_short` says that the time for explaining ran out, so something may be missing.
+    cuts and side effects. `cut_short` says that the time for explaining ran out, so something may be missing.
     """
 
     accepted: bool = False

@@ -78,7 +78,9 @@ class Coverage:
 
     def add(self, task: Task) -> None:
         """Note what the parses of one sentence use."""
-        task = replace(task, program=self._program, start=self._start, options=replace(task.options, search="chart"))
+        task = replace(
+            task, program=self._program, start=self._start, options=replace(task.options, search="chart")
+        )
         with task.budget:
             parses = find_parser("chart" if self._pure else "prolog")(task)
             grammar = as_flat(self._program, self._start)

@@ -35,7 +35,9 @@ def misspellings(program: Program) -> Iterator[Diagnostic]:
     """A warning for each."""
     if not isinstance(codec := program.codec, FeatureCodec):
         return
-    known = {name for form in codec.forms.values() if isinstance(form, FeatureLayout) for name in form.features}
+    known = {
+        name for form in codec.forms.values() if isinstance(form, FeatureLayout) for name in form.features
+    }
     is_nltk = program.source.notation.family == "nltk"
     places = (item.position for item in (*program.items, *program.feature_directives))
     texts = {each: _uncommented(each, is_nltk) for each in dict.fromkeys(p.source for p in places if p)}
@@ -48,10 +50,20 @@ def misspellings(program: Program) -> Iterator[Diagnostic]:
                 features.append(feature)
                 values.setdefault(feature.word, []).extend(v for v in given if is_nltk or _is_atom(v.word))
     for slip, meant in _slips(features, uses, SHORTEST_FEATURE):
-        yield _warning(slip, f"the feature {slip.word}", meant)
+        if not _has_warning(program, slip.position):  # loading finds the plainest of these
+            yield _warning(slip, f"the feature {slip.word}", meant)
     for name, mentions in values.items():
         for slip, meant in _slips(mentions, uses, SHORTEST_VALUE) if _is_closed(mentions) else ():
             yield _warning(slip, f"the value {slip.word} of {name}", meant)
+
+
+def _has_warning(program: Program, place: Position) -> bool:
+    """Whether the rule that holds the place has one already."""
+    starts = (item.position for item in program.items if item.position)
+    before = [each for each in starts if each.source is place.source and each.offset <= place.offset]
+    return bool(before) and max(before, key=lambda each: each.offset) in {
+        w.position for w in program.warnings
+    }
 
 
 def _warning(slip: _Mention, what: str, meant: str) -> Diagnostic:

@@ -46,7 +46,9 @@ def test_a_grammar_without_rules_is_refused():
 @pytest.mark.parametrize("test", ["{ atom(a) }", "!"])
 def test_a_goal_or_a_cut_does_not_cost_the_forest(tmp_path, test):
     # The parses in which the first word is a `y` come after the first few million.
-    grammar = f"s --> (x ; y), t.\nt --> t, t.\nt --> x.\nx --> [a], {test}.\ny --> [a], {test}.\ny --> [b].\n"
+    grammar = (
+        f"s --> (x ; y), t.\nt --> t, t.\nt --> x.\nx --> [a], {test}.\ny --> [a], {test}.\ny --> [b].\n"
+    )
     assert report(tmp_path, grammar, "a " * 20) == [
         "g.pl:6: unused: y --> [b].",
         "coverage: 5 of 6 rules used",
@@ -56,4 +58,6 @@ def test_a_goal_or_a_cut_does_not_cost_the_forest(tmp_path, test):
 def test_side_effects_and_conditions(tmp_path):
     grammar = "s --> x, { nb_setval(k, 1) }.\nx --> y, !, x.\nx --> [].\ny --> [a].\ny --> [b].\n"
     assert report(tmp_path, grammar, "a a")[0] == "g.pl:5: unused: y --> [b]."
-    assert report(tmp_path, grammar.replace("nb_setval(k, 1)", "true"), "a a")[0] == "g.pl:5: unused: y --> [b]."
+    assert (
+        report(tmp_path, grammar.replace("nb_setval(k, 1)", "true"), "a a")[0] == "g.pl:5: unused: y --> [b]."
+    )

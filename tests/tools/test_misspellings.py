@@ -27,7 +27,7 @@ def found(text, notation=None):
     [
         ("vp[nmu=pl]", "the feature nmu", "num"),
         ("vp[nun=pl]", "the feature nun", "num"),
-        ("vp[-auxx]", "the feature auxx", "aux"),
+        ("vp[-axu]", "the feature axu", "aux"),
         ("vp[num=sgg]", "the value sgg of num", "sg"),
         ("np[case={acc, nmo}]", "the value nmo of case", "nom"),
     ],
@@ -52,7 +52,6 @@ def test_a_slip_in_nltk(category, what, meant):
     "rules",
     [
         "vp[num=pl, tense=past] --> [x].",
-        "vp[num2=pl] --> [x].",
         "vp[f=past] --> [x]. vp[f=past] --> [y]. vp[f=pass] --> [z].",
         "vp[f=oc_pass] --> [x]. vp[f=oc_pass] --> [y]. vp[f=sc_pass] --> [z].",
         "vp[nmu=pl] --> [x]. vp[nmu=sg] --> [y].",
@@ -60,6 +59,11 @@ def test_a_slip_in_nltk(category, what, meant):
 )
 def test_what_is_no_slip(rules):
     assert found(BRACKETS + rules) == []
+
+
+def test_what_loading_has_found_is_not_told_twice():
+    with pytest.warns(pydcg.GrammarWarning, match="auxx"):
+        assert found(BRACKETS + "vp[-auxx] --> [x].") == []
 
 
 @pytest.mark.parametrize("name", ["english", "questions_gap", "subcat"])

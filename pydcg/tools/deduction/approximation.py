@@ -80,6 +80,10 @@ class Approximation(PureGrammar):
     relaxed: bool = False
 
 
+def is_relaxed(grammar: PureGrammar) -> bool:
+    return isinstance(grammar, Approximation) and grammar.relaxed
+
+
 def over_approximation(program: Program, start: Start) -> PureGrammar | None:
     """The grammar itself if it is pure, or None if not even its rules can be known without running it."""
     grammar = as_pure(program, start)

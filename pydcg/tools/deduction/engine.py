@@ -96,6 +96,8 @@ class Deduction:
         self.size = 0
         self.budget = budget
         self.sampled = False
+        self.failures: list[tuple[int, Violation]] = []
+        """The Prolog goals that have failed, each with its position."""
         self._judge = judge if transitions.grammar.has_prolog_goals else None
         self._proposer = self._judge and Proposer(transitions.grammar, self._judge, budget)
         self._open_words = open_words
@@ -213,10 +215,16 @@ class Deduction:
                 for target in self.transitions.read(state, terminal, token):
                     self._offer(target, edge.table, edge.end + 1, edge.cost, (edge, None, None))
 
-    def next_classes(self, state: DottedState) -> Iterator[int]:
-        """The classes of words that a state can read, and that pass the goals straight after them."""
+    def next_classes(self, state: DottedState, unlisted: bool = True) -> Iterator[int]:
+        """The classes of words that a state can read, and that pass the goals straight after them.
+
+        Without `unlisted`, those that only a variable terminal can read are left out.
+        """
         verdicts: dict[DottedState, bool] = {}
-        for classes, target in self._unknown_words(state):
+        readings = (
+            self._unknown_words(state) if unlisted else self.transitions.next_words(state, self.budget, False)
+        )
+        for classes, target in readings:
             if target not in verdicts:
                 verdicts[target] = self._passes(target)
             yield from classes if verdicts[target] else ()
@@ -233,7 +241,9 @@ class Deduction:
         """The terminals that a state can read next, and that take more words than can be listed."""
         return (reading for reading, proposals in self._proposed(state) if not proposals.listed)
 
-    def _unknown_words(self, state: DottedState, leave_open: bool = False) -> Iterator[tuple[Classes, DottedState]]:
+    def _unknown_words(
+        self, state: DottedState, leave_open: bool = False
+    ) -> Iterator[tuple[Classes, DottedState]]:
         transitions = self.transitions
         yield from transitions.next_words(state, self.budget)
         for reading, (words, listed) in self._proposed(state):
@@ -265,7 +275,9 @@ class Deduction:
         for target, violation in self._goals(state, token, may_follow_open_word):
             if not violation:
                 self._offer(target, edge.table, edge.end, edge.cost, (edge, None, None))
-            elif price:
+            elif not price:
+                self.failures.append((edge.end, violation))
+            elif not violation.tests_word:  # or else any word could stand for any other
                 self._offer(
                     target, edge.table, edge.end, edge.cost + price(GOAL, violation), (edge, None, violation)
                 )
@@ -319,6 +331,16 @@ def located_runaways(grammar: PureGrammar) -> Iterator[None]:
         rule = grammar.productions[runaway.production].rule
         note = Diagnostic(rule.position if rule else None, runaway.symptom, severity="note")
         raise LimitError(f"stopped at a goal with too many answers\n{note}") from None
+
+
+def has_passed(edge: Edge) -> bool:
+    """A word that has yet to pass its test does not count as read."""
+    found = edge.found
+    return (
+        not isinstance(found, DottedState)
+        or bool(found.prefix.complete)
+        or found.prefix.branches.keys() != {GOAL}
+    )
 
 
 def edges_under(roots: Sequence[Edge]) -> list[Edge]:

@@ -109,7 +109,9 @@ class Judge:
         task = self._task
         text = writeq(goal, task.program.syntax, priority=999)
         once = f"once(call_with_inference_limit({text}, {INFERENCES}, _))"
-        test = f"catch({once}, error(E, _), true), nonvar(E), E \\= instantiation_error, E \\= resource_error(_)"
+        test = (
+            f"catch({once}, error(E, _), true), nonvar(E), E \\= instantiation_error, E \\= resource_error(_)"
+        )
         ask = partial(query, task.program, budget=task.budget, sandbox=task.options.sandbox)
         try:
             if not list(ask(test)):

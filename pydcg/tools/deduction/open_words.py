@@ -59,7 +59,10 @@ def near_numbers(goals: Sequence[Term]) -> list[Term]:
     ]
     numbers = [each for test in tests for each in args_of(test) if isinstance(each, int | float)]
     fractions: list[Term] = [0.5] * any(key_of(goal) == ("float", 1) for goal in goals)
-    return [*(near for each in numbers for near in (each - 1, each, each + 1) if near >= min(each, 0)), *fractions]
+    return [
+        *(near for each in numbers for near in (each - 1, each, each + 1) if near >= min(each, 0)),
+        *fractions,
+    ]
 
 
 class Proposer:
@@ -117,7 +120,9 @@ class Proposer:
         return self._judge.solutions(goal, None) if name in REVERSIBLE else None
 
 
-def _matched(goal: Term, instances: list[Term], word: Term, rest: list[Term]) -> Iterator[tuple[Term, list[Term]]]:
+def _matched(
+    goal: Term, instances: list[Term], word: Term, rest: list[Term]
+) -> Iterator[tuple[Term, list[Term]]]:
     for instance in islice(instances, MOST_WORDS):
         bindings: Bindings = {}
         if unify(goal, instance, bindings):
@@ -132,9 +137,13 @@ def _range(number: Var, goals: list[Term]) -> range | None:
             case Compound("between", (int(low), int(high), each)) if each is number:
                 lows.append(low)
                 highs.append(high)
-            case Compound(">=" | ">", (each, int(low))) | Compound("=<" | "<", (int(low), each)) if each is number:
+            case Compound(">=" | ">", (each, int(low))) | Compound("=<" | "<", (int(low), each)) if (
+                each is number
+            ):
                 lows.append(low)
-            case Compound("=<" | "<", (each, int(high))) | Compound(">=" | ">", (int(high), each)) if each is number:
+            case Compound("=<" | "<", (each, int(high))) | Compound(">=" | ">", (int(high), each)) if (
+                each is number
+            ):
                 highs.append(high)
     if lows and highs and min(highs) - max(lows) < WIDEST_RANGE:
         return range(max(lows), min(highs) + 1)

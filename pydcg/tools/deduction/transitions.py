@@ -15,6 +15,7 @@ from pydcg.limits import Budget
 from pydcg.parsers.chart import automaton
 from pydcg.parsers.chart.automaton import Automaton, environment_of
 from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Step, Token
+from pydcg.source import Position
 from pydcg.terms.hash_consing import ANSWER, RULE, STATE, UNUSED, Values, decode, unify
 from pydcg.terms.model import Key, Term, is_ground, variables
 from pydcg.tokens.tokenize import token_mode
@@ -41,6 +42,9 @@ class Violation(NamedTuple):
     values: Values
     place: int | None = None
     shared: bool = False
+    position: Position | None = None
+    """Where the goal stands."""
+    tests_word: bool = False
 
 
 class OpenReading(NamedTuple):
@@ -115,12 +119,15 @@ class Transitions(Automaton):
             mask |= self.token(entry, budget).mask
         return Token(value, terminals, mask)
 
-    def next_words(self, state: DottedState, budget: Budget) -> Iterator[tuple[Classes, DottedState]]:
+    def next_words(
+        self, state: DottedState, budget: Budget, patterns: bool = True
+    ) -> Iterator[tuple[Classes, DottedState]]:
         """The classes of words that a state can read, and where they lead."""
         if not self._readings:
             self._readings = self._all_readings(budget)
         for terminal in state.prefix.branches:
-            for token, classes in self._readings.get(terminal, ()):
+            is_wanted = patterns or terminal not in self.backbone.patterns
+            for token, classes in self._readings.get(terminal, ()) if is_wanted else ():
                 budget.tick()
                 for target in self.read(state, terminal, token):
                     yield classes, target
@@ -158,11 +165,14 @@ class Transitions(Automaton):
     ) -> Iterator[tuple[DottedState, Violation | None]]:
         """The states beyond the Prolog goals that come next. One that fails is a violation.
 
-        A condition has no place in the file, and like a test of a word it is never violated.
+        A condition is no fault when it fails, and so has been given no place in the file.
         """
         for step in self._steps_over(state.prefix, GOAL):
             symbol = self._goal(state, step)
-            if self.grammar.is_pure(symbol.term) or (environment := environment_of(state, step.entry)) is None:
+            if (
+                self.grammar.is_pure(symbol.term)
+                or (environment := environment_of(state, step.entry)) is None
+            ):
                 continue
             values = self._terms.instantiate([*step.terms, *self._given(state, step)], environment, ANSWER)
             goal, *given = decode(values)
@@ -170,8 +180,11 @@ class Transitions(Automaton):
             for instance in instances:
                 if target := self._take(state, step, self._terms.encode([instance], {}, ANSWER)):
                     yield target, None
-            if not instances and symbol.position and not self._tests_word(state, step):
-                yield self._after(state, step, environment), Violation(values[:1])
+            if not instances and symbol.position:
+                failure = Violation(
+                    values[:1], position=symbol.position, tests_word=self._tests_word(state, step)
+                )
+                yield self._after(state, step, environment), failure
 
     def _given(self, state: DottedState, step: Step) -> Values:
         """The goal's variables that may have been bound before it. The others are new for Prolog too."""
@@ -249,7 +262,7 @@ class Transitions(Automaton):
             is_written = symbol.position and self.grammar.is_pure(symbol.term)
             if environment is not None and is_written and not self._tests_word(state, step):
                 goal = self._terms.instantiate(step.terms[:1], environment, STATE)
-                yield self._after(state, step, environment), Violation(goal)
+                yield self._after(state, step, environment), Violation(goal, position=symbol.position)
 
 
 def _one_byte(clashes: int) -> bool:

@@ -134,7 +134,9 @@ def _unfolded(grammar: PureGrammar, budget: Budget) -> Iterator[Production]:
     for production, symbols in zip(grammar.productions, backbone.bodies, strict=True):
         if production.rule and symbols.count(GOAL) == len(symbols) - 1 > 0 and min(symbols) < GOAL:
             goals = [symbol.term for symbol in production.body if type(symbol) is Goal]
-            if all(map(grammar.is_pure, goals)) and backbone.recursive_predicates.isdisjoint(map(key_of, goals)):
+            if all(map(grammar.is_pure, goals)) and backbone.recursive_predicates.isdisjoint(
+                map(key_of, goals)
+            ):
                 words = [symbol.term for symbol in production.body if type(symbol) is Terminal]
                 # The equation carries the head and the word out with each solution.
                 wanted = Compound("entry", (production.head, *words))
@@ -178,7 +180,9 @@ def _other_words(grammar: PureGrammar, budget: Budget) -> Iterator[Term]:
     for pattern in patterns:
         yield from _looked_up(grammar, pattern, budget)
     if any(type(pattern.term) is Var for pattern in patterns):
-        given = [arg for symbol in grammar.productions[0].body for arg in args_of(grammar.category(symbol.term))]
+        given = [
+            arg for symbol in grammar.productions[0].body for arg in args_of(grammar.category(symbol.term))
+        ]
         words = [
             *lexicon_of(grammar.program, grammar.start).words.values(),
             *(part for part in subterms(given) if isinstance(part, str | int | float)),
@@ -193,7 +197,9 @@ def is_token(word: Term, mode: str) -> bool:
         return type(word) is int and 0 < word < 0x110000 and (chr(word).isprintable() or chr(word).isspace())
     if mode == "chars":
         return type(word) is str and len(word) == 1
-    return word != "" and (isinstance(word, str | int | float) or (type(word) is Compound and is_ground(word)))
+    return word != "" and (
+        isinstance(word, str | int | float) or (type(word) is Compound and is_ground(word))
+    )
 
 
 def _samples(grammar: PureGrammar) -> list[Term]:

@@ -4,9 +4,9 @@ The place is found in the first of these ways that gives it for certain:
 
     the chart, with every argument passed down    a pure grammar and a sentence, where it is quick
     the grammar itself, run again (furthest.py)   anything that Prolog can search in about a parse's time
-    the chart again, with more time               a pure grammar that is too ambiguous for that
+    the chart again, with more time               a grammar that is too ambiguous for that, if it has no cuts
 
-What is left is a guess, from the rules without some of their arguments, cuts or goals, and says so.
+What is left is a guess, from the rules without some of their arguments, cuts or side effects, and says so.
 Each question to the chart gets a share of a little time.
 """
 
@@ -14,6 +14,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,12 +23,13 @@ from pydcg.grammar.purity import impurity
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget, bulk_allocation
-from pydcg.results.explanation import Cause, Explanation
+from pydcg.results.explanation import Explanation
 from pydcg.results.parses import Task
 from pydcg.source import Position
 from pydcg.terms.model import Compound
 from pydcg.tokens.tokenize import Tokens, unknown_words
-from pydcg.tools.deduction.approximation import over_approximation
+from pydcg.tools.deduction.approximation import is_relaxed, over_approximation
+from pydcg.tools.deduction.slicing import without_idle_values
 from pydcg.tools.deduction.vocabulary import Vocabulary, vocabulary_of
 from pydcg.tools.explain import wording
 from pydcg.tools.explain.progress import Progress, constituents, progress
@@ -41,6 +43,7 @@ LONGEST_SENTENCE = 150
 """Anything longer is a document: its place is wanted, but a search for clashes and phrases would not end."""
 MOST_RULES = 500
 """A larger grammar takes longer to compile for Prolog than the place in one sentence is worth."""
+RETRY_SECONDS = 3.0
 PARSES = 3
 """How many times the parse's own time the chart may take to find the place in a document."""
 
@@ -92,15 +95,15 @@ class _Inquiry:
         self._task, self._parser, self._effort, self._found = task, parser, effort, found
         self._is_short = len(task.tokens) <= LONGEST_SENTENCE
         self._is_pure = not impurity(task.program, task.start)
-        self._goals: list[Cause] = []
 
     def run(self, has_lines: bool) -> None:
         task, found = self._task, self._found
         if not (read := self._place()):
+            found.lines += () if found.lines else wording.unseen(task)
             return
         if read.parses:
             found.reached = read.reached
-            found.lines.append(wording.allowed(self._parser, found.approximate))
+            self._allowed(read)
             return
         if not read.finished:
             found.cut_short = found.approximate = True
@@ -117,16 +120,41 @@ class _Inquiry:
         if vocabulary and not found.unknown_words:
             with _share(task, found, 2 * SHARE) as budget:
                 found.causes += find_causes(task, vocabulary, budget)
-        found.causes = found.causes or self._goals
+        if not found.causes and not found.unknown_words and not self._is_pure and self._is_short:
+            self._blame_commitments(self._charted(SHARE))
+        found.causes = found.causes or list(read.goals)
         found.lines += map(str, found.causes)
         self._locate(wording.summarised(task, read), has_lines)
         if vocabulary and not isinstance(task.words, str) and not has_lines:
             with _share(task, found, SHARE) as budget:
                 for constituent in constituents(task, vocabulary, budget):
                     found.constituents.append(constituent)
-            found.lines += wording.constituents(found.constituents, len(task.tokens), not self._is_pure)
+            found.lines += wording.constituents(
+                found.constituents, len(task.tokens), is_relaxed(vocabulary.grammar)
+            )
         if found.approximate:
             found.lines.append(wording.guess(self._is_pure))
+
+    def _allowed(self, read: Progress) -> None:
+        """For a sentence that a run of the grammar, or a chart that may be looser, has parsed after all."""
+        found = self._found
+        if read.exact:
+            found.lines.append(wording.missed(self._parser))
+            return
+        from pydcg.tools.explain.commitments import suspects
+
+        self._blame_commitments(read)
+        reasons = [*map(str, found.causes)] or [*suspects(self._task.program, read.used)]
+        found.lines += reasons or wording.unseen(self._task)
+
+    def _blame_commitments(self, read: Progress | None) -> None:
+        from pydcg.tools.explain.commitments import guilty_commitments
+
+        if read and read.parses:
+            limits = self._task.budget
+            budget = Budget(min(RETRY_SECONDS, limits.timeout or RETRY_SECONDS), limits.memory)
+            with suppress(Error), budget:
+                self._found.causes += guilty_commitments(replace(self._task, budget=budget), read.used)
 
     def _locate(self, read: Progress, has_lines: bool) -> None:
         task, found = self._task, self._found
@@ -138,7 +166,7 @@ class _Inquiry:
                 found.verdict = str(
                     Diagnostic(place, "no parse, perhaps here" if found.approximate else "no parse")
                 )
-        found.lines += wording.progress(task, read, has_lines, bool(self._goals))
+        found.lines += wording.progress(task, read, has_lines, bool(read.goals))
 
     def _place(self) -> Progress | None:
         of_words = not any(isinstance(each, Compound) for each in self._task.words[:LONGEST_SENTENCE])
@@ -150,16 +178,15 @@ class _Inquiry:
         from pydcg.tools.explain.furthest import furthest
 
         stop = furthest(self._task, self._effort.steps)
-        if stop and stop.progress.parses and self._parser == "prolog":
+        if stop and stop.parses and self._parser == "prolog":
             stop = None  # it can tell a watched list from a real one, or depends on an earlier side effect
-        if stop and stop.progress.finished:
-            self._goals = stop.causes
-            return stop.progress
+        if stop and stop.finished:
+            return stop
         seconds = 2 * SHARE + PARSES * self._effort.seconds
         read = self._charted(seconds)
-        if read and self._is_pure:
+        if read and read.exact:
             return read
-        return self._guess(stop.progress if stop else None, read)
+        return self._guess(stop, read)
 
     def _charted(self, seconds: float, steps: float = math.inf) -> Progress | None:
         """Passing every argument down stops the parse at the first wrong word, but may cost far more."""
@@ -178,8 +205,8 @@ class _Inquiry:
             self._found.approximate = bool(at_least or at_most)
             return max(filter(None, (at_least, at_most)), key=lambda each: each.reached, default=None)
         agreed = at_least and at_least.reached == at_most.reached and not at_most.parses
-        self._found.approximate = not agreed and not (at_most.parses and self._is_pure)
-        if at_least and at_most.parses and not self._is_pure:
+        self._found.approximate = not agreed and not (at_most.parses and at_most.exact)
+        if at_least and at_most.parses and not at_most.exact:
             return at_least._replace(finished=True)
         return at_most
 
@@ -188,7 +215,7 @@ class _Inquiry:
         task = self._task
         if grammar := over_approximation(task.program, task.start):
             with _share(task, self._found, 4 * SHARE) as budget:  # done once for a grammar
-                return vocabulary_of(grammar, budget)
+                return vocabulary_of(without_idle_values(grammar), budget)
         return None
 
 

@@ -9,7 +9,7 @@ has failed:
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import cast
 
 from pydcg.compiler.emit import call, conjunction, runtime
 from pydcg.compiler.plan import Variant
@@ -20,7 +20,7 @@ from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rules import Body, Choice, Clause, Conditional, Directive, Element, Goal, Item, Not, Rule
 from pydcg.parsers.prolog.depth_first import Runs, may_be_noticed
-from pydcg.results.explanation import Cause
+from pydcg.results.explanation import Cause, cause_at
 from pydcg.results.parses import Task
 from pydcg.source import Position
 from pydcg.swipl.loaded import LoadedProgram, loaded
@@ -37,14 +37,7 @@ INFERENCES_PER_STEP = 20
 """The bound on a run. An ambiguous grammar that a chart has rejected could take exponential time here."""
 
 
-class Stop(NamedTuple):
-    """Where the grammar stopped, and the goals that failed there."""
-
-    progress: Progress
-    causes: list[Cause]
-
-
-def furthest(task: Task, steps: int) -> Stop | None:
+def furthest(task: Task, steps: int) -> Progress | None:
     """None if the grammar cannot be run again, or not on a watched list. `steps` is what the parse took."""
     if task.program.formalism or prolog_problem():
         return None
@@ -153,32 +146,30 @@ class _Reader:
         self._separator = separator
         self._places = places
 
-    def stop(self, first: Term, second: Term | None = None, token: Term = NIL, origin: Term = NIL) -> Stop:
+    def stop(
+        self, first: Term, second: Term | None = None, token: Term = NIL, origin: Term = NIL
+    ) -> Progress:
         characters = isinstance(self._task.words, str)
         stop = self._stage(first, characters)
-        if second is None or not stop.progress.finished:
+        if second is None or not stop.finished:
             return stop
         inner = self._stage(second, False)
         if isinstance(origin, int):
             words = self._task.words
             while characters and origin < len(words) - 1 and str(words[origin]).isspace():
                 origin += 1  # a lexer's rule may begin with the white space before its token
-            lexeme = self._spelt(_items(token)[0])
-            return Stop(inner.progress._replace(reached=origin, lexeme=lexeme), inner.causes)
-        if not token and stop.progress.reached == len(self._task.tokens):
-            return Stop(inner.progress._replace(reached=stop.progress.reached, lexeme=""), inner.causes)
+            return inner._replace(reached=origin, lexeme=self._spelt(_items(token)[0]))
+        if not token and stop.reached == len(self._task.tokens):
+            return inner._replace(reached=stop.reached, lexeme="")
         where = (
-            f"at token {inner.progress.reached + 1}, {self._spelt(_items(token)[0])}"
+            f"at token {inner.reached + 1}, {self._spelt(_items(token)[0])}"
             if token
             else "for want of more tokens"
         )
-        causes = [
-            each._replace(message=f"{each.message} {where}") if number == 0 else each
-            for number, each in enumerate(stop.causes)
-        ]
-        return Stop(stop.progress, causes)
+        goals = [each._replace(message=f"{each.message} {where}") for each in stop.goals[:1]]
+        return stop._replace(goals=(*goals, *stop.goals[1:]))
 
-    def _stage(self, stop: Term, characters: bool) -> Stop:
+    def _stage(self, stop: Term, characters: bool) -> Progress:
         outcome, reached, expectations, goals = args_of(stop)
         assert isinstance(reached, int)
         expected: dict[str, list[str]] = {}
@@ -193,19 +184,14 @@ class _Reader:
         progress = Progress(
             reached, expected, may_end, outcome == "parsed", outcome != "unfinished", tuple(classes)
         )
-        return Stop(progress, list(self._causes(_items(goals)[::-1], reached, characters)))
+        return progress._replace(goals=tuple(self._causes(_items(goals)[::-1], reached, characters)))
 
     def _causes(self, goals: list[Term], reached: int, characters: bool) -> Iterator[Cause]:
         for number, text, beyond in map(args_of, goals):
             if not (characters and beyond):  # a test of one character is told as what was expected
                 place = self._places[cast(int, number)]
                 span = (reached, reached + cast(int, beyond))
-                yield Cause(
-                    "goal",
-                    f"the goal {text} fails",
-                    span,
-                    *((place.source.path, place.line) if place else ()),
-                )
+                yield cause_at("goal", f"the goal {text} fails", span, place)
 
     def _literal(self, words: list[Term], characters: bool) -> str:
         if characters:

@@ -5,22 +5,28 @@ from typing import NamedTuple
 
 from pydcg.errors import LimitError
 from pydcg.grammar.extraposition import NO_FILLERS
+from pydcg.grammar.packing import general
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
 from pydcg.notations.features.codec import FeatureCodec
 from pydcg.parsers.chart.states import Category, DottedState
-from pydcg.results.explanation import Constituent
+from pydcg.results.explanation import Cause, Constituent, cause_at
 from pydcg.results.parses import Task
+from pydcg.results.trace import show_category
 from pydcg.terms.features.avm import MINUS
 from pydcg.terms.hash_consing import decode
-from pydcg.terms.model import Term, Var
+from pydcg.terms.model import Key, Term, Var, args_of, key_of
 from pydcg.terms.unify import unify
-from pydcg.tools.deduction.engine import Deduction, Edge, Table
-from pydcg.tools.deduction.transitions import Passed, borrowed
+from pydcg.tools.deduction.approximation import is_relaxed
+from pydcg.tools.deduction.engine import Deduction, Edge, Table, edges_under, has_passed
+from pydcg.tools.deduction.judge import Judge
+from pydcg.tools.deduction.transitions import Passed, Violation, borrowed
 from pydcg.tools.deduction.vocabulary import Vocabulary, spelling
 
 GAP_FEATURES = ("gap", "slash")
 MOST_CONSTITUENTS = 6
+MOST_GOALS = 3
+LONGEST_VALUE = 60
 LONGEST_QUOTE = 44
 
 
@@ -39,41 +45,88 @@ class Progress(NamedTuple):
     """The nonterminals that could come next, and whose tokens a test decides."""
     lexeme: str | None = None
     """If it was a second stage after a lexer that stopped, the lexer's token there; "" at the end."""
+    goals: tuple[Cause, ...] = ()
+    """Those that failed there."""
+    used: tuple[Key, ...] = ()
+    """If it parses in a chart, the nonterminals that it takes."""
+    exact: bool = True
+    """Whether the grammar itself reads just as far. A chart without its cuts may read further."""
 
 
 def progress(task: Task, vocabulary: Vocabulary, passed: Passed, budget: Budget) -> Progress:
+    judge = Judge(vocabulary.grammar, task)
     with borrowed(vocabulary, passed) as transitions:
-        chart = Deduction(transitions, task.tokens, budget)
+        chart = Deduction(transitions, task.tokens, budget, judge=judge)
         try:
             chart.run()
         except LimitError:
             return Progress(max(chart.columns), {}, finished=False)
-        reached = max(chart.columns)
+        reached = max((at for at, edges in chart.columns.items() if any(map(has_passed, edges))), default=0)
+        exact = not is_relaxed(vocabulary.grammar) and not judge.doubt
         if chart.roots:
-            return Progress(reached, {}, may_end=True, parses=True)
+            return Progress(reached, {}, may_end=True, parses=True, used=_used(chart), exact=exact)
+        goals = _failed_goals(task, chart, reached)
         chart.reopen(reached)
-        classes = {
-            (edge.table.call.nonterminal, number)
-            for edge in chart.columns[reached]
-            if isinstance(edge.found, DottedState)
-            for numbers, _ in transitions.next_words(edge.found, budget)
-            for number in numbers
-        }
+        expected, classes = _expected(task, vocabulary, chart, reached)
+    may_end = any(edge.end == reached for edge in chart.start.answers)
+    return Progress(reached, expected, may_end, classes=classes, goals=goals, exact=exact)
+
+
+def _expected(
+    task: Task, vocabulary: Vocabulary, chart: Deduction, position: int
+) -> tuple[dict[str, list[str]], tuple[str, ...]]:
+    """The words that could come next by their categories, and the categories that only a test defines."""
+    classes, keys = chart.transitions.classes, chart.transitions.backbone.keys
     mode = "codes" if isinstance(task.words, str) else "words"
+    readings, tested = set(), set()
+    for edge in list(chart.columns[position]):
+        if isinstance(state := edge.found, DottedState):
+            nonterminal = edge.table.call.nonterminal
+            is_tested = mode == "words" and any(True for _ in chart.unlisted(state))
+            tested |= {keys[nonterminal][0]} if is_tested else set()
+            readings |= {
+                (nonterminal, number) for number in chart.next_classes(state, unlisted=not is_tested)
+            }
     expected: dict[str, list[str]] = {}
     # The words of large classes are the most typical, so they come first.
-    for nonterminal, number in sorted(classes, key=lambda each: (-len(vocabulary.classes[each[1]]), each)):
-        words = (word for word in vocabulary.classes[number] if word not in vocabulary.made_up)
-        name = transitions.backbone.keys[nonterminal][0]
-        expected.setdefault(name, []).extend(spelling(word, mode) for word in words)
-    return Progress(reached, expected, any(edge.end == reached for edge in chart.start.answers))
+    for nonterminal, number in sorted(readings, key=lambda each: (-len(classes[each[1]]), each)):
+        words = (word for word in classes[number] if word not in vocabulary.made_up)
+        expected.setdefault(keys[nonterminal][0], []).extend(spelling(word, mode) for word in words)
+    return expected, tuple(sorted(name for name in tested if not name.startswith("$")))
+
+
+def _used(chart: Deduction) -> tuple[Key, ...]:
+    grammar, keys = chart.transitions.grammar, chart.transitions.backbone.keys
+    numbers = sorted({edge.table.call.nonterminal for edge in edges_under(chart.roots)})
+    return tuple(key_of(grammar.category(general(keys[number]))) for number in numbers)
+
+
+def _failed_goals(task: Task, chart: Deduction, reached: int) -> tuple[Cause, ...]:
+    """The last to fail. A test of one character is told as what was expected."""
+    causes = (
+        cause_at("goal", failed_goal(task, failure), (reached, end), failure.position)
+        for end, failure in sorted(chart.failures, key=lambda each: -each[0])
+        if end >= reached and not (failure.tests_word and isinstance(task.words, str))
+    )
+    return tuple(dict.fromkeys(causes))[:MOST_GOALS]
+
+
+def failed_goal(task: Task, violation: Violation) -> str:
+    (goal,) = decode(violation.values)
+    return f"the goal {written(task, args_of(goal)[0] if key_of(goal) == ('once', 1) else goal)} fails"
+
+
+def written(task: Task, term: Term) -> str:
+    text = show_category(task.program, term, {})
+    return text if len(text) <= LONGEST_VALUE else text[:LONGEST_VALUE] + "..."
 
 
 def constituents(task: Task, vocabulary: Vocabulary, budget: Budget) -> Iterator[Constituent]:
     """The longest phrase at the start of the sentence, then the longest after that, and so on."""
     position, pieces = 0, 0
     with borrowed(vocabulary, passed_arguments) as transitions:
-        chart = Deduction(transitions, task.tokens, budget, lookahead=False)
+        judge = Judge(vocabulary.grammar, task, trusting=True)
+        chart = Deduction(transitions, task.tokens, budget, judge=judge, lookahead=False)
         while position < len(task.tokens) and pieces < MOST_CONSTITUENTS:
             tables = list(_predict_all(task, chart, position))
             chart.run()
@@ -89,12 +142,12 @@ def constituents(task: Task, vocabulary: Vocabulary, budget: Budget) -> Iterator
 
 
 def _predict_all(task: Task, chart: Deduction, position: int) -> Iterator[Table]:
-    """CallPattern, with no filler waiting, every nonterminal that a tree shows and that may begin here."""
+    """Call, with no filler waiting, every nonterminal that a tree shows and that may begin here."""
     transitions, mask = chart.transitions, chart.token(position).mask
     for number, (name, arity) in enumerate(transitions.backbone.keys):
-        written = arity - 2 if (name, arity) in transitions.grammar.threaded else arity
-        if mask >> number & 1 and not name.startswith("$") and (name, written) not in task.program.hidden:
-            args = [NO_FILLERS if place == written else Var() for place in transitions.trees.passed[number]]
+        given = arity - 2 if (name, arity) in transitions.grammar.threaded else arity
+        if mask >> number & 1 and not name.startswith("$") and (name, given) not in task.program.hidden:
+            args = [NO_FILLERS if place == given else Var() for place in transitions.trees.passed[number]]
             yield chart.predict(transitions.call_with(number, args), position)
 
 

@@ -21,11 +21,12 @@ from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import NonTerminal
 from pydcg.limits import Budget
-from pydcg.results.explanation import Cause, CauseKind
+from pydcg.results.explanation import Cause, CauseKind, cause_at
 from pydcg.results.parses import Task
 from pydcg.terms.features.avm import MINUS
 from pydcg.terms.model import CONS, Compound, Var, args_of, key_of
 from pydcg.tools.deduction.engine import Deduction, Edge, Penalties
+from pydcg.tools.deduction.judge import Judge
 from pydcg.tools.deduction.transitions import Violation, borrowed, only_fillers
 from pydcg.tools.deduction.vocabulary import Vocabulary
 from pydcg.tools.explain.progress import gap_places, quote
@@ -101,6 +102,7 @@ class _Relaxation:
         self.task = task
         self.relaxed = relaxed
         self.budget = budget
+        self._judge = Judge(relaxed.vocabulary.grammar, task, trusting=True)
         self._barred = dict.fromkeys([*relaxed.lost_fillers, *relaxed.free_gaps], BARRED)
         self._backbone = backbone_of(relaxed.vocabulary.grammar)
         keys = enumerate(self._backbone.keys)
@@ -159,12 +161,15 @@ class _Relaxation:
                 if isinstance(violation := step.links[0][2], Violation):
                     located = LocatedViolation(self.task, productions[number], steps, dot, violation)
                     kind, message = describe(located)
-                    yield _cause(kind, message, (edge.table.origin, edge.end), productions[number])
+                    span, rule = (edge.table.origin, edge.end), productions[number].rule
+                    yield cause_at(
+                        kind, message, span, violation.position or (rule.position if rule else None)
+                    )
 
     def _constituents(self, penalties: Penalties) -> Iterator[tuple[Edge, int, int]]:
         """Those of the cheapest parse that cost something, each with its production and its parent's."""
         with borrowed(self.relaxed.vocabulary, only_fillers) as transitions:
-            chart = Deduction(transitions, self.task.tokens, self.budget, penalties)
+            chart = Deduction(transitions, self.task.tokens, self.budget, penalties, judge=self._judge)
             for cost in range(int(penalties.ceiling) + 1):
                 if not chart.roots:
                     chart.run(cost)
@@ -207,5 +212,4 @@ def _steps(constituent: Edge) -> list[Edge]:
 
 
 def _cause(kind: CauseKind, message: str, span: tuple[int, int], production: Production) -> Cause:
-    position = production.rule and production.rule.position
-    return Cause(kind, message, span, *((position.source.path, position.line) if position else ()))
+    return cause_at(kind, message, span, production.rule.position if production.rule else None)

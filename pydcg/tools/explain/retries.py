@@ -138,7 +138,7 @@ def _verdict(parser: str, budget: Budget, task: Task) -> str | None:
     budget.check()
     task, once = replace(task, budget=budget, trace=None), runs_once(task)
     with suppress(Error, TooManySplittingsError):
-        sieve = sieve_for(task, once)
+        sieve = sieve_for(task)
         if sieve and not sieve.passes(task.tokens):
             return None
         if once:

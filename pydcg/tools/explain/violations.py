@@ -7,16 +7,13 @@ from pydcg.grammar.rules import NonTerminal
 from pydcg.notations.features.codec import Domain, FeatureCodec, FeatureLayout
 from pydcg.results.explanation import CauseKind
 from pydcg.results.parses import Task
-from pydcg.results.trace import show_category
 from pydcg.terms.features.avm import MINUS
 from pydcg.terms.hash_consing import decode
 from pydcg.terms.model import Compound, Term, args_of, key_of, variables
 from pydcg.terms.unify import unify
 from pydcg.tools.deduction.engine import Edge
 from pydcg.tools.deduction.transitions import Violation
-from pydcg.tools.explain.progress import GAP_FEATURES, quote
-
-LONGEST_VALUE = 60
+from pydcg.tools.explain.progress import GAP_FEATURES, failed_goal, quote, written
 
 
 class LocatedViolation(NamedTuple):
@@ -32,7 +29,7 @@ class LocatedViolation(NamedTuple):
 def describe(located: LocatedViolation) -> tuple[CauseKind, str]:
     task, production, steps, dot, violation = located
     if violation.place is None:
-        return "goal", f"the goal {_written(task, *decode(violation.values))} fails"
+        return "goal", failed_goal(task, violation)
     wanted, found = decode(violation.values)
     category = production.body[dot].term
     asked = args_of(category)[violation.place]
@@ -97,9 +94,4 @@ def _innermost(task: Task, wanted: Term, found: Term, path: list[str]) -> tuple[
 
 
 def _valued(task: Task, path: list[str], value: Term) -> str:
-    return f"{'.'.join(path)}={_written(task, value)}" if path else _written(task, value)
-
-
-def _written(task: Task, term: Term) -> str:
-    text = show_category(task.program, term, {})
-    return text if len(text) <= LONGEST_VALUE else text[:LONGEST_VALUE] + "..."
+    return f"{'.'.join(path)}={written(task, value)}" if path else written(task, value)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby, islice
 
+from pydcg.grammar.purity import impurity
 from pydcg.notations import read_start
 from pydcg.notations.dcg.helpers import better_start
 from pydcg.results.explanation import Constituent
@@ -33,13 +34,22 @@ def wrong_start(task: Task) -> Iterator[str]:
         yield f"the start is {first}, whose rule comes first; did you mean --start {meant}?"
 
 
-def allowed(parser: str, approximate: bool) -> str:
-    """For a sentence that the rules allow after all."""
-    if not approximate:
-        return (
-            f"the grammar allows this sentence, but the {parser} parser did not find it; try --parser chart"
-        )
-    return "the rules alone allow it, so a cut, a test or a Prolog goal rejects it; --trace shows which"
+def missed(parser: str) -> str:
+    """For a sentence that the grammar allows after all."""
+    other = "prolog" if parser == "chart" else "chart"
+    return f"the grammar allows this sentence, but the {parser} parser did not find it; try --parser {other}"
+
+
+def unseen(task: Task) -> list[str]:
+    """The last resort: why no place can be given, and what will show it."""
+    fault = impurity(task.program, task.start)
+    place = f"{fault.position.source.path}:{fault.position.line}: " if fault and fault.position else ""
+    why = (
+        f"{fault.message}, and the grammar cannot be run again to find the place"
+        if fault
+        else "no place was found in time"
+    )
+    return [f"{place}{why}; --trace shows each step"]
 
 
 def so_far(task: Task, reached: int, line: int | None) -> str:
@@ -48,7 +58,7 @@ def so_far(task: Task, reached: int, line: int | None) -> str:
 
 
 def guess(pure: bool) -> str:
-    left_out = "some of their arguments" if pure else "their cuts and procedural goals"
+    left_out = "some of their arguments" if pure else "their cuts and side effects"
     return f"(the place is a guess, from the rules without {left_out})"
 
 

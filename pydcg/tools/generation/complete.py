@@ -18,7 +18,7 @@ from pydcg.results.parses import Task
 from pydcg.terms.model import Term, chain, variables
 from pydcg.terms.writer import write_source
 from pydcg.tokens.tokenize import token_mode
-from pydcg.tools.deduction.approximation import Approximation, required_approximation
+from pydcg.tools.deduction.approximation import is_relaxed, required_approximation
 from pydcg.tools.deduction.engine import Deduction, edges_under, located_runaways
 from pydcg.tools.deduction.judge import Judge
 from pydcg.tools.deduction.open_words import following_goals
@@ -60,7 +60,9 @@ def complete(task: Task, mode: str, confirm: bool = True) -> NextWords:
         with located_runaways(search.vocabulary.grammar):
             found = search.candidates(passable_arguments, EFFORT) or search.candidates(for_open_input)
             assert found
-            words, exact = search.confirmed(found.words) if confirm and found.words else (found.words, confirm)
+            words, exact = (
+                search.confirmed(found.words) if confirm and found.words else (found.words, confirm)
+            )
     if not words and search.judge.fault:
         raise search.judge.fault
     texts = {spelling(word, mode) for word in words.values() if word not in search.vocabulary.made_up}
@@ -71,7 +73,7 @@ class _Search:
     def __init__(self, task: Task, grammar: PureGrammar) -> None:
         self.vocabulary = vocabulary_of(grammar, task.budget)
         self._task = task
-        self._is_relaxed = isinstance(grammar, Approximation) and grammar.relaxed
+        self._is_relaxed = is_relaxed(grammar)
         self.judge = Judge(self.vocabulary.grammar, task)
 
     def candidates(self, passed: Passed, effort: float = math.inf) -> _Candidates | None:
@@ -96,7 +98,7 @@ class _Search:
         return write_source(chain(goals, ","), self._task.program.syntax, names=names) if goals else ""
 
     def confirmed(self, candidates: Words) -> tuple[Words, bool]:
-        """The candidates but for the dead ends, and whether a sentence has been found for each of the rest."""
+        """The candidates but for the dead ends, and whether each of the rest has been confirmed."""
         task, witnesses = self._task, Witnesses(self._task)
         found: Words = {}
         with borrowed(self.vocabulary, for_open_input) as transitions:

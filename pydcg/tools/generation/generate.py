@@ -1,6 +1,6 @@
 """The sentences of a grammar, shortest first or at random.
 
-A procedural grammar's sentences are proposed by its rules and goals without the cuts, and kept if Prolog parses them.
+A procedural grammar's sentences are proposed without its cuts, and kept if Prolog parses them.
 """
 
 import math

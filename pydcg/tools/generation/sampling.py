@@ -117,7 +117,9 @@ class Sampler:
             goals.append(resolve(later[1], bindings))
             later = later[2]
         proposed = [each for each in self._proposer.words(word, goals).words if is_token(each, self._mode)]
-        for _ in self._each(word, list({word_key(w): w for w in (*self._words, *proposed)}.values()), bindings):
+        for _ in self._each(
+            word, list({word_key(w): w for w in (*self._words, *proposed)}.values()), bindings
+        ):
             self._budget.tick()
             yield from self._ask(goal, rest, spare, bindings, said)
 

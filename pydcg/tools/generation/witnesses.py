@@ -87,7 +87,9 @@ class Witnesses:
         task = replace(self._task, tokens=prefix, words=prefix)
         program = loaded(task.program, task.options.sandbox)
         program.module.use("pydcg_prefix")
-        goal = Runs(task, program, once=True).goal("pydcg_prefix:prospect", Variant.PLAIN, task.budget, INFERENCES)
+        goal = Runs(task, program, once=True).goal(
+            "pydcg_prefix:prospect", Variant.PLAIN, task.budget, INFERENCES
+        )
         return program.module.call(goal, task.budget) == "dead"
 
 

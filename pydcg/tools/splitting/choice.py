@@ -101,9 +101,20 @@ class _Chooser:
         outcome = self._trial(None)
         if not _parsed(outcome) and self.lattice:
             outcome = self._among(self.lattice, outcome)
+        elif not _parsed(outcome) and isinstance(outcome, Choice) and self._is_too_long():
+            outcome = outcome._replace(notes=(UNFINISHED,))
         if isinstance(outcome, GoalError):
             raise outcome
         return outcome
+
+    def _is_too_long(self) -> bool:
+        """Whether the text has been given no lattice for its length alone."""
+        task = self._task
+        if not task.source or isinstance(task.words, str) or self._splitter.mode != "auto":
+            return False
+        from pydcg.tokens.alternatives import LONGEST_TEXT
+
+        return len(task.tokens) > LONGEST_TEXT
 
     def _trial(self, splitting: Splitting | None) -> Choice | GoalError:
         key = splitting and tuple(map(word_key, splitting.tokens))

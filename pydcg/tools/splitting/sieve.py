@@ -6,7 +6,6 @@ The chart's positions are the lattice's arcs, so that each has one next token to
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pydcg.grammar.backbone import GOAL
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import BoundExceededError
@@ -17,7 +16,7 @@ from pydcg.results.parses import Task
 from pydcg.terms.model import Term
 from pydcg.tokens.lattice import Lattice, Path, TooManySplittingsError, side_by_side
 from pydcg.tools.deduction.approximation import over_approximation
-from pydcg.tools.deduction.engine import Deduction, Edge
+from pydcg.tools.deduction.engine import Deduction, Edge, has_passed
 from pydcg.tools.deduction.judge import Judge
 from pydcg.tools.deduction.slicing import with_word_tests_only, without_idle_values
 from pydcg.tools.deduction.transitions import Transitions, borrowed
@@ -116,7 +115,7 @@ class _LatticeChart(Deduction):
     def _open_edges(self) -> list[Edge]:
         """The cheapest of the edges that got furthest, and those that wait for it."""
         node = {position: node for node, positions in self._positions.items() for position in positions}
-        every = (edge for column in self.columns.values() for edge in column if _has_passed(edge))
+        every = (edge for column in self.columns.values() for edge in column if has_passed(edge))
         edges = [min(every, key=lambda edge: (-node[edge.end], edge.table.offset + edge.cost), default=None)]
         while edges[-1] and edges[-1].table not in self._starts:
             edges.append(edges[-1].table.waiting[0][1])
@@ -132,8 +131,3 @@ class _LatticeChart(Deduction):
                 positions.append(before.end)
             pending += (part for part in (before, daughter) if isinstance(part, Edge))
         return [self._arcs[position] for position in sorted(positions)]
-
-
-def _has_passed(edge: Edge) -> bool:
-    """A word that has yet to pass its test does not count as read."""
-    return not isinstance(edge.found, DottedState) or edge.found.prefix.branches.keys() != {GOAL}

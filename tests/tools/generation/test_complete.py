@@ -36,7 +36,7 @@ def test_a_word_that_leads_nowhere_is_left_out():
 def test_characters_and_procedural_grammars():
     assert pydcg.loads('s --> "ab" ; "ac".').complete("a") == ["b", "c"]
     words = pydcg.loads("s --> [a], !, ([b] ; [c]).").complete("a")
-    assert (words, words.exact) == (["b", "c"], False)
+    assert (words, words.exact) == (["b", "c"], True)
 
 
 def test_the_command():

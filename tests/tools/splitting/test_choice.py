@@ -20,7 +20,6 @@ ORIGINS = "S -> NP VP | S '和' NP VP\nNP -> '研究' | '研究生' | '生命'\n
 @pytest.fixture(params=[0, 10**6], ids=["sieved", "in turn"])
 def either_way(request, monkeypatch):
     monkeypatch.setattr(choice, "FEW", request.param)
-    monkeypatch.setattr(choice, "MOST_TRIALS", choice.MOST_TRIALS + request.param)
 
 
 @pytest.mark.parametrize(
@@ -153,13 +152,34 @@ def test_the_choice_survives_pickling_and_batches():
         assert result[0].tree[0].text == "Sixty-two"
 
 
-@pytest.mark.parametrize(("module", "limit"), [(choice, "MOST_TRIALS"), (sieve, "MOST_LINKS")])
+SUMS = """
+    sum(T) --> [N], { number(N) }, sum(R), { T is R + N }.
+    sum(T) --> [-], sum(T).
+    sum(0) --> [].
+"""
+
+
+def test_computed_values_choose_among_many_splittings():
+    text = " ".join(["-1"] * 16)
+    assert pydcg.loads(SUMS).parse(text, "sum(12)").tokens.count("-") == 14
+    rejected = pydcg.loads(SUMS).parse(text, "sum(13)")
+    assert (bool(rejected), rejected.notes) == (False, ())
+
+
+def test_negation_chooses_among_many_splittings():
+    grammar = pydcg.loads("s --> \\+ negative, [X], { X == - ; number(X) }, s ; []. negative --> [-1].")
+    assert grammar.parse(" ".join(["-1"] * 6)).tokens == ["-", 1] * 6
+
+
+@pytest.mark.parametrize(
+    ("module", "limit"), [(choice, "SHARE_OF_TIME"), (sieve, "MOST_LINKS"), (alternatives, "LONGEST_TEXT")]
+)
 def test_a_search_that_is_given_up_says_so(monkeypatch, module, limit):
-    rules = "s --> sum(1). sum(T) --> [N], { number(N) }, sum(R), { T is R + N }. sum(T) --> [-], sum(T)."
-    grammar = pydcg.loads(rules + " sum(0) --> [].")
-    assert grammar.parse("-1 -1 -1 -1 -1")
-    monkeypatch.setattr(module, limit, 2)
-    result = grammar.parse("-1 -1 -1 -1 -1")
+    grammar = pydcg.loads(SUMS)
+    assert grammar.parse("-1 -1 -1 -1 -1", "sum(3)")
+    monkeypatch.setattr(module, limit, 0)
+    monkeypatch.setattr(choice, "COARSE_TRIALS", 0)
+    result = grammar.parse("-1 -1 -1 -1 -1", "sum(3)")
     assert (bool(result), result.notes) == (False, (choice.UNFINISHED,))
 
 
