@@ -11,7 +11,7 @@ and the inner loop handles only integers.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import chain
 from typing import TypeAlias
 
@@ -56,7 +56,7 @@ class Chart:
         self._goals = goals
         self._bound = bound
         self._waiting: list[dict[CallPattern, Waiters]] = []
-        self._predicting: list[dict[DottedState, Origins]] = []
+        self._predicting: list[list[tuple[Container[int], DottedState, Origins]]] = []
         self._groups: dict[DottedState, Origins] = {}
         self._leo = LeoItems(self.forest)
         self._token = automaton.end
@@ -90,7 +90,7 @@ class Chart:
         self._token = token
         self._ahead = token.mask
         self._waiting.append({})
-        self._predicting.append({})
+        self._predicting.append([])
         self._groups = {}
         self._links: dict[int, dict[DottedState | Category, list[Link]]] = defaultdict(dict)
         self._empty: dict[CallPattern, list[tuple[Category, int]]] = {}
@@ -141,7 +141,7 @@ class Chart:
         self._groups[state] = origins
         predicts, enters, eager = state.next_calls or automaton.next_calls(state)
         if predicts:
-            self._predicting[-1][state] = origins
+            self._predicting[-1].append((state.prefix.branches, state, origins))
             if enters:
                 self._predict(predicts)
             else:
@@ -237,8 +237,8 @@ class Chart:
         waiting, nonterminal, expect = self._waiting[origin], call.nonterminal, self._automaton.expect
         if call not in waiting:
             waiters = waiting[call] = []
-            for state, origins in self._predicting[origin].items():
-                if nonterminal in state.prefix.branches:
+            for branches, state, origins in self._predicting[origin]:
+                if nonterminal in branches:
                     for expectation in state.expectations.get(nonterminal) or expect(state, nonterminal):
                         waiters.append((expectation, origins))
         return waiting[call]
