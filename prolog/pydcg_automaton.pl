@@ -14,6 +14,7 @@
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
+:- autoload(library(dif), [dif/2]).
 :- use_module(pydcg_cursors, [give_answer/1]).
 :- use_module(pydcg_restriction).
 
@@ -54,11 +55,16 @@ open_automaton(Module, automaton(Module, Trie)) :-
 
 %!  term_number(+Automaton, +Term, -Number) is det.
 %
-%   Variants have the same number.
+%   Variants have the same number. A trie holds no constraints, so those of dif/2 are spelled out.
 
 term_number(_, Term, 0) :-
     Term == v,
     !.
+term_number(Automaton, Term, Number) :-
+    \+ term_attvars(Term, []),
+    !,
+    spelled_out(Term, Plain),
+    term_number(Automaton, Plain, Number).
 term_number(automaton(_, Trie), Term, Number) :-
     trie_lookup(Trie, Term, Number),
     !.
@@ -71,8 +77,40 @@ term_number(automaton(Module, Trie), Term, Number) :-
 numbered_term(_, 0, v) :-
     !.
 numbered_term(automaton(Module, _), Number, Term) :-
-    Module:term(Number, Term),
-    !.
+    Module:term(Number, Plain),
+    !,
+    (   Plain = '$constrained'(Term0, Constraints)
+    ->  constrain(Constraints),
+        Term = Term0
+    ;   Term = Plain
+    ).
+
+%   A dif/2 with a variable from outside the term can never fail for what happens to the term.
+
+spelled_out(Term, Plain) :-
+    copy_term(Term, Copy, All),
+    term_variables(Copy, Own),
+    within(All, Own, Constraints0),
+    sort(Constraints0, Constraints),
+    (   Constraints == []
+    ->  Plain = Copy
+    ;   Plain = '$constrained'(Copy, Constraints)
+    ).
+
+within([], _, Constraints) => Constraints = [].
+within([Qualified|Goals], Own, Constraints0), strip_module(Qualified, _, Goal), Goal = dif(_, _) =>
+    (   term_variables(Own-Goal, Variables),
+        Variables == Own
+    ->  Constraints0 = [Goal|Constraints]
+    ;   Constraints0 = Constraints
+    ),
+    within(Goals, Own, Constraints).
+within(_, _, _) => throw(depth_first).
+
+constrain([]).
+constrain([dif(One, Other)|Constraints]) :-
+    dif(One, Other),
+    constrain(Constraints).
 
 %!  subterm_count(+Automaton, +Number, -Size) is det.
 %
@@ -234,9 +272,13 @@ project(Automaton, Symbol, Category, Target) :-
 
 %!  proof(+Automaton, +Setting, +State, +Step, +Token, -Solution, -Target) is nondet.
 
-proof(Automaton, Setting, State, Step, Token, solution(Rank, Goal), Target) :-
+proof(Automaton, Setting, State, Step, Token, solution(Rank, Plain), Target) :-
     Automaton = automaton(Module, _),
     numbered_state(Automaton, State, _, Variables0),
     Module:goal(Step, Goal, Search, Token, Variables0, Prefix, Variables),
     solution(Search, Module, Setting, Goal, Rank),
+    (   acyclic_term(Goal)
+    ->  copy_term_nat(Goal, Plain)
+    ;   throw(depth_first)
+    ),
     state_number(Automaton, Prefix, Variables, Target).

@@ -376,7 +376,9 @@ admitted(Calls, Production, Nonterminal, Call, Column, Admitted) :-
     ->  get(automaton, Column, Automaton),
         restricted_call(Automaton, Call, Admitted)
     ;   Calls > Bound
-    ->  throw(exceeded(Production, calls, 0))
+    ->  get(automaton, Column, Automaton),
+        subterm_count(Automaton, Call, Size),
+        throw(exceeded(Production, calls, Size))
     ;   Admitted = Call
     ).
 

@@ -16,8 +16,8 @@ pydcg/parsers/prolog/units.py loads them beside the grammar, as call(Module:Name
 A Runner is runner(Module, Name, Sandboxed, Sentence, PerCondition), where Sentence is a number that no
 other sentence has. A Place is place(Position, Input), with the tokens from that position on.
 
-Whatever a chart cannot hold is thrown as `depth_first`: an error, a constraint, a unit that changes the
-input. A goal that takes more than its inferences throws `too_long`.
+Whatever a chart cannot hold is thrown as `depth_first`: an error, a unit that changes the input, or a
+constraint other than that of a dif/2 written in a rule. A goal that takes more than its inferences throws `too_long`.
 */
 
 :- dynamic memo/2.                      % Sentence, Trie; the most recent first
@@ -31,9 +31,24 @@ sentences_kept(8).
 
 goal_instances(Runner, Inferences, Place, '$unit'(Wanted, Head, _), Instances) =>
     findall('$unit'(Wanted, Head, Parts), unit(Wanted, job(Runner, Inferences, Place), Head, Parts), Instances).
+goal_instances(Runner, Inferences, _, Goal, Instances), Goal = dif(_, _) =>
+    bounded(findall(Goal, run(Runner, Goal, [], _, _), Instances), Inferences).
 goal_instances(Runner, Inferences, _, Goal, Instances) =>
-    bounded(findall(Goal, run(Runner, Goal, [], _, _), Instances), Inferences),
-    unconstrained(Instances).
+    instances(Goal, run(Runner, Goal, [], _, _), Inferences, Instances).
+
+%   The caller keeps the constraints that it had, so the instances come without them.
+
+instances(Template, Goal, Inferences, Instances) :-
+    (   term_attvars(Template, [])
+    ->  bounded(findall(Template, Goal, Instances), Inferences),
+        require(term_attvars(Instances, []))
+    ;   bounded(findall(Plain, constraining_nothing(Goal, Template, Plain), Instances), Inferences)
+    ).
+
+constraining_nothing(Goal, Template, Plain) :-
+    call_residue_vars(Goal, Constrained),
+    require(Constrained == []),
+    copy_term_nat(Template, Plain).
 
 unit(all, Job, Head, Parts) :-
     remembered(all(Head), Job, Answers),
@@ -52,12 +67,16 @@ unit(unless(Call, Earlier), Job, Head, nothing) :-
        ).
 
 remembered(Question, Job, Answer) :-
+    \+ term_attvars(Question, []),
+    !,
+    answer(Question, Job, Known),
+    Answer = Known.
+remembered(Question, Job, Answer) :-
     Job = job(Runner, _, place(Position, _)),
     sentence_memo(Runner, Trie),
     (   trie_lookup(Trie, Position-Question, Known)
     ->  true
     ;   answer(Question, Job, Known),
-        unconstrained(Known),
         trie_update(Trie, Position-Question, Known)
     ),
     Answer = Known.
@@ -73,13 +92,12 @@ sentence_memo(runner(_, _, _, Sentence, _), Trie) :-
 
 answer(all(Head), job(Runner, Inferences, place(_, Input)), Answers) :-
     pydcg_parse:begin,
-    bounded(findall(Head-Parts, ( derivation(Runner, Head, Input, Parts), pydcg_parse:tally ), Answers),
-            Inferences),
+    instances(Head-Parts, ( derivation(Runner, Head, Input, Parts), pydcg_parse:tally ), Inferences, Answers),
     require(nb_getval('$pydcg_cycle', false)),
-    bounded(steadfast(Runner, Head, Input, Answers), Inferences).
+    steadfast(Runner, Head, Input, Inferences, Answers).
 answer(once(Head), job(Runner, Inferences, place(_, Input)), Answers) :-
     pydcg_parse:begin,
-    bounded(findall(Head-Parts, once(derivation(Runner, Head, Input, Parts)), Answers), Inferences).
+    instances(Head-Parts, once(derivation(Runner, Head, Input, Parts)), Inferences, Answers).
 answer(first(Head), job(Runner, _, Place), Outcome) :-
     arg(5, Runner, Inferences),
     catch(answer(once(Head), job(Runner, Inferences, Place), Outcome),
@@ -89,6 +107,7 @@ answer(first(Head), job(Runner, _, Place), Outcome) :-
 %   A condition that takes long gets a chart of its own. Python runs that, and calls decided/5.
 
 ask(Runner, place(Position, _), Head, Outcome) :-
+    require(term_attvars(Head, [])),
     terms_text([Head], Text),
     format(string(Question), '? condition ~d ~w', [Position, Text]),
     give_answer(Question),
@@ -129,14 +148,11 @@ tail_at(List, Tail, Same, Before, Length) :-
 
 %   At the end of a sentence phrase/2 says that nothing may be left, and a plain clause can tell.
 
-steadfast(Runner, Head, Input, Answers) :-
-    findall(Head, run(Runner, Head, Input, [], _), Told),
+steadfast(Runner, Head, Input, Inferences, Answers) :-
+    instances(Head, run(Runner, Head, Input, [], _), Inferences, Told),
     length(Input, Length),
     findall(Instance, '$member'(Instance-events(Length, _, _), Answers), Found),
     require(Told =@= Found).
-
-unconstrained(Term) :-
-    require(term_attvars(Term, [])).
 
 require(Test) :-
     (   call(Test)
@@ -165,7 +181,7 @@ bounded(Goal, Inferences) :-
 solve(Runner, Inferences, Position, Packed, Goal, Answer) :-
     tokens(Packed, Input),
     catch(( goal_instances(Runner, Inferences, place(Position, Input), Goal, Instances),
-            require(acyclic_term(Instances)),
+            require(( acyclic_term(Instances), term_attvars(Instances, []) )),
             terms_text(Instances, Answer)
           ),
           Exception,

@@ -14,10 +14,10 @@ from collections.abc import Iterator
 
 from pydcg.compiler.emit import Point, call, clause, conjunction, equation, new_point, runtime
 from pydcg.compiler.left_recursion import LeftRule
-from pydcg.compiler.plan import Variant, general
+from pydcg.compiler.plan import Variant
 from pydcg.compiler.translate import Translator
 from pydcg.compiler.tuning import as_item
-from pydcg.grammar.rules import Body, Cut, Item, NonTerminal, Rule, elements
+from pydcg.grammar.rules import Body, Cut, Item, NonTerminal, Rule, elements, general
 from pydcg.terms.model import Key, Term, Var, args_of, key_of, variables
 
 SEED, STEP, NEXT = "_seed", "_step", "_next"

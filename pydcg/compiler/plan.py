@@ -8,10 +8,19 @@ from pydcg.compiler.emit import Point, call
 from pydcg.compiler.events import FIRST_LABEL
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations
-from pydcg.grammar.rules import Choice, Clause, Directive, Extraposed, Rule, Terminal, elements
+from pydcg.grammar.rules import (
+    Choice,
+    Clause,
+    Directive,
+    Extraposed,
+    Rule,
+    Terminal,
+    elements,
+    general,
+)
 from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES, is_system_predicate
 from pydcg.notations.dcg.usage import asserted, unsupplied
-from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of
+from pydcg.terms.model import Compound, Key, Term, args_of, key_of
 from pydcg.terms.unify import rename, unify
 
 PROTECTED = frozenset((name, arity - 2) for name, arity in PROTECTED_PREDICATES if arity >= 2)
@@ -161,10 +170,6 @@ class Plan:
         """What prolog/pydcg_calls.pl must know to translate a body at run time."""
         threading = "fillers" if self.threaded else "no_fillers"
         return Compound("dialect", (self.module, self.separator, variant.value, threading))
-
-
-def general(key: Key) -> Term:
-    return compound(key[0], [Var("A") for _ in range(key[1])])
 
 
 def _is_lexical(item: Rule | Clause) -> bool:

@@ -7,10 +7,10 @@ from typing import TypeAlias
 from pydcg.compiler.emit import Point, call, clause, conjunction, equation, new_point, rewritten, runtime
 from pydcg.compiler.left_predicates import left_entry, left_lines
 from pydcg.compiler.left_recursion import CERTAIN_CORNER, LeftRecursion
-from pydcg.compiler.plan import Plan, Variant, defined_key, general
+from pydcg.compiler.plan import Plan, Variant, defined_key
 from pydcg.compiler.translate import Translator
 from pydcg.grammar.program import Program
-from pydcg.grammar.rules import Clause, Directive, Item, Rule
+from pydcg.grammar.rules import Clause, Directive, Item, Rule, general
 from pydcg.notations.dcg.usage import unsupplied
 from pydcg.notations.dcg.writer import body_term
 from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, key_of, make_list, operands, unqualified

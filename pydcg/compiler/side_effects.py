@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from pydcg.grammar.effects import GLOBAL_STATE, calls_of
-from pydcg.grammar.program import Program
+from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.rules import Body, Call, Clause, Directive, Goal, NonTerminal, Terminal, elements
 from pydcg.notations.dcg import scryer
 from pydcg.terms.model import Compound, Term, Var, key_of, subterms
@@ -48,6 +48,15 @@ def _is_local(directive: Directive) -> bool:
 def has_side_effects(program: Program, *goals: Term) -> bool:
     """Whether it may matter how often, or how soon, these goals are run."""
     return bool(calls_of(program).effect(tuple(map(Goal, goals))))
+
+
+def start_has_side_effects(program: Program, start: Start) -> bool:
+    """The same for parsing a sentence."""
+    return derived(start, _start_has_side_effects, program)
+
+
+def _start_has_side_effects(start: Start, program: Program) -> bool:
+    return bool(calls_of(program).effect(start.body))
 
 
 def declared_module(program: Program) -> str:

@@ -9,14 +9,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pydcg.grammar.graph import reaching_cycles, shortest_yields
-from pydcg.grammar.productions import TESTS, Production, PureGrammar
+from pydcg.grammar.productions import DIF, TESTS, Production, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import Goal, NonTerminal, Terminal
 from pydcg.terms.model import Compound, Key, Term, is_ground, key_of, variables
 from pydcg.terms.unify import variant_key
 
 GOAL = -1
-_HARMLESS = TESTS | {("\\=", 2), ("dif", 2)}
+_HARMLESS = TESTS | {("\\=", 2), DIF}
 
 
 class OpenTerminal(NamedTuple):

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from pydcg.grammar.control import sequences, spelled_out
 from pydcg.grammar.effects import calls_of
 from pydcg.grammar.nested import nested_phrases
-from pydcg.grammar.packing import Closure, general, is_general
+from pydcg.grammar.packing import Closure
 from pydcg.grammar.productions import ALL, FIRST, NONE, SIDE_EFFECT, UNIT, UNLESS, Unit
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import (
@@ -35,6 +35,8 @@ from pydcg.grammar.rules import (
     Rule,
     Terminal,
     elements,
+    general,
+    is_general,
 )
 from pydcg.source import Position
 from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, chain, compound, key_of, variables

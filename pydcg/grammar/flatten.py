@@ -13,8 +13,8 @@ from pydcg.grammar.control import alternatives, plain_goal, spelled_out
 from pydcg.grammar.effects import calls_of
 from pydcg.grammar.extraposition import thread_fillers
 from pydcg.grammar.graph import closure
-from pydcg.grammar.packing import general, packing_of
-from pydcg.grammar.productions import START, TESTS, Production, PureGrammar, Symbol
+from pydcg.grammar.packing import packing_of
+from pydcg.grammar.productions import DIF, START, TESTS, Production, PureGrammar, Symbol
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import (
     global_faults,
@@ -35,6 +35,7 @@ from pydcg.grammar.rules import (
     Rule,
     Terminal,
     elements,
+    general,
 )
 from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of, variables
 from pydcg.terms.unify import Bindings, Resolver, rename, unify
@@ -299,11 +300,7 @@ class _ProceduralFlattener(_Flattener):
         """The body with each `dif/2` as late as nothing can tell, when it is likeliest to be decided."""
         waiting: list[Element] = []
         for part in body:
-            if (
-                isinstance(part, Goal)
-                and key_of(part.term) == ("dif", 2)
-                and not redefines(self.program, ("dif", 2))
-            ):
+            if isinstance(part, Goal) and key_of(part.term) == DIF and not redefines(self.program, DIF):
                 waiting.append(part)
                 yield replace(part, term=Compound("\\==", args_of(part.term)))
                 continue

@@ -38,19 +38,16 @@ from pydcg.grammar.rules import (
     Rule,
     Terminal,
     elements,
+    general,
+    is_general,
 )
 from pydcg.source import Position
 from pydcg.terms.model import (
     Key,
-    Term,
-    Var,
-    args_of,
-    compound,
     is_ground,
     key_of,
     operands,
     subterms,
-    variables,
 )
 
 PRINTING = frozenset(
@@ -126,7 +123,8 @@ class Packing:
         A variable in a closure brings its argument into the chart. `optional(pp(Tree), [])` has only one
         solution, so that is better left to a unit.
         """
-        passed, found = passed_bodies(self._program), []
+        passed = passed_bodies(self._program)
+        found: list[Closure] = []
         for element in elements_reached(self._program, start):
             if not (named := set(passed.named(element))):
                 continue
@@ -255,15 +253,6 @@ class Packing:
 def _side_effect(key: Key, at: Diagnostic, owner: str, effect: Key) -> Obstacle:
     message = f"{owner} may call {effect[0]}/{effect[1]}, which has side effects"
     return Obstacle(key, "side effects", Diagnostic(at.position, message))
-
-
-def is_general(head: Term) -> bool:
-    """Whether its arguments are distinct variables."""
-    return list(args_of(head)) == variables(head)
-
-
-def general(key: Key) -> Term:
-    return compound(key[0], [Var("A") for _ in range(key[1])])
 
 
 def _joined(rules: list[Rule]) -> Body:

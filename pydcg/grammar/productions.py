@@ -28,6 +28,8 @@ UNBOUND = "$unbound"
 """`'$unbound'(X)` does the same if X is bound. That is no reason to keep X in the chart."""
 DOUBTFUL = "$doubtful"
 """A goal that succeeds, but does the same if it is part of a whole parse."""
+DIF = ("dif", 2)
+"""The one constraint that the Prolog chart can hold."""
 _TESTS = {
     1: "var nonvar atom number integer float atomic compound callable is_list ground",
     2: r"== \== @< @> @=< @>=",
@@ -90,7 +92,7 @@ class PureGrammar:
     A *pure goal* is a call to one of `clauses`, whose bodies use only `,`, `;`, `=`, `true`, `fail`
     and further such calls. It may be solved early or late. Any other is a *Prolog goal*: a test,
     arithmetic, a library call, a unit. That must be run in its turn, with the bindings that Prolog
-    would show it, and the parse gives up if it raises an error or leaves a constraint.
+    would show it, and the parse gives up if it raises an error or leaves a constraint that it cannot hold.
     """
 
     program: Program

@@ -104,6 +104,8 @@ class Program:
     """Predicates that come from Prolog's libraries or other modules, by their full arity."""
     libraries: frozenset[str] = frozenset()
     """The libraries that the file loads, such as "dcg/basics"."""
+    character_readers: Mapping[Key, str] = field(default_factory=dict)
+    """The imported nonterminals that are known to read characters, each with "codes" or "chars"."""
     opaque: bool = False
     """Whether loading the file may add or rewrite clauses in ways that only Prolog can tell."""
     rewritten: Diagnostic | None = None

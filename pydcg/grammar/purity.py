@@ -23,7 +23,18 @@ from pydcg.grammar.rules import (
     elements,
 )
 from pydcg.source import Position
-from pydcg.terms.model import NIL, Compound, Key, Term, Var, key_of, split_list, subterms, unqualified
+from pydcg.terms.model import (
+    NIL,
+    Compound,
+    Key,
+    Term,
+    Var,
+    args_of,
+    key_of,
+    split_list,
+    subterms,
+    unqualified,
+)
 
 PRIMITIVES = frozenset([("=", 2), ("true", 0), ("fail", 0), ("false", 0)])
 CONNECTIVES = frozenset([(",", 2), (";", 2), ("|", 2)])
@@ -85,6 +96,8 @@ def defined_elsewhere(program: Program, key: Key) -> Diagnostic | None:
         return None
     if declaration := declarations(program).get(predicate):
         return Diagnostic(declaration[1], f"{name} is declared {declaration[0]}")
+    if predicate in (qualified := derived(program, _module_sensitive)):
+        return Diagnostic(qualified[predicate], f"{name} looks at the module of an argument")
     if predicate in program.clauses:
         return Diagnostic(program.clauses[predicate][0].position, f"{name} is defined by plain clauses")
     if key not in program.rules and (predicate in program.imported or program.opaque or key == ("phrase", 1)):
@@ -128,7 +141,7 @@ def procedural_call(program: Program, goal: Term) -> Key | None:
         clauses = program.clauses.get(key)
         if not clauses or key in declarations(program) or clauses[0].neck != ":-":
             return key
-        if key in INLINED or program.nonterminals_called(key):
+        if key in INLINED or key in derived(program, _module_sensitive) or program.nonterminals_called(key):
             return key
     return None
 
@@ -180,6 +193,22 @@ def _declarations(program: Program) -> dict[Key, tuple[str, Position | None]]:
         if isinstance(goal, Compound) and goal.name in DECLARATIONS and goal.args
         for key in _indicators(goal.args[0])
     }
+
+
+def _module_sensitive(program: Program) -> dict[Key, Position | None]:
+    """The meta-predicates that can tell that Prolog puts `Module:` before an argument, and where declared."""
+    found = {}
+    for directive in program.directives:
+        goals = (goal for goal in subterms(directive.goal) if key_of(goal) == ("meta_predicate", 1))
+        for head in (part for goal in goals for part in subterms(args_of(goal)[0])):
+            name, arity = key = key_of(head)
+            items = [*program.clauses.get(key, ()), *program.rules.get((name, arity - 2), ())]
+            modes = args_of(head)
+            places = [i for i, mode in enumerate(modes) if type(mode) is int or mode in (":", "//", "^")]
+            matched = (arg for item in items for i, arg in enumerate(args_of(item.head)) if i in places)
+            if items and (":" in modes or not all(isinstance(arg, Var) for arg in matched)):
+                found[key] = directive.position
+    return found
 
 
 def _indicators(specification: Term) -> Iterator[Key]:

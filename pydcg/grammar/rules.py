@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from pydcg.source import Position
-from pydcg.terms.model import Term
+from pydcg.terms.model import Key, Term, Var, args_of, compound, variables
 
 
 @dataclass(slots=True, eq=False)
@@ -133,3 +133,12 @@ def elements(body: Body) -> Iterator[Element]:
             pending += (*element.condition, *element.then, *(element.otherwise or ()))[::-1]
         elif isinstance(element, Not):
             pending += element.body[::-1]
+
+
+def general(key: Key) -> Term:
+    """The head that any call matches."""
+    return compound(key[0], [Var("A") for _ in range(key[1])])
+
+
+def is_general(head: Term) -> bool:
+    return list(args_of(head)) == variables(head)

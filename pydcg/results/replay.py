@@ -6,8 +6,10 @@ Arguments flow down as well as up, so only a whole derivation says what each nod
 from typing import NamedTuple, cast
 
 from pydcg.grammar.extraposition import WORD_HELPER
-from pydcg.grammar.productions import UNIT, DepthFirstNeededError, Production, PureGrammar, Symbol
+from pydcg.grammar.graph import closure
+from pydcg.grammar.productions import DIF, UNIT, DepthFirstNeededError, Production, PureGrammar, Symbol
 from pydcg.grammar.program import derived
+from pydcg.grammar.purity import redefines
 from pydcg.grammar.rules import NonTerminal
 from pydcg.results.builder import TreeBuilder, is_hidden, make_node
 from pydcg.results.forest import Derivation, Events, Solution
@@ -44,8 +46,8 @@ class _Unit(NamedTuple):
     categories: Term
 
 
-_Step = _Open | Production | _Subtree | _Unit | None
-"""A constituent begins, a constituent ends, finished ones are added, or a token is read."""
+_Step = _Open | Production | _Subtree | _Unit | Compound | None
+"""A constituent begins or ends, finished ones are added, a `dif/2` is posted, or a token is read."""
 _Pending = tuple[Derivation | Solution | None, Term, Symbol | None] | Production
 
 
@@ -80,23 +82,23 @@ class Replayer:
             elif isinstance(step, _Unit):
                 factors = step.events(builder, split_list(resolved(step.categories))[0])
                 probability = joint((probability, *cast(list[float], factors)))
-            else:
+            elif isinstance(step, _Open):
                 _begin(builder, step, resolved(self._grammar.category(step.category)))
         root = steps[0]
         assert isinstance(root, _Open | _Subtree)
         category = resolved(root.category) if isinstance(root, _Open) else root.category
         values = () if derivation.production else args_of(category)
+        difs = _undecided(steps, resolved)
         equations = [Compound("=", cycle) for cycle in resolved.cycles.items()]
-        return builder.parse(
-            dict(zip(self._grammar.start.variables, values, strict=False)), equations, probability
-        )
+        named = dict(zip(self._grammar.start.variables, values, strict=False))
+        return builder.parse(named, [*difs, *equations], probability)
 
     def instance(self, derivation: Derivation, call: Term, position: int) -> tuple[Term, int]:
         """The call as a derivation that begins at `position` leaves it, and where that ends."""
         bindings: Bindings = {}
-        _, end = self._steps(derivation, call, position, bindings)
+        steps, end = self._steps(derivation, call, position, bindings)
         instance = (resolved := Resolver(bindings))(call)
-        if resolved.cycles:
+        if resolved.cycles or _undecided(steps, resolved):
             raise DepthFirstNeededError
         return instance, end
 
@@ -122,6 +124,8 @@ class Replayer:
                 elif child.parts:
                     steps.append(_Unit(child.parts, args_of(found)[2]))
                     position += child.length
+                elif isinstance(found, Compound) and key_of(found) == DIF:
+                    steps += () if redefines(self._task.program, DIF) else (found,)
             elif subtree := self._ground.get(child, position):
                 found, position = subtree.category, subtree.end
                 steps.append(subtree)
@@ -136,6 +140,30 @@ class Replayer:
             if found is not wanted and not unify(found, wanted, bindings):
                 raise AssertionError(f"a derivation has {found} where it needs {wanted}")
         return steps, position
+
+
+def _undecided(steps: list[_Step], resolved: Resolver) -> list[Term]:
+    """The `dif/2` goals that could still fail, as Prolog reports them: from the variables of the tree."""
+    # A variable leads to the goals that wait for it, and a goal to its variables.
+    leads_to: dict[Var | Compound, list[Var | Compound]] = {}
+    for step in steps:
+        equal: Bindings = {}
+        sides = tuple(map(resolved, step.args)) if isinstance(step, Compound) else ()
+        if sides and unify(sides[0], sides[1], equal):
+            if Var not in map(type, sides):
+                parts = tuple(equal), tuple(equal.values())
+                sides = tuple(Compound("f", each) if each[1:] else each[0] for each in parts)
+            goal = Compound(DIF[0], sides)
+            leads_to[goal] = [*variables(goal)]
+            for variable in (*equal, *(value for value in equal.values() if type(value) is Var)):
+                leads_to.setdefault(variable, []).append(goal)
+    if not leads_to:
+        return []
+    nodes = (step for step in steps if isinstance(step, _Open))
+    shown = [step.category for step in nodes if step is steps[0] or key_of(step.category)[0][:1] != "$"]
+    shown += (step.categories for step in steps if isinstance(step, _Unit))
+    visible: list[Var | Compound] = [*variables(*map(resolved, shown))]
+    return [each for each in closure(visible, lambda each: leads_to.get(each, ())) if type(each) is Compound]
 
 
 def _fresh_terms(grammar: PureGrammar, number: int) -> list[Term]:

@@ -39,13 +39,13 @@ SYMPTOMS = {
 
 
 class BoundExceededError(Exception):
-    """A production exceeded the bound. If it did so with an answer, `size` is that answer's, in subterms."""
+    """A production exceeded the bound. `size` is that of the call or answer that did, in subterms."""
 
     def __init__(self, production: int, symptom: str, size: int = 0) -> None:
         self.production = production
+        self.kind = symptom
         self.symptom = SYMPTOMS[symptom]
         self.size = size
-        self.last_bound = LAST_BOUNDS[symptom]
 
 
 def deepen(grammar: PureGrammar, iteration: Callable[[bool, int], T], patient: bool = True) -> T:
@@ -70,8 +70,10 @@ def deepen(grammar: PureGrammar, iteration: Callable[[bool, int], T], patient: b
                 raise type(error)(f"{error}\n{_note(grammar, exceeded)}") from None
         assert exceeded
         grows = exceeded.size > size and exceeded.size > derived(grammar, _largest_term)
-        endless = grows and size and exceeded.size * bound >= MOST_GROWTH
-        if not patient or (grammar.has_prolog_goals and (endless or bound >= exceeded.last_bound)):
+        endless = grows and size and exceeded.kind == "answers" and exceeded.size * bound >= MOST_GROWTH
+        # Calls that grow are left recursion, which a depth-first search ends by curtailment.
+        hopeless = endless or bound >= LAST_BOUNDS[exceeded.kind] or (grows and exceeded.kind == "calls")
+        if not patient or (grammar.has_prolog_goals and hopeless):
             raise DepthFirstNeededError
         if endless:
             hint = "It derives itself with arguments that grow. Make it read a word, or bound the argument."

@@ -16,7 +16,7 @@ from functools import cached_property, partial
 
 from pydcg.compiler.emit import Point, call, conjunction
 from pydcg.compiler.plan import Variant
-from pydcg.compiler.side_effects import goals_in, has_side_effects
+from pydcg.compiler.side_effects import start_has_side_effects
 from pydcg.errors import PrologError
 from pydcg.grammar.program import Start, derived
 from pydcg.limits import Budget, bulk_allocation
@@ -36,7 +36,7 @@ CYCLE_NOTE = "a cycle gives infinitely many derivations; only those that do not 
 
 def may_be_noticed(task: Task) -> bool:
     """Whether running the grammar on the sentence once more could be noticed."""
-    return has_side_effects(task.program, *goals_in(task.program, task.start.body))
+    return start_has_side_effects(task.program, task.start)
 
 
 def approved(task: Task, variant: Variant = Variant.TREE) -> LoadedProgram:
@@ -107,7 +107,9 @@ class DepthFirstParses(Parses):
         self._task = task
         self._runs_once = bool(task.trace) or may_be_noticed(task)
         self._runs = Runs(task, loaded(task.program, task.options.sandbox), self._runs_once)
-        values_first = len(task.tokens) >= PROBE_FROM and not (self._runs_once or task.program.probabilistic)
+        values_first = len(task.tokens) >= PROBE_FROM and not (
+            self._runs_once or task.program.probabilistic
+        )
         self._trees = _SecondRun(self._runs) if values_first else None
         self._found: list[str | Parse] = []  # an answer is made into a parse when it is asked for
         self._count: int | float | None = None

@@ -5,20 +5,25 @@ switches.py has the table of what decides between them, and why.
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
+from enum import Enum, auto
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from pydcg.compiler.side_effects import start_has_side_effects
 from pydcg.errors import GoalError, MemoryLimitError
+from pydcg.grammar.changes import changes
 from pydcg.grammar.flatten import as_flat, is_pure
 from pydcg.grammar.packing import packing_of
 from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.parsers.prolog import switches
+from pydcg.results.packed import PackedParses
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.swipl.process import SHARED
+from pydcg.tokens.tokenize import token_mode
 
 if TYPE_CHECKING:
     from pydcg.parsers.prolog.depth_first import DepthFirstParses
@@ -26,21 +31,28 @@ if TYPE_CHECKING:
 
 def parse(task: Task) -> Parses:
     SHARED.start()  # it gets ready while the grammar is analysed
-    program, search, length = task.program, task.options.search, len(task.tokens)
+    search, is_short = task.options.search, len(task.tokens) < switches.DEPTH_FIRST_FROM
     if task.trace or search == "depth-first":
-        parses = depth_first(task)
-        return _InForestOrder(task, parses) if _is_left_recursive(task) else parses
-    is_short = length < switches.DEPTH_FIRST_FROM
-    ranked = bool(task.options.prefer or program.probabilistic)
-    if not (is_short and is_pure(program, task.start)) and _has_side_effects(task):
-        is_slow = length >= switches.CHART_FOR_EFFECTS_FROM or _is_left_recursive(task)
-        return ((search == "chart" or (is_short and is_slow)) and _packed(task)) or depth_first(task)
+        return _InForestOrder(task) if _order(task) is _Order.FOREST else depth_first(task)
+    ranked = bool(task.options.prefer or task.program.probabilistic)
+    chart_first = is_short and is_pure(task.program, task.start)
+    if not chart_first and start_has_side_effects(task.program, task.start):
+        return _despite_side_effects(task)
+    if not chart_first and not ranked and _order(task) is _Order.DEPTH_FIRST:
+        return _InDepthFirstOrder(task)
     # A chart that does not end soon may be in a branch that Prolog would come to only after a solution.
-    chart_first = search == "chart" or (is_short and is_pure(program, task.start))
-    if chart_first and (packed := _packed(task, patient=ranked)):
+    if (chart_first or search == "chart") and (packed := _packed(task, patient=ranked)):
         return packed
-    lazy = _DepthFirstIfQuick(task, depth_first(task))
-    return lazy.in_order() if ranked else lazy
+    parses = _DepthFirstIfQuick(task)
+    return parses.in_order() if ranked else parses
+
+
+def _despite_side_effects(task: Task) -> Parses:
+    """A search that prints cannot be tried and dropped, but a chart stops before any effect."""
+    order, length = _order(task), len(task.tokens)
+    shortest = 0 if order is _Order.FOREST else switches.CHART_FOR_EFFECTS_FROM
+    worth_trying = task.options.search == "chart" or shortest <= length < switches.DEPTH_FIRST_FROM
+    return (worth_trying and order is not _Order.DEPTH_FIRST and _packed(task)) or depth_first(task)
 
 
 def depth_first(task: Task) -> "DepthFirstParses":
@@ -73,26 +85,32 @@ def _prelude(grammar: PureGrammar) -> Start:
     return Start(grammar.prelude)
 
 
-def _has_side_effects(task: Task) -> bool:
-    from pydcg.parsers.prolog.depth_first import may_be_noticed
+class _Order(Enum):
+    """Whose order the parses are listed in, whichever engine runs. The two differ under left recursion."""
 
-    return may_be_noticed(task)
-
-
-def _is_left_recursive(task: Task) -> bool:
-    return derived(task.start, _leads_to_left_recursion, task.program)
+    EITHER = auto()
+    FOREST = auto()
+    DEPTH_FIRST = auto()
 
 
-def _leads_to_left_recursion(start: Start, program: Program) -> bool:
-    return packing_of(program).is_left_recursive(start.body)
+def _order(task: Task) -> _Order:
+    return derived(task.start, _order_of_start, task.program)
+
+
+def _order_of_start(start: Start, program: Program) -> _Order:
+    if not packing_of(program).is_left_recursive(start.body):
+        return _Order.EITHER
+    # Such a grammar reads whole files, with blanks that parse in many ways. A forest would cost too much.
+    reads_text = not is_pure(program, start) and token_mode(program, start) != "words"
+    return _Order.DEPTH_FIRST if reads_text else _Order.FOREST
 
 
 class _DepthFirstIfQuick(Parses):
     """Each question goes to the depth-first search, under a bound, until one exceeds it."""
 
-    def __init__(self, task: Task, parses: "DepthFirstParses") -> None:
+    def __init__(self, task: Task) -> None:
         self._task = task
-        self._depth_first = parses
+        self._depth_first = depth_first(task)
         self._chosen: Parses | None = None
         self._bound = switches.INFERENCES_PER_SENTENCE + switches.INFERENCES_PER_TOKEN * len(task.tokens)
 
@@ -114,7 +132,7 @@ class _DepthFirstIfQuick(Parses):
         return self._finder(index).get(index)
 
     def _finder(self, index: int) -> Parses:
-        if _is_left_recursive(self._task):
+        if _order(self._task) is _Order.FOREST:
             return self.in_order()
         return self._engine(partial(self._depth_first.find_within, index))
 
@@ -126,14 +144,37 @@ class _DepthFirstIfQuick(Parses):
     def _engine(self, settles: Callable[[int], bool]) -> Parses:
         if not self._chosen:
             # An error may lie beyond what is asked for. If it does not, it will be raised again.
-            with suppress(GoalError, MemoryLimitError):
+            with suppress(GoalError), self._spare_memory():
                 if settles(self._bound):
                     return self._depth_first
             self._chosen = self._otherwise()
         return self._chosen
 
     def _otherwise(self) -> Parses:
-        return _packed(self._task) or depth_first(self._task)
+        task = self._task
+        with nullcontext() if is_pure(task.program, task.start) else self._spare_memory():
+            if packed := _packed(task):
+                return packed
+        return depth_first(task)
+
+    def _spare_memory(self) -> AbstractContextManager[None]:
+        """The other engine may need less memory, but the worker may have lost what queries had changed."""
+        return nullcontext() if changes(self._task.program).describe() else suppress(MemoryLimitError)
+
+
+class _InDepthFirstOrder(_DepthFirstIfQuick):
+    """The chart only says how many parses there are."""
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        if task.options.search == "chart":
+            self._chosen = self._otherwise()
+
+    def get(self, index: int) -> Parse | None:
+        engine = self._finder(index)
+        if not isinstance(engine, PackedParses):
+            return engine.get(index)
+        return self._depth_first.get(index) if index < engine.count() else None
 
 
 class _InForestOrder(_DepthFirstIfQuick):
@@ -146,7 +187,7 @@ class _InForestOrder(_DepthFirstIfQuick):
         return self._depth_first.exists()
 
     def get(self, index: int) -> Parse | None:
-        if not (self._task.trace or _has_side_effects(self._task)):
+        if not (self._task.trace or start_has_side_effects(self._task.program, self._task.start)):
             return self.in_order().get(index)
         # This run is noticed, so it goes as far as it is asked to, and no further.
         if (parse := self._depth_first.get(index)) is None and self.count() < math.inf:

@@ -25,6 +25,8 @@ Each engine hands over to the other where it could not give the same answer:
       term, or its last bound
     a left-recursive grammar has a      chart         cancellation parsing finds the same parses in another
       second parse                                    order
+    but if that grammar reads           depth first   a forest of a whole file would cost too much, so there
+      characters, and is not pure                     the order is this engine's, and the chart only counts
 
 grammar/packing.py says which parts of a grammar run depth first inside the chart.
 
@@ -90,7 +92,7 @@ A name with a path is defined there, beside the code that it tunes.
 """
 
 DEPTH_FIRST_FROM = 500
-INFERENCES_PER_SENTENCE = 20_000
+INFERENCES_PER_SENTENCE = 100_000
 INFERENCES_PER_TOKEN = 1000
 CHART_FOR_EFFECTS_FROM = 10
 INFERENCES_PER_CONDITION = 10_000

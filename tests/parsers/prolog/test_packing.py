@@ -67,7 +67,8 @@ def test_counting_the_first_parse_and_rejection_are_polynomial(rules, noun):
     grammar = pydcg.loads(rules + noun)
     result = grammar.parse(SENTENCE, "s(T)", timeout=20)
     assert result.count() == catalan(PHRASES + 1)
-    assert result[0].tree.span == result[10**9].tree.span == (0, len(SENTENCE))
+    late = 1 if "dcg/basics" in noun else 10**9  # over characters, left recursion is listed depth first
+    assert result[0].tree.span == result[late].tree.span == (0, len(SENTENCE))
     assert not grammar.parse([*SENTENCE, "in"], "s(T)", timeout=20)
 
 
@@ -94,6 +95,26 @@ def test_a_commitment_over_ambiguous_rules(rules, top, tokens, count):
     result = parse(f"{top}\n{rules}{NOUN}", tokens, "top(T)")
     assert result.count() == count
     assert not count or result[0].tree.leaves() == tokens
+
+
+def test_a_dif_that_outlives_its_rule_stays_in_the_chart():
+    text = """
+        s(N) --> np(N), v(N), np(_).
+        np(N) --> [the], n(N).
+        np(N) --> np(N), [in], np(_).
+        n(N) --> [sheep], { dif(N, third) }.
+        v(third) --> [sees], !.
+        v(_) --> [saw].
+    """
+    subject = "the sheep" + " in the sheep" * PHRASES
+    result = parse(text, f"{subject} saw the sheep", "s(N)")
+    assert result.count() == catalan(PHRASES)
+    assert len(result[0].constraints) == PHRASES + 2
+    assert not parse(text, f"{subject} sees the sheep", "s(N)")
+    short = [
+        parse(text, "the sheep in the sheep saw the sheep", "s(N)", search=search)[0] for search in SEARCHES
+    ]
+    assert short[0] == short[1] == short[2]
 
 
 def test_a_first_solution_that_depth_first_search_would_take_long_to_find():
@@ -138,6 +159,8 @@ def test_a_side_effect_happens_as_often_as_in_prolog(search, capfd):
         ("s(X) --> { freeze(X, member(_, [1, 2])) }, t(X).  t(X) --> [X].", ["a", "a"]),
         ("s(X) --> { dif(X, a) }, t(X).  t(a) --> [a], !.  t(b) --> [a].", ["b"]),
         (":- use_module(library(clpfd)).  s(X) --> { X #> 1 }, t(X).  t(1) --> [a].  t(2) --> [a].", ["2"]),
+        (":- meta_predicate opts(:, ?).  opts(_:L, L).  s(X) --> [a], { opts([b], X) }.", ["[b]"]),
+        (":- meta_predicate n(//, ?, ?, ?).  s(X) --> n(t, X).  n(_:t, yes) --> [a].  t --> [].", ["yes"]),
         ("s(1) --> t.  t(S, S) :- !.  t([_|S], S).", ["1"]),
         ("s(X) --> [X], { number(X) }.  number(a).", []),
         ("s(X) --> [X], { string(X) }.  string(a).", []),
@@ -196,6 +219,23 @@ def test_left_recursion_keeps_the_order_of_the_forest(search):
     grammar = ATTACHMENT + "n(W) --> [W], { W == man }."
     assert values(parse(grammar, tokens, "s(T)", search=search)) == expected
     assert values(parse(grammar, tokens, "s(T)", trace=lambda _: None)) == expected
+
+
+def test_left_recursion_over_characters_keeps_the_depth_first_order():
+    grammar = pydcg.loads('e(A+B) --> e(A), "+", e(B).  e(N) --> [C], { C >= 48, N is C - 48 }.')
+    auto, chart, depth_first = (
+        values(grammar.parse("1+2+3+4", "e(T)", search=search)) for search in SEARCHES
+    )
+    assert len(auto) == 5 and auto == chart == depth_first
+    long = "+".join("1" * 26)
+    assert grammar.parse(long, "e(T)").count() == catalan(25)
+    assert grammar.parse(long, "e(T)")[0].tree.span == (0, len(long))
+    assert list(grammar.parse(list(map(ord, long + "+")), "e(T)")) == []
+
+
+def test_calls_that_grow_under_left_recursion():
+    text = "s --> e(z).  e(N) --> e(s(N)), [x].  e(N) --> [y], { nonvar(N) } ; [y]."
+    assert [parse(text, "y x x", search=search).count() for search in SEARCHES] == [2, 2, 2]
 
 
 @pytest.mark.parametrize("search", SEARCHES)

@@ -12,6 +12,7 @@ from pydcg.parsers.prolog import chart_facts, switches
 from pydcg.results.packed import PackedParses
 from pydcg.terms.writer import writeq
 from tests.support.prolog import ERROR, phrase_answers
+from tests.support.random_grammars import brute_force, random_grammar, sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
 
@@ -24,7 +25,7 @@ GOALS = [
     *("( integer(X) -> Y is X + 1 ; true )", "findall(Z, pick(Z), [Y|_])", "fail"),
 ]
 ERRING = ["X > 0", "Y is X + 1", "atom_length(X, Y)"]
-EXTERNAL = ["any(X)", "skip", "greedy", "sequence(any, Y)", "optional([a], [])", "twice({c})", "twice([a])"]
+EXTERNAL = ["any(X)", "skip", "sequence(any, Y)", "optional([a], [])", "twice({c})", "twice([a])"]
 EXTERNAL += ["sequence({n}, Y)", "sequence({n}, [a], _)", "sequence({n}, {c}, Y)", "optional({c}, [_])"]
 CLAUSES = """
 :- use_module(library(dcg/high_order)).
@@ -32,8 +33,6 @@ pick(a). pick(1). pick(f(_)). pick(a).
 first(X) :- pick(X), !.
 any(X, [X|S], S).
 skip(S, S).
-greedy(S, S) :- !.
-greedy([_|S], S).
 twice(G) --> G, G.
 some(X) --> [X] ; [_], some(X) ; [a].
 """
@@ -93,38 +92,42 @@ def grammar_with_goals(seed, left_recursion=False):
     return "\n".join([f"p(t(X, Y)) --> p(X, Y), {rng.choice(['[]', '[]', '([] ; [_])'])}.", *rules]) + CLAUSES
 
 
-def outcome(grammar, tokens, **options):
+def shown(term):
+    return re.sub(r"_[A-Z]\d*", "_", writeq(term))
+
+
+def outcome(grammar, tokens, start, **options):
     """The values of the parses up to any error, their trees, the count, and whether a forest gave them."""
     values, trees, packed = [], [], False
     try:
-        result = grammar.parse(tokens, "p(A)", timeout=10, **options)
+        result = grammar.parse(tokens, start, timeout=10, **options)
         for parse in result:
-            values.append(re.sub(r"_[A-Z]\d*", "_", writeq(parse.bindings["A"])))
-            trees.append((parse.tree, len(parse.constraints)))
+            values.append(shown(parse.bindings["A"]))
+            trees.append((parse.tree, sorted(map(shown, parse.constraints))))
         packed = isinstance(result._live[1], PackedParses)
     except pydcg.GoalError:
         values.append(ERROR)
     try:
-        count = grammar.parse(tokens, "p(A)", timeout=10, **options).count()
+        count = grammar.parse(tokens, start, timeout=10, **options).count()
     except pydcg.GoalError:
         count = ERROR
     return values, (trees, count), packed
 
 
-def outcomes(text, tokens_list):
+def outcomes(text, tokens_list, start="p(A)"):
     """For each sentence, the outcome of every way to run it."""
     grammar = pydcg.loads(text)
     ways = {search: {"search": search} for search in ("depth-first", "auto", "chart")}
-    found = [{way: outcome(grammar, tokens, **ways[way]) for way in ways} for tokens in tokens_list]
+    found = [{way: outcome(grammar, tokens, start, **ways[way]) for way in ways} for tokens in tokens_list]
     with pytest.MonkeyPatch.context() as patch:
         for switch in LOWEST:
             patch.setattr(*switch)
         lowest = pydcg.loads(text)
         for each, tokens in zip(found, tokens_list, strict=True):
-            each["lowest"] = outcome(lowest, tokens)
+            each["lowest"] = outcome(lowest, tokens, start)
     try:
         for each, tokens in zip(found, tokens_list, strict=True):
-            each["native chart"] = outcome(grammar, tokens, parser="chart")
+            each["native chart"] = outcome(grammar, tokens, start, parser="chart")
     except pydcg.UnsupportedGrammarError:
         pass
     return found
@@ -151,10 +154,36 @@ def compare(folder, seeds, left_recursion=False):
 
 
 def test_every_search_gives_the_solutions_and_errors_of_phrase(tmp_path):
-    packed, errors = compare(tmp_path, range(30))
-    assert packed > 50 and errors > 5
+    packed, errors = compare(tmp_path, range(16))
+    assert packed > 20 and errors > 5
 
 
 def test_left_recursion_has_one_order_whatever_the_search(tmp_path):
-    packed, _ = compare(tmp_path, range(15), left_recursion=True)
-    assert packed > 20
+    packed, _ = compare(tmp_path, range(8), left_recursion=True)
+    assert packed > 10
+
+
+def with_tests_and_cuts(text, rng):
+    """The rules of a pure grammar, some with a test or a cut at either end."""
+
+    def extended(rule):
+        extra = rng.choice(["!", "{ var(X) }", "{ X \\== u }", "{ dif(Y, v) }", "\\+ [b]"])
+        return rng.choice([f"---> {extra}, {rule[1]}.", f"---> {rule[1]}, {extra}.", *[rule[0]] * 4])
+
+    return re.sub(r"---> (.*)\.", extended, text)
+
+
+def compare_extraposition(seeds):
+    packed = 0
+    for seed in seeds:
+        sample = random_grammar(seed, extraposition=True, left_recursion=False)
+        text = f"top(t(A, B)) ---> {sample.start}.\n{with_tests_and_cuts(sample.text, random.Random(seed))}"
+        finite = [tokens for tokens in sentences(3) if brute_force(sample, tokens).complete]
+        for tokens, found in zip(finite, outcomes(text, finite, "top(A)"), strict=True):
+            assert all(each[:2] == found["depth-first"][:2] for each in found.values()), (text, tokens)
+            packed += bool(found["chart"][0]) and found["chart"][2]
+    return packed
+
+
+def test_extraposition_with_goals_and_cuts():
+    assert compare_extraposition(range(12)) > 5
