@@ -94,6 +94,7 @@ class CallGraph:
         self._program = program
         self._runs: dict[Callee, set[tuple[int, int]]] = {}  # as `_RUNS`, for the program's own
         self._definitions: dict[Callee, list[Rule | Clause]] = {}
+        self._definitions.update((Callee(key, True), []) for key in program.gaps)
         for key, rules in program.rules.items():
             self._definitions[Callee(key, True)] = [rule for rule in rules if not _only_words(rule)]
         for key, clauses in program.clauses.items():
@@ -207,9 +208,8 @@ class CallGraph:
 
     def _own(self, key: Key, as_body: bool) -> list[Callee]:
         program, nonterminal = self._program, (key[0], key[1] - 2)
-        named = (
-            [nonterminal] if as_body and nonterminal in program.rules else program.nonterminals_called(key)
-        )
+        is_own = as_body and (nonterminal in program.rules or nonterminal in program.gaps)
+        named = [nonterminal] if is_own else program.nonterminals_called(key)
         own = [Callee(each, True) for each in named]
         return [*own, Callee(key)] if key in program.clauses or key in declarations(program) else own
 

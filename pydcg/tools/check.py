@@ -40,6 +40,7 @@ from pydcg.terms.writer import write_atom, writeq
 from pydcg.tools.deduction.engine import Deduction, Edge, edges_under
 from pydcg.tools.deduction.transitions import Transitions
 from pydcg.tools.deduction.vocabulary import vocabulary_of
+from pydcg.tools.misspellings import misspellings
 from pydcg.tools.terminals import unmatchable_terminals
 
 MOST_NAMES = 6
@@ -58,6 +59,7 @@ def check(program: Program, start: Start) -> list[Diagnostic]:
         found += _unreachable(program, reached)
         found += _unproductive(program)
         found += unmatchable_terminals(program, start)
+        found += misspellings(program)
         found += _goal_arities(program)
         found += _unused_fillers(program, start, reached)
         found += _recursion(program, start, reached)

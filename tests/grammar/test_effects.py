@@ -19,6 +19,7 @@ def effect(text):
         "s --> [W], { member(W, [see, write, open]) }.",
         "s --> [W], { reading(W) }.  reading(book).",
         "s --> [W], { seen(W) }.  :- dynamic seen/1.",
+        "s ---> open, [a], close.  open ... close ---> [].",
         "s --> [a].  main :- write(hello), assertz(done).",
         "s --> [W], { format(atom(_), '~w', [W]), with_output_to(string(_), write(W)) }.",
         "s --> [W], { list_to_assoc([a-1], A), get_assoc(W, A, _), put_assoc(b, A, 2, _) }.",

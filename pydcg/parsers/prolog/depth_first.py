@@ -107,9 +107,7 @@ class DepthFirstParses(Parses):
         self._task = task
         self._runs_once = bool(task.trace) or may_be_noticed(task)
         self._runs = Runs(task, loaded(task.program, task.options.sandbox), self._runs_once)
-        values_first = len(task.tokens) >= PROBE_FROM and not (
-            self._runs_once or task.program.probabilistic
-        )
+        values_first = len(task.tokens) >= PROBE_FROM and not (self._runs_once or task.program.probabilistic)
         self._trees = _SecondRun(self._runs) if values_first else None
         self._found: list[str | Parse] = []  # an answer is made into a parse when it is asked for
         self._count: int | float | None = None
