@@ -1,58 +1,45 @@
 """What the nonterminals of library(dcg/basics) and library(dcg/high_order) do: they have no rules to read."""
 
-from string import digits, hexdigits, whitespace
 from typing import NamedTuple
 
 from pydcg.terms.model import Key
 
 
-class Characters(NamedTuple):
-    """The ASCII characters that a nonterminal may read first, and those that it may read after that."""
-
-    first: str
-    later: str = ""
-
-
 class LibraryNonTerminal(NamedTuple):
     nullable: bool = False
-    characters: Characters | None = None
-    """What it reads, if that can be listed."""
     runs: tuple[int, ...] = ()
     """The arguments that it runs as bodies."""
     runs_first: tuple[int, ...] = ()
     """Those of them that it may run before a token has been read."""
 
 
-_SIGNED = digits + "+-"
-_NUMBER = Characters(_SIGNED, _SIGNED + ".eE")
-
 BASICS: dict[Key, LibraryNonTerminal] = {
     ("alpha_to_lower", 1): LibraryNonTerminal(),
     ("atom", 1): LibraryNonTerminal(),
-    ("blank", 0): LibraryNonTerminal(characters=Characters(whitespace)),
-    ("blanks", 0): LibraryNonTerminal(nullable=True, characters=Characters(whitespace, whitespace)),
+    ("blank", 0): LibraryNonTerminal(),
+    ("blanks", 0): LibraryNonTerminal(nullable=True),
     ("blanks_to_nl", 0): LibraryNonTerminal(nullable=True),
     ("csym", 1): LibraryNonTerminal(),
     ("csymf", 1): LibraryNonTerminal(),
-    ("digit", 1): LibraryNonTerminal(characters=Characters(digits)),
-    ("digits", 1): LibraryNonTerminal(nullable=True, characters=Characters(digits, digits)),
+    ("digit", 1): LibraryNonTerminal(),
+    ("digits", 1): LibraryNonTerminal(nullable=True),
     ("eol", 0): LibraryNonTerminal(nullable=True),
-    ("eos", 0): LibraryNonTerminal(nullable=True, characters=Characters("")),
-    ("float", 1): LibraryNonTerminal(characters=_NUMBER),
-    ("integer", 1): LibraryNonTerminal(characters=Characters(_SIGNED, digits)),
+    ("eos", 0): LibraryNonTerminal(nullable=True),
+    ("float", 1): LibraryNonTerminal(),
+    ("integer", 1): LibraryNonTerminal(),
     ("nonblank", 1): LibraryNonTerminal(),
     ("nonblanks", 1): LibraryNonTerminal(nullable=True),
-    ("number", 1): LibraryNonTerminal(characters=_NUMBER),
+    ("number", 1): LibraryNonTerminal(),
     ("prolog_symbol", 1): LibraryNonTerminal(),
     ("prolog_var_name", 1): LibraryNonTerminal(),
     ("remainder", 1): LibraryNonTerminal(nullable=True),
     ("string", 1): LibraryNonTerminal(nullable=True),
     ("string_without", 2): LibraryNonTerminal(nullable=True),
-    ("white", 0): LibraryNonTerminal(characters=Characters(" \t")),
-    ("whites", 0): LibraryNonTerminal(nullable=True, characters=Characters(" \t", " \t")),
+    ("white", 0): LibraryNonTerminal(),
+    ("whites", 0): LibraryNonTerminal(nullable=True),
     ("xdigit", 1): LibraryNonTerminal(),
     ("xdigits", 1): LibraryNonTerminal(nullable=True),
-    ("xinteger", 1): LibraryNonTerminal(characters=Characters(hexdigits, hexdigits)),
+    ("xinteger", 1): LibraryNonTerminal(),
 }
 """library(dcg/basics). All of these read characters rather than words."""
 
