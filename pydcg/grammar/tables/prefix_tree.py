@@ -21,6 +21,7 @@ from pydcg.terms.model import Term, Var, args_of, variables
 from pydcg.terms.unify import variant_key
 
 MASKS_KEPT = 8192
+"""The masks of this many single symbols are shared."""
 
 
 class ProductionLayout(NamedTuple):
