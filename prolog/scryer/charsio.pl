@@ -1,4 +1,4 @@
-:- module(scryer_charsio, [char_type/2, read_from_chars/2]).
+:- module(scryer_charsio, [char_type/2, read_from_chars/2, write_term_to_chars/3]).
 
 % Stands in for library(charsio), whose char_type/2 has other classes than SWI-Prolog's.
 
@@ -58,3 +58,6 @@ scryer_test(upper_case(Chars), Char) :-
 read_from_chars(Chars, Term) :-
     string_chars(Text, Chars),
     term_string(Term, Text, [double_quotes(chars)]).
+
+write_term_to_chars(Term, Options, Chars) :-
+    format(chars(Chars), "~W", [Term, Options]).

@@ -1,8 +1,11 @@
-:- module(scryer_reif, [if_/3, (=)/3, dif/3, (',')/3, (;)/3, memberd_t/3, tfilter/3, tmember/2]).
+:- module(scryer_reif, [
+    if_/3, (=)/3, dif/3, (',')/3, (;)/3, memberd_t/3, tfilter/3, tpartition/4, tmember/2, tmember_t/3
+]).
 
 % Stands in for library(reif): conditions that give `true` or `false` as their last argument.
 
 :- meta_predicate if_(1, 0, 0), ','(1, 1, ?), ;(1, 1, ?), tfilter(2, ?, ?), tmember(2, ?).
+:- meta_predicate tpartition(2, ?, ?, ?), tmember_t(2, ?, ?).
 
 if_(Condition, Then, Else) :-
     call(Condition, Truth),
@@ -31,5 +34,13 @@ tfilter(_, [], []).
 tfilter(Test, [Item|Items], Kept) :-
     if_(call(Test, Item), Kept = [Item|Rest], Kept = Rest),
     tfilter(Test, Items, Rest).
+
+tpartition(_, [], [], []).
+tpartition(Test, [Item|Items], Kept, Others) :-
+    if_(call(Test, Item), Kept-Others = [Item|MoreKept]-MoreOthers, Kept-Others = MoreKept-[Item|MoreOthers]),
+    tpartition(Test, Items, MoreKept, MoreOthers).
+
+tmember_t(_, [], false).
+tmember_t(Test, [Item|Items], Truth) :- if_(call(Test, Item), Truth = true, tmember_t(Test, Items, Truth)).
 
 tmember(Test, [Item|Items]) :- if_(call(Test, Item), true, tmember(Test, Items)).

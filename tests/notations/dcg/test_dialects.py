@@ -148,3 +148,28 @@ def test_a_helper_as_first_rule_has_a_better_start(text, better):
 def test_a_rejection_names_the_better_start(files):
     main = files(main=":- module(m, [s//0]). t --> u. u --> [b]. s --> [a].")
     assert "--start s" in run_merged("query", str(main), "a")
+
+
+@pytest.mark.parametrize(
+    ("library", "goal", "value"),
+    [
+        ("lambda", r"maplist(\C^D^char_code(C, D), Cs, X)", [97, 98, 97]),
+        ("lambda", r"maplist(X+\_^(X = 1), Cs)", 1),
+        ("lambda", r"maplist(\C^(_ = C), Cs), foldl(\_^A^B^(B is A + 1), Cs, 0, X)", 3),
+        ("lists", "list_max([1, 2], A), list_min([1, 2], B), transpose([[A], [B]], X)", [[2, 1]]),
+        ("lists", "reverse(Cs, [X|_])", "a"),
+        (
+            "reif",
+            "tpartition(=(a), Cs, A, B), tmember_t(=(b), B, T), X = [A, B, T]",
+            [["a", "a"], ["b"], "true"],
+        ),
+        ("between", "length(Cs, N), numlist(N, X)", [1, 2, 3]),
+        ("charsio", "Cs = [C|_], write_term_to_chars(f(C), [], X)", list("f(a)")),
+        ("debug", "* fail, X = Cs", list("aba")),
+        ("tabling", "X = Cs", list("aba")),
+    ],
+)
+def test_more_of_scryers_libraries(library, goal, value, capfd):
+    grammar = pydcg.loads(f"{DCGS} :- use_module(library({library})). s(X) --> seq(Cs), {{ {goal} }}.")
+    assert values(grammar, "aba") == [value]
+    assert not capfd.readouterr().err
