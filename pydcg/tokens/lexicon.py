@@ -68,6 +68,12 @@ class Lexicon:
             turkish = turkish_fold(text)
             others = self._folded.get(turkish, []) if turkish != folded else []
             spellings = list(dict.fromkeys([*spellings, *others, *self._turkish.get(turkish, ())]))
+        if not spellings and text.isupper() and _is_greek(folded):  # Greek drops its accents in capitals
+            spellings = [
+                each
+                for key in self._unaccented.get(_without_accents(folded), ())
+                for each in self._folded[key]
+            ]
         return [word for spelling in spellings for word in self.spelt(spelling)]
 
     @cached_property
@@ -131,6 +137,10 @@ def fold(text: str) -> str:
 def turkish_fold(text: str) -> str:
     """In Turkish and Azeri the capital of `i` is `İ`, and `I` is that of `ı`."""
     return fold(plain_form(text).translate(_TURKISH))
+
+
+def _is_greek(folded: str) -> bool:
+    return "α" <= folded[0] <= "ω"
 
 
 def _without_accents(text: str) -> str:

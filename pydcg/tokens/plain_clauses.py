@@ -12,7 +12,7 @@ from pydcg.grammar.analysis import called, passed_bodies
 from pydcg.grammar.graph import closure
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Call, Clause, Element, NonTerminal, Rule, Terminal, elements
-from pydcg.terms.model import CONS, Compound, Key, Term, Var, compound, split_list
+from pydcg.terms.model import CONS, Compound, Key, Term, Var, compound, key_of, split_list
 
 
 def as_rules(program: Program, roots: Iterable[Key]) -> Program:
@@ -23,7 +23,7 @@ def as_rules(program: Program, roots: Iterable[Key]) -> Program:
 
     def visit(key: Key) -> Iterator[Key]:
         plain = program.clauses.get((key[0], key[1] + 2), []) if program.shares_predicate(key) else []
-        added.extend(rules := list(map(_as_rule, plain)))
+        added.extend(rules := [_as_rule(clause, program) for clause in plain])
         for rule in (*program.rules.get(key, ()), *rules):
             yield from called(rule.body)
             for element in elements(rule.body):
@@ -34,7 +34,7 @@ def as_rules(program: Program, roots: Iterable[Key]) -> Program:
     return replace(program, items=[*program.items, *added]) if added else program
 
 
-def _as_rule(clause: Clause) -> Rule:
+def _as_rule(clause: Clause, program: Program) -> Rule:
     assert isinstance(clause.head, Compound)
     *args, before, _ = clause.head.args
     inputs: set[Var] = set()
@@ -44,6 +44,9 @@ def _as_rule(clause: Clause) -> Rule:
         goal = pending.pop()
         if isinstance(goal, Compound) and goal.name != CONS:
             read = _reading(goal, inputs)
+            if read is None and key_of(goal) in program.clauses:
+                # As in `s(S0, S, [], [])`: any word that can meet the input in there may be read.
+                body += (Terminal(arg) for arg in goal.args if isinstance(arg, Var) and arg in inputs)
             body += read or ()
             pending += goal.args[::-1] if read is None else ()
     return Rule(compound(clause.head.name, args), tuple(body), clause.position)

@@ -83,7 +83,8 @@ class Splitter:
                 return None
             from pydcg.tokens.alternatives import lattice_of
 
-            return lattice_of(self.sentence, first.tokens, first.words, first.spans or (), self.unlisted())
+            spans = () if first.spans is None else first.spans  # asking if there are any would work them out
+            return lattice_of(self.sentence, first.tokens, first.words, spans, self.unlisted())
         readings = _readings(self.sentence, lexicon)
         return side_by_side(self._given(each)[:2] for each in readings) if readings[1:] else None
 

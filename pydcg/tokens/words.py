@@ -13,7 +13,8 @@ CLITIC = re.compile(r"(?<=.)(n't|'(s|re|ve|ll|d|m))$", re.IGNORECASE)
 FINAL_PUNCTUATION = tuple(".?!…。？！")
 """The marks of other scripts are dropped by a later splitting, so most text needs no Unicode tables."""
 JOINERS = tuple("-'.")
-INVISIBLE = str.maketrans({"\u200b": " ", "\ufeff": " ", "\u00ad": None, "\u2060": None})
+_DIRECTION_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+INVISIBLE = str.maketrans({"\u200b": " ", "\ufeff": " "} | dict.fromkeys("\u00ad\u2060" + _DIRECTION_MARKS))
 MOST_PIECES = 12
 """The most runs of letters and marks of punctuation that one word is tried with, as in `p.m.`."""
 
