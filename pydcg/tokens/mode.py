@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 
 from pydcg.grammar.analysis import called, elements_reached, passed_bodies
-from pydcg.grammar.library import BASICS
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rules import Call, Element, NonTerminal, Rule, Terminal
 from pydcg.terms.model import Compound, String, Term, Var, args_of, key_of, subterms
@@ -12,7 +11,6 @@ from pydcg.tokens.lexicon import terminals_of
 from pydcg.tokens.plain_clauses import as_rules
 from pydcg.tokens.word_flow import word_flow
 
-BASICS_NAMES = frozenset(["dcg/basics", "http/dcg_basics"])
 CODE_TESTS = frozenset([("code_type", 0), ("atom_codes", 1), ("number_codes", 1), ("string_codes", 1)])
 """Library predicates, each with the argument in which it takes character codes."""
 CHAR_TEST = ("char_type", 0)
@@ -27,22 +25,19 @@ def character_mode(start: Start, program: Program) -> str | None:
     for element in reached:
         if isinstance(element, Terminal) and element.literal:
             return "codes" if type(element.term) is int else "chars"
-        if not BASICS_NAMES.isdisjoint(program.libraries) and _uses_basics(program, element):
-            return "chars" if program.syntax.double_quotes == "chars" else "codes"
+        if program.character_readers and (mode := _imported_mode(program, element)):
+            return mode
     has_words = any(type(element) is Terminal and _is_word(element.term) for element in reached)
     plain = (rule for rule in view.items[len(program.items) :] if isinstance(rule, Rule))
     in_clauses = [part.term for rule in plain for part in rule.body if isinstance(part, Terminal)]
     return None if has_words else _inferred(program, reached, in_clauses)
 
 
-def _uses_basics(program: Program, element: Element) -> bool:
+def _imported_mode(program: Program, element: Element) -> str | None:
     keys = [key_of(element.term)] if isinstance(element, NonTerminal) else []
-    return any(
-        (name, arity) in BASICS
-        and (name, arity + 2) in program.imported
-        and (name, arity) not in program.rules
-        and (name, arity + 2) not in program.clauses
-        for name, arity in (*keys, *passed_bodies(program).named(element))
+    return next(
+        filter(None, map(program.character_readers.get, (*keys, *passed_bodies(program).named(element)))),
+        None,
     )
 
 

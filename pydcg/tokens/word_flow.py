@@ -6,7 +6,18 @@ from pydcg.grammar.graph import closure
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rules import Clause, Goal, NonTerminal, Rule, elements
-from pydcg.terms.model import NIL, Compound, Term, Var, args_of, key_of, operands, split_list, variables
+from pydcg.terms.model import (
+    NIL,
+    Compound,
+    Term,
+    Var,
+    args_of,
+    key_of,
+    operands,
+    split_list,
+    unqualified,
+    variables,
+)
 
 CONTROL = frozenset([(",", 2), ("->", 2), ("*->", 2), ("once", 1)])
 # Library goals whose two arguments hold the same words.
@@ -40,7 +51,7 @@ class WordFlow:
         pending = [(goal, False) for goal in goals]
         while pending:
             goal, optional = pending.pop()
-            key = key_of(goal)
+            key = key_of(goal := unqualified(goal))
             if key in CONTROL:
                 pending += ((part, optional) for part in args_of(goal))
             elif key in ((";", 2), ("|", 2)):

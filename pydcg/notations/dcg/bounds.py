@@ -21,7 +21,9 @@ class Bounds:
     def __init__(self, source: Source, enforced: bool) -> None:
         path = _real(source.path)
         self._folder = path.parent if os.path.isfile(path) else None  # noqa: PTH113 (for an overlong name)
-        self._enforced = enforced
+        self.enforced = enforced
+        self.has_search_path = False
+        """Whether a file that has been read mentions `file_search_path`."""
         self.trespass: Diagnostic | None = None
 
     def is_own(self, path: Path) -> bool:
@@ -30,7 +32,7 @@ class Bounds:
     def find(self, spec: Term, folder: Path) -> Path | None:
         """As `find_file`, but if the bounds are enforced there is no file outside them."""
         path = find_file(spec, folder)
-        return path if path and (not self._enforced or self._allows(spec, path)) else None
+        return path if path and (not self.enforced or self._allows(spec, path)) else None
 
     def check(self, spec: Term, path: Path | None, position: Position) -> None:
         """The grammar asks for `spec`, which is `path`. A refusal does not tell whether the file exists."""
@@ -38,7 +40,7 @@ class Bounds:
             return
         message = f"the sandbox does not allow reading {writeq(spec)}"
         hint = "A sandboxed grammar reads only files under its own folder, libraries and bundled grammars."
-        if self._enforced:
+        if self.enforced:
             raise GoalError(Diagnostic(position, message, hint))
         self.trespass = self.trespass or Diagnostic(position, message, hint)
 

@@ -1,15 +1,37 @@
 """Conditional compilation: `:- if`, `:- elif`, `:- else` and `:- endif`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from pydcg.errors import Diagnostic, GrammarError
 from pydcg.source import Position
 from pydcg.terms.model import Compound, Term, args_of, is_ground, key_of, operands
 from pydcg.terms.syntax import Syntax
+from pydcg.terms.writer import write_canonical
 
 CONDITIONALS = {("if", 1), ("elif", 1), ("else", 0), ("endif", 0)}
 _FLAGS = {"dialect": "swi", "bounded": "false"}
+_FIXED_FLAGS = ("version", "version_data", "unix", "windows", "apple", "arch", "max_integer", *_FLAGS)
+"""They tell of the installation, and no file can change them."""
+_COMPARISONS = frozenset(
+    (name, 2)
+    for name in [
+        r"=",
+        r"\=",
+        r"==",
+        r"\==",
+        r"<",
+        r">",
+        r"=<",
+        r">=",
+        r"=:=",
+        r"=\=",
+        r"@<",
+        r"@>",
+        r"@=<",
+        r"@>=",
+    ]
+)
 _MAX_CONDITION_DEPTH = 20
 
 
@@ -23,13 +45,19 @@ class _Block:
 
 
 class Conditions:
-    """The `:- if` blocks that are open in one file, decided without running Prolog.
+    """The `:- if` blocks that are open in one file, decided without running anything of the file's.
 
     One that only Prolog can decide is left in the program for it.
     """
 
-    def __init__(self, exists: Callable[[Term, Position], bool | None], syntax: Syntax) -> None:
+    def __init__(
+        self,
+        exists: Callable[[Term, Position], bool | None],
+        ask: Callable[[str], Mapping[str, Term] | None],
+        syntax: Syntax,
+    ) -> None:
         self._exists = exists
+        self._ask = ask
         self._syntax = syntax
         self._blocks: list[_Block] = []
 
@@ -54,6 +82,9 @@ class Conditions:
             return goal
         is_open = name != "endif" and not block.taken
         holds = is_open and (name == "else" or self._decide(args_of(goal)[0], position))
+        if holds is None and _is_about_installation(condition := args_of(goal)[0]):
+            answer = self._ask(f"(catch({write_canonical(condition)}, _, fail) -> Holds = 1 ; Holds = 0)")
+            holds = answer["Holds"] == 1 if answer else None
         block.reading, block.undecided = holds is not False, holds is None
         block.taken |= block.reading
         return Compound("if", args_of(goal)) if block.undecided else None
@@ -79,3 +110,17 @@ class Conditions:
             case Compound("exists_source", (spec,)) if is_ground(spec):
                 return self._exists(spec, position)
         return None
+
+
+def _is_about_installation(condition: Term) -> bool:
+    """As `current_prolog_flag(version, V), V >= 90000` is."""
+    pending = [condition]
+    while pending:
+        match goal := pending.pop():
+            case Compound("," | ";" | "->", (_, _) as parts) | Compound("\\+", (_,) as parts):
+                pending += parts
+            case Compound("current_prolog_flag", (str(flag), _)) if flag in _FIXED_FLAGS:
+                pass
+            case _ if key_of(goal) not in _COMPARISONS:
+                return False
+    return True

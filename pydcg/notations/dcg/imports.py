@@ -1,6 +1,7 @@
 """Finds the files that a grammar loads, and what modules provide, without running them."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +12,7 @@ from pydcg.notations.dcg.directives import Operator, conjuncts, indicator, membe
 from pydcg.notations.dcg.libraries import library_folders
 from pydcg.notations.text import read_source
 from pydcg.source import Source
-from pydcg.terms.model import Compound, Key, String, Term, is_compound, operands
+from pydcg.terms.model import Compound, Key, String, Term, args_of, is_compound, key_of, operands
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.syntax import Syntax
 
@@ -23,6 +24,8 @@ LOADERS = {
     ("load_files", 1),
     *((name, arity) for name in ("use_module", "reexport", "autoload") for arity in (1, 2)),
 }
+_EXPORTING = re.compile(r":-\s*(re)?export\(")
+_HARMLESS_OPTIONS = ("silent", "if", "must_be_module", "qcompile", "optimise", "register", "check_script")
 
 Finder: TypeAlias = Callable[[Term, Path], Path | None]
 """Gives the file for what a directive names, in a file that lies in the given folder."""
@@ -69,6 +72,23 @@ class Exports:
         return Exports(self.path, origins, matching, self.expands)
 
 
+def plain_load(goal: Term, module: str) -> Term:
+    """One of the `LOADERS`, if the goal is another way to write that in this module. Else it is unchanged."""
+    match goal:
+        case Compound(":", (qualifier, inner)) if qualifier == module:
+            plain = plain_load(inner, module)
+            return plain if key_of(plain) in LOADERS else goal
+        case Compound("[|]", (_, _)):
+            return Compound("consult", (goal,))
+        case Compound("load_files", (files, options)):
+            match [each for each in members(options) if key_of(each)[0] not in _HARMLESS_OPTIONS]:
+                case [] | [Compound("imports", ("all",))]:
+                    return Compound("load_files", (files,))
+                case [Compound("imports", (names,))]:
+                    return Compound("use_module", (files, names))
+    return goal
+
+
 def path_text(term: Term) -> str | None:
     """`'dcg/basics'`, whether it is written as an atom, as a string or with the operator `/`."""
     parts = operands(term, "/")
@@ -106,26 +126,35 @@ def module_exports(
 ) -> Exports | None:
     """What the file exports and re-exports, or None if it is not a module."""
     source, _ = read_source(path)
-    goals = _leading_directives(source)
+    goals = _directives(source)
     header = next((goal for goal in goals if not is_compound(goal, "encoding", 1)), None)
     if not (isinstance(header, Compound) and header.name == "module" and len(header.args) in (2, 3)):
         return None
     entries, real = members(header.args[1]), path.resolve()
     predicates = {key: Origin(real, key) for entry in entries if (key := indicator(entry))}
     exports = Exports(real, predicates, operators_in(entries), "_expansion(" in source.text)
-    if "reexport(" in source.text:
-        for goal in goals:
-            if isinstance(goal, Compound) and goal.name == "reexport" and goal.args:
+    for goal in goals if "export(" in source.text else ():
+        match goal:
+            case Compound("reexport", (_, *_)):
                 _reexport(exports, goal, path.parent, find, within | {real})
+            case Compound("export", (names,)):
+                exports.predicates |= {
+                    key: Origin(real, key) for key in filter(None, map(indicator, conjuncts(names)))
+                }
     return exports
 
 
-def _leading_directives(source: Source) -> Iterator[Term]:
+def _directives(source: Source) -> Iterator[Term]:
+    """From the first clause, if that is one, to the last that may export something."""
+    last = max((match.start() for match in _EXPORTING.finditer(source.text)), default=0)
+    begun = False
     for clause in read_terms(source, Syntax()):
         if isinstance(clause, ReadTerm):
-            if not (isinstance(clause.term, Compound) and is_compound(clause.term, ":-", 1)):
+            if is_compound(clause.term, ":-", 1):
+                yield from conjuncts(args_of(clause.term)[0])
+            elif not begun or clause.position.offset > last:
                 return
-            yield from conjuncts(clause.term.args[0])
+            begun = True
 
 
 def _reexport(exports: Exports, goal: Compound, folder: Path, find: Finder, within: frozenset[Path]) -> None:

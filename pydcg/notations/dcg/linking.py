@@ -11,23 +11,28 @@ A module whose meaning this could change is left for Prolog to load, with all th
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 from pydcg.errors import GrammarError
 from pydcg.grammar.graph import closure
-from pydcg.grammar.purity import EXPANSIONS
-from pydcg.grammar.rewriting import terms_of
 from pydcg.grammar.rules import Clause, Directive, Item, Rule
 from pydcg.notations.dcg.bodies import RuleReader
 from pydcg.notations.dcg.directives import HEADERS, is_about_syntax, members
-from pydcg.notations.dcg.imports import LOADERS
+from pydcg.notations.dcg.linkable import (
+    DEPENDING_ON_FILE,
+    INSPECTING_MODULES,
+    READING_CLAUSES,
+    catches_names,
+    expands_modules,
+    fits,
+    lists_predicates,
+    needed,
+)
 from pydcg.notations.dcg.namespace import Namespace, Own
 from pydcg.notations.dcg.references import References
 from pydcg.notations.dcg.units import USER, Import, Unit, UnlinkableError
 from pydcg.terms.model import (
     Compound,
-    Key,
     Term,
     args_of,
     chain,
@@ -41,23 +46,6 @@ from pydcg.terms.reader import read_term
 from pydcg.terms.syntax import Syntax
 from pydcg.terms.unify import resolve
 
-
-def _keys(text: str) -> frozenset[Key]:
-    return frozenset((name, int(arity)) for name, _, arity in (each.partition("/") for each in text.split()))
-
-
-_INSPECTING_MODULES = _keys(
-    "current_module/1 module_property/2 add_import_module/3 import/1 export/1 set_module/1 @/2"
-)
-_DEPENDING_ON_FILE = LOADERS | _keys(
-    """prolog_load_context/2 source_file/1 source_file/2 source_location/2 context_module/1 load_files/2
-    module_transparent/1 use_foreign_library/1 use_foreign_library/2 expects_dialect/1 op/3 current_op/3
-    compile_aux_clauses/1 absolute_file_name/2 absolute_file_name/3 exists_source/1 put_attr/3"""
-)
-_MAKING_NAMES = _keys(
-    """atom_concat/3 atomic_list_concat/2 atomic_list_concat/3 term_to_atom/2 term_string/2 atom_to_term/3
-    read/1 read/2 read_term/2 read_term/3 read_term_from_atom/3 =../2 compound_name_arguments/3"""
-)
 _FILE_FLAGS = ("generate_debug_info", "optimise", "xref")
 _STAND_IN = """
     user:prolog_load_file(Into:Spec, Options) :-
@@ -79,11 +67,11 @@ class Linked(NamedTuple):
 def link(units: Sequence[Unit]) -> Linked:
     """The first unit, which is the grammar's own file, with as many of the others as can be linked."""
     main = units[0]
-    left = {unit for unit in units[1:] if not unit.linkable or not _fits(unit, units)}
-    if _expands_modules(units):
+    left = {unit for unit in units[1:] if not unit.linkable or not fits(unit, units)}
+    if expands_modules(units):
         left = set(units[1:])
     while True:
-        left = set(closure(left, lambda unit: _needed(unit, units))) - {main}
+        left = set(closure(left, lambda unit: needed(unit, units))) - {main}
         if len(linked := [unit for unit in units if unit not in left]) == 1:
             return Linked(linked, _with_stand_in(main.items, linked), list(main.imports.values()), None)
         try:
@@ -115,9 +103,15 @@ class _Linker:
         names = self._names
         for unit, keys in names.mentioned.items():
             used = {key for key in keys if not isinstance(names.meaning(unit, key), Own)}
-            if survey.computes_modules or used & _INSPECTING_MODULES:
+            if survey.computes_modules or used & INSPECTING_MODULES:
                 raise UnlinkableError(self._main)
-            if unit is not self._main and used & _DEPENDING_ON_FILE:
+            if names.renamed and used & READING_CLAUSES:
+                raise UnlinkableError(self._main)
+            if ("current_predicate", 1) in used and lists_predicates(unit):
+                raise UnlinkableError(self._main)
+            if ("catch", 3) in used and catches_names(unit):
+                raise UnlinkableError(unit)
+            if unit is not self._main and used & DEPENDING_ON_FILE:
                 raise UnlinkableError(unit)
         unknown = any(each.exports is None for unit in self._units for each in unit.imports.values())
         if survey.calling_data or unknown:
@@ -127,13 +121,15 @@ class _Linker:
         """A term that is called at run time would find no module, and a predicate under its new name."""
         names = self._names
         changed = {own.key: own.unit for own in names.renamed}
-        for unit, keys in names.mentioned.items():
-            if changed and unit in survey.calling_data and not _MAKING_NAMES.isdisjoint(keys):
-                raise UnlinkableError(self._main)
+        for unit in self._units:
             imported = (
                 key for each in unit.imports.values() if each.exports for key in each.exports.predicates
             )
-            changed |= {key: unit for key in imported if names.name(unit, key, False) != key[0]}
+            seen = (*imported, *(own.key for own in names.renamed if names.meaning(unit, own.key) == own))
+            here = {key: unit for key in seen if names.name(unit, key, False) != key[0]}
+            if here and unit in survey.calling_data:  # it may make any name, or read it from the input
+                raise UnlinkableError(unit)
+            changed |= here
         by_name = {name: (arity, unit) for (name, arity), unit in sorted(changed.items(), key=lambda e: e[0])}
         for part in subterms(survey.data):
             if is_compound(part, ":", 2) and names.is_module(args_of(part)[0]):
@@ -233,58 +229,9 @@ class _Linker:
             yield Directive(references.goal(goal, unit), directive.position)
 
 
-def _hooks(unit: Unit) -> list[Term]:
-    heads = (item.head for item in unit.items if isinstance(item, Clause))
-    return [head for head in heads if key_of(unqualified(head))[0] in EXPANSIONS]
-
-
-def _fits(unit: Unit, units: Sequence[Unit]) -> bool:
-    """Whether the module's items mean the same among those of the other units."""
-    if _hooks(unit) or sum(other.name == unit.name for other in units) > 1:
-        return False
-    if any(each.library == "chr" for each in unit.imports.values()):
-        return False
-    if _has_records(unit) and sum(map(_has_records, units)) > 1:
-        return False
-    return unit.extraposition or not any(other.extraposition for other in units) or _reads_alike_as_xg(unit)
-
-
-def _has_records(unit: Unit) -> bool:
-    """Such libraries make predicates whose names stand nowhere in the file, and so cannot be changed."""
-    return any(each.library in ("record", "persistency") for each in unit.imports.values())
-
-
 def _ends_with_file(goal: Term) -> bool:
     is_flag = key_of(goal) == ("set_prolog_flag", 2) and args_of(goal)[0] in _FILE_FLAGS
     return is_flag or is_about_syntax(goal) or key_of(goal) in HEADERS
-
-
-def _reads_alike_as_xg(unit: Unit) -> bool:
-    rules = [item for item in unit.items if isinstance(item, Rule)]
-    predicates = {(key_of(rule.head)[0], key_of(rule.head)[1] + 2) for rule in rules}
-    clauses = (key_of(item.head) for item in unit.items if isinstance(item, Clause))
-    return predicates.isdisjoint(clauses) and not any(rule.pushback for rule in rules)
-
-
-def _expands_modules(units: Sequence[Unit]) -> bool:
-    """Whether a hook may be meant for some modules' clauses and not for others."""
-    main, paths = units[0], {unit.path for unit in units}
-    loads = (each for unit in units for each in unit.imports.values() if each.rewriting)
-    return (
-        not main.linkable
-        or bool(_hooks(main))
-        or any(is_compound(head, ":", 2) for unit in units for head in _hooks(unit))
-        or any(each.rewriting and each.library for each in main.imports.values())
-        or any(not each.library and not (each.exports and each.exports.path in paths) for each in loads)
-    )
-
-
-def _needed(unit: Unit, units: Sequence[Unit]) -> list[Unit]:
-    """The modules that must really exist if this one is left to Prolog: those that it loads or names."""
-    paths: set[Path] = {each.exports.path for each in unit.imports.values() if each.exports}
-    terms = [term for item in unit.items for term, _ in terms_of(item)]
-    named = {key_of(args_of(part)[0])[0] for part in subterms(terms) if is_compound(part, ":", 2)}
-    return [other for other in units[1:] if other.path in paths or other.name in named]
 
 
 def _with_stand_in(items: list[Item], units: list[Unit]) -> list[Item]:

@@ -6,11 +6,10 @@ from itertools import takewhile
 from pathlib import Path
 
 from pydcg.errors import Diagnostic, Error, GoalError, GrammarError
-from pydcg.grammar.program import Reading
-from pydcg.grammar.rules import Clause, Directive, Item
+from pydcg.grammar.program import Program, Reading
+from pydcg.grammar.rules import Directive, Item
 from pydcg.notations.dcg import imports, scryer
-from pydcg.notations.dcg.arrows import Arrows, depends_on_file, has_dots
-from pydcg.notations.dcg.bodies import RuleReader
+from pydcg.notations.dcg.arrows import Arrows
 from pydcg.notations.dcg.bounds import Bounds
 from pydcg.notations.dcg.conditions import CONDITIONALS, Conditions
 from pydcg.notations.dcg.directives import (
@@ -22,13 +21,14 @@ from pydcg.notations.dcg.directives import (
     operator_fault,
 )
 from pydcg.notations.dcg.doubts import OPERATORS, Doubt, Doubts, learn_operators, may_run_anything
+from pydcg.notations.dcg.finding import FileFinder
+from pydcg.notations.dcg.items import item_for
 from pydcg.notations.dcg.simple_clauses import SimpleClauses
 from pydcg.notations.dcg.single_sided import SingleSidedRules
 from pydcg.notations.dcg.units import USER, Import, Unit
 from pydcg.notations.text import ENCODINGS, read_source
 from pydcg.source import Position, Source
 from pydcg.terms.model import (
-    CONS,
     Compound,
     Term,
     args_of,
@@ -37,12 +37,11 @@ from pydcg.terms.model import (
     is_ground,
     key_of,
     operands,
-    subterms,
     unqualified,
 )
 from pydcg.terms.reader import ReadTerm, TermReader
 from pydcg.terms.syntax import Syntax
-from pydcg.terms.writer import write_canonical, writeq
+from pydcg.terms.writer import writeq
 
 MAX_FILE_DEPTH = 50
 MAX_FAULTS = 100
@@ -61,11 +60,15 @@ class Files:
     depth: int = 0
     doubt: Doubt = Doubt.NONE
     """Whether Prolog knows of operators that were declared since it was last asked."""
-    has_search_path: bool = False
 
     @property
     def main(self) -> "Loader":
         return next(iter(self.loaders.values()))
+
+    def ask_installation(self, goal: str) -> Mapping[str, Term] | None:
+        """As `ask`, in a Prolog that has loaded nothing."""
+        nothing = Program(Source("<string>", ""), reading=self.reading)
+        return self.reading.ask(nothing, goal) if self.reading.ask else None
 
 
 class Loader:
@@ -79,6 +82,7 @@ class Loader:
         self.faults: list[Diagnostic] = []
         self._files = files
         self._doubts = Doubts(self.unit, self.items)
+        self._finder = FileFinder(files.bounds, self._ask)
         self.scryer_style = scryer_style
         self._before_tests: Syntax | None = None
         self._open: list[Path] = []
@@ -91,12 +95,12 @@ class Loader:
         self._open.append(path)
         self._loaded.add(path)
         self._files.depth += 1
-        self._files.has_search_path |= "file_search_path" in source.text
+        self._files.bounds.has_search_path |= "file_search_path" in source.text
         if source.notation.extraposition:
             self.arrows.switch_on()
         if not self.scryer_style and scryer.is_scryer_style(source):
             self.scryer_style, self.syntax.double_quotes = True, "chars"
-        conditions = Conditions(self._exists, self.syntax)
+        conditions = Conditions(self._finder.exists, self._files.ask_installation, self.syntax)
         self._read_clauses(source, conditions)
         self.faults += conditions.unclosed()
         if self._before_tests:
@@ -158,43 +162,19 @@ class Loader:
                 case Compound(":-", (str() | Compound() as goal,)) if key_of(goal) in CONDITIONALS:
                     if kept := conditions.follow(goal, clause.position):
                         self.items.append(Directive(kept, clause.position))
-                        self._note_rewriting(clause, "only Prolog can decide this condition")
+                        reason = Diagnostic(clause.position, "only Prolog can decide this condition")
+                        self.unit.rewritings.append(reason)
                         self.unit.linkable &= self is self._files.main
                 case _ if conditions.skipping:
                     pass
                 case Compound(":-" | "?-", (goal,)):
                     self._directive(goal, clause)
                 case _ if not self._before_tests:
-                    if clause.uses_dicts:
-                        _refuse_dotted_atoms(clause)
-                        self._note_rewriting(clause, "this clause uses dicts")
-                    self.items.append(self._rule_or_clause(clause, conditions))
+                    self.items.append(item_for(clause, self.unit, self.syntax, conditions.decided_true))
         except GoalError:
             raise
         except GrammarError as error:
             self.report(error.diagnostics)
-
-    def _note_rewriting(self, clause: ReadTerm, reason: str) -> None:
-        self.unit.rewritings.append(Diagnostic(clause.position, reason))
-
-    def _rule_or_clause(self, clause: ReadTerm, conditions: Conditions) -> Item | ReadTerm:
-        term, reader = clause.term, RuleReader(self.syntax, clause)
-        if not (isinstance(term, Compound) and term.name in ("-->", "--->") and len(term.args) == 2):
-            return reader.plain_clause(term)
-        match operands(term.args[0], ",")[0]:
-            case Compound(":", (module, _)) if module != self.unit.name:
-                return Clause(term, position=clause.position)  # such as prolog:message//1: Prolog's business
-            case Compound(":", (_, head)):
-                left = chain([head, *operands(term.args[0], ",")[1:]], ",")
-                term = clause.term = Compound(term.name, (left, term.args[1]))
-        if not conditions.decided_true:
-            message = "only Prolog can decide the :- if around this rule, so trees do not show its parts"
-            if term.name == "--->" or has_dots(term):
-                message = "an extraposition rule under an :- if that only Prolog can decide is not supported"
-                raise GrammarError(Diagnostic(clause.position, message))
-            self.unit.warnings.append(Diagnostic(clause.position, message, severity="warning"))
-            return Clause(term, position=clause.position)
-        return clause if depends_on_file(term) else reader.rule(term, extraposition=False)
 
     # What only Prolog knows
 
@@ -231,7 +211,7 @@ class Loader:
             self._in_tests(goal)
             return
         goals = operands(goal, ",")
-        alone = list(takewhile(_stands_alone, goals))
+        alone = list(takewhile(_stands_alone, (imports.plain_load(each, self.unit.name) for each in goals)))
         for part in alone:
             self._goal(part, clause)
         if rest := goals[len(alone) :]:
@@ -267,8 +247,6 @@ class Loader:
                 if str(name).lower() not in ENCODINGS:
                     hint = "Use utf8 or iso_latin_1."
                     raise GrammarError(Diagnostic(clause.position, f"unknown encoding {writeq(name)}", hint))
-            case Compound("[|]", (_, _)):
-                self._load_all(Compound("consult", (goal,)), clause)
             case Compound() if key_of(goal) in imports.LOADERS:
                 self._load_all(goal, clause)
             case _:
@@ -302,7 +280,7 @@ class Loader:
             self._inline(path, goal.name, position)
             return
         library = imports.library_name(goal.args[0])
-        if path and (not library or scryer.is_stand_in(path) or self._is_on_own_path(library, path)):
+        if path and (not library or scryer.is_stand_in(path) or self._finder.is_on_own_path(library, path)):
             # A full path lets the directive be run from anywhere.
             library, goal = None, Compound(goal.name, (str(path.resolve()), *goal.args[1:]))
             self._read_module(path)
@@ -315,39 +293,9 @@ class Loader:
         self.items.append(directive := Directive(goal, position))
         self.unit.imports[directive] = Import(exports, library, reason)
 
-    def _is_on_own_path(self, library: str, path: Path) -> bool:
-        return self._files.bounds.is_own(path) and not imports.find_library(library)
-
-    def _exists(self, spec: Term, position: Position) -> bool | None:
-        path = self._files.bounds.find(spec, Path(position.source.path).parent)
-        self._files.bounds.check(spec, path, position)
-        is_alias = imports.path_text(spec) is None
-        return None if not path and is_alias and self._files.has_search_path else path is not None
-
     def _find(self, spec: Term, position: Position) -> Path | None:
-        """The file to load, or None if it is for Prolog to find, as in `library(x)` or `my_alias(x)`."""
-        bounds, name = self._files.bounds, imports.path_text(spec)
-        if self.scryer_style and (path := scryer.stand_in(imports.library_name(spec) or "")):
-            return path
-        path = bounds.find(spec, Path(position.source.path).parent)
-        # A file of one's own called english.pl can still include the bundled `english`.
-        if name and not (path and path.resolve() != self._open[-1]):
-            path = bounds.find(Compound("pydcg", (spec,)), Path()) or path
-        is_alias = name is None and not is_compound(spec, "pydcg", 1)
-        if not path and is_alias and not self._undecided:
-            path = self._ask_for_file(spec)
-        bounds.check(spec, path, position)
-        if path or is_alias or self._undecided:
-            return path
-        hint = "`pydcg grammars` lists the bundled ones." if name is None else ""
-        raise GrammarError(Diagnostic(position, f"cannot find the file {writeq(spec)}", hint))
-
-    def _ask_for_file(self, spec: Term) -> Path | None:
-        if not self._files.has_search_path or self._files.reading.sandbox:
-            return None
-        options = "[file_type(prolog), access(read), file_errors(fail)]"
-        answer = self._ask(f"absolute_file_name({write_canonical(spec)}, File, {options})")
-        return Path(str(answer["File"])) if answer else None
+        stand_in = scryer.stand_in(imports.library_name(spec) or "") if self.scryer_style else None
+        return stand_in or self._finder.find(spec, position, self._undecided)
 
     def _inline(self, path: Path, how: str, position: Position) -> None:
         if how == "include" and path.resolve() in self._open:
@@ -389,21 +337,10 @@ class Loader:
         return syntax
 
 
-def _refuse_dotted_atoms(clause: ReadTerm) -> None:
-    """`p.m` and `np.vp` are read as looking up a key in a dict, which can only fail on an atom."""
-    for part in subterms(clause.term):
-        match part:
-            case Compound(".", (str(left), _)):
-                message = f"a dot with no space after it joins {writeq(left)} to what follows"
-                hint = "Quote a word that has a dot in it, and put a space after a full stop."
-                raise GrammarError(Diagnostic(clause.argument_position(part, 0), message, hint))
-
-
 def _stands_alone(goal: Term) -> bool:
     """Whether a goal is one of those we act on, and so can be taken out of a conjunction."""
     if not isinstance(goal, Compound):
         return False
-    key = key_of(goal)
-    if key in imports.LOADERS or key == (CONS, 2):
+    if key_of(goal) in imports.LOADERS:
         return is_ground(goal.args[0])
     return is_declaration(goal) or goal.name in ("op", "module", "encoding", "set_prolog_flag")

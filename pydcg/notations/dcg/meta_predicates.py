@@ -46,6 +46,10 @@ _PRINTING = frozenset(["debug", "portray_clause", "ansi_format"])
 """Their `:` is for operators and `~@`, and would make every grammar that prints look higher-order."""
 
 
+def is_called(mode: Term) -> bool:
+    return isinstance(mode, int) or mode in ("//", "^")
+
+
 def declared_modes(argument: Term) -> Iterator[tuple[Key, Modes]]:
     """What `meta_predicate(argument)` declares."""
     for head in (unqualified(each) for part in operands(argument, ",") for each in members(part)):

@@ -32,7 +32,7 @@ class Namespace:
         self._by_name = {unit.name: unit for unit in reversed(units)}
         self._imported = {unit: _imported(unit) for unit in units}
         self._defined = {unit: set(_heads(unit)) for unit in units}
-        self._modes = {unit: dict(_meta_declarations(unit)) for unit in units}
+        self._modes = {unit: dict(meta_declarations(unit)) for unit in units}
         self.mentioned: dict[Unit, dict[Key, None]] = {unit: {} for unit in units}
         self._holders: dict[Key, Meaning] | None = None
         self.renamed: dict[Own, str] = {}
@@ -148,7 +148,7 @@ def _heads(unit: Unit) -> Iterator[Key]:
             yield key[0], key[1] + 2 * isinstance(item, Rule)
 
 
-def _meta_declarations(unit: Unit) -> Iterator[tuple[Key, Modes]]:
+def meta_declarations(unit: Unit) -> Iterator[tuple[Key, Modes]]:
     for goal in (
         each for item in unit.items if isinstance(item, Directive) for each in operands(item.goal, ",")
     ):

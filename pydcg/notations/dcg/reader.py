@@ -13,6 +13,7 @@ from pydcg.grammar.rules import Body, Clause, Directive, Item, NonTerminal, Rule
 from pydcg.notations.dcg import scryer
 from pydcg.notations.dcg.bodies import RuleReader
 from pydcg.notations.dcg.bounds import Bounds
+from pydcg.notations.dcg.characters import character_readers
 from pydcg.notations.dcg.directives import conjuncts, feature_directives, members
 from pydcg.notations.dcg.helpers import first_nonterminal
 from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES
@@ -94,6 +95,8 @@ def _assemble(source: Source, files: Files, faults: list[Diagnostic]) -> Program
     program.hidden |= set(filter(scryer.is_helper, _nonterminals(stand_ins, linked)))
     program.opaque = bool(program.rewritten) or is_opaque(program)
     program.imported |= left_to_prolog(program)
+    left = [unit for unit in units if unit not in linked.units]
+    program.character_readers = character_readers(program, linked.imports, left)
     return program
 
 

@@ -10,13 +10,21 @@ from pydcg.grammar.rewriting import map_elements
 from pydcg.grammar.rules import Body, Call, Choice, Clause, Element, Goal, NonTerminal, Rule, Terminal
 from pydcg.notations.dcg.bodies import MAX_NESTING, RuleReader
 from pydcg.notations.dcg.directives import indicator
-from pydcg.notations.dcg.meta_predicates import CLAUSE, NEW_CLAUSE, NEW_PREDICATES, PREDICATES, Modes
+from pydcg.notations.dcg.meta_predicates import (
+    CLAUSE,
+    NEW_CLAUSE,
+    NEW_PREDICATES,
+    PREDICATES,
+    Modes,
+    is_called,
+)
 from pydcg.notations.dcg.units import Unit, UnlinkableError
 from pydcg.terms.model import (
     CONS,
     NIL,
     Compound,
     Key,
+    String,
     Term,
     Var,
     args_of,
@@ -26,6 +34,7 @@ from pydcg.terms.model import (
     key_of,
     operands,
     split_list,
+    subterms,
 )
 from pydcg.terms.syntax import Syntax
 
@@ -93,7 +102,7 @@ class References:
         """A meta-predicate may call the arguments that it declares: they were followed at its callers."""
         modes = self._names.modes(unit, _key(head, extra)) if isinstance(head, Compound) else ()
         pairs = zip(args_of(head), modes, strict=False)
-        self._passed = {arg for arg, mode in pairs if isinstance(arg, Var) and _is_called(mode)}
+        self._passed = {arg for arg, mode in pairs if isinstance(arg, Var) and is_called(mode)}
         return self._named(head, extra, unit, defines=True)
 
     def _element(self, element: Element, unit: Unit) -> Element:
@@ -116,7 +125,7 @@ class References:
         return symbol
 
     def _argument(self, term: Term, mode: Term, unit: Unit) -> Term:
-        if not (_is_called(mode) or mode in (CLAUSE, NEW_CLAUSE, PREDICATES, NEW_PREDICATES)):
+        if not (is_called(mode) or mode in (CLAUSE, NEW_CLAUSE, PREDICATES, NEW_PREDICATES)):
             self._calls_data(unit, mode == ":")
             return self._datum(term)
         if not isinstance(term, str | Compound):
@@ -134,7 +143,11 @@ class References:
         key, args = key_of(term), args_of(term)
         if key == (":", 2):
             there = self._qualifier(term, 2 if mode == "//" else mode if isinstance(mode, int) else 0)
-            return self._argument(args[1], mode, there) if there else self._datum(term)
+            if there:
+                return self._argument(args[1], mode, there)
+            # Another module's goal may call back, as `apply:maplist(lexer:word, Ws)` does.
+            self._calls_data(unit, any(is_compound(part, ":", 2) for part in subterms([args[1]])))
+            return self._datum(term)
         if key in _CONNECTIVES and mode in (0, "^", "//", PREDICATES, NEW_PREDICATES):
             return chain([self._argument(part, mode, unit) for part in operands(term, key[0])], key[0])
         if mode == "//":
@@ -168,8 +181,8 @@ class References:
             left = max(extra - len(split_list(parameters)[0]), 0)
             return Compound(">>", (self._datum(args[0]), self._argument(args[1], left, unit)))
         modes = self._names.modes(unit, key) or ("?",) * key[1]
-        missing = (_is_called(mode) or mode in (":", CLAUSE, NEW_CLAUSE) for mode in modes[len(args) :])
-        self._calls_data(unit, key in _CONNECTIVES or any(missing))
+        missing = (is_called(mode) or mode in (":", CLAUSE, NEW_CLAUSE) for mode in modes[len(args) :])
+        self._calls_data(unit, key in _CONNECTIVES or any(missing) or _formats_a_goal(term))
         changed = [self._argument(arg, mode, unit) for arg, mode in zip(args, modes, strict=False)]
         return compound(self._names.name(unit, key, False), changed)
 
@@ -220,8 +233,9 @@ def _key(term: Term, extra: int) -> Key:
     return name, arity + extra
 
 
-def _is_called(mode: Term) -> bool:
-    return isinstance(mode, int) or mode in ("//", "^")
+def _formats_a_goal(goal: Term) -> bool:
+    texts = args_of(goal) if key_of(goal)[0] == "format" else ()
+    return any(isinstance(each, str | String) and "~@" in str(each) for each in texts)
 
 
 def _spliced(element: Element) -> Body:

@@ -115,7 +115,9 @@ def is_opaque(program: Program) -> bool:
     if any(name in EXPANSIONS for name, _ in _own_predicates(program)):
         return True
     goals = [goal for directive in program.directives for goal in conjuncts(directive.goal)]
-    commands = [goal for goal in goals if key_of(goal)[0] not in DECLARING]
+    commands = [
+        goal for goal in goals if key_of(goal)[0] not in DECLARING or key_of(goal) == ("load_files", 2)
+    ]
     if not commands:
         return False
     if not program.imported.isdisjoint(_mentioned(commands)):

@@ -64,6 +64,9 @@ def _explain(program: Program, key: Key, call: NonTerminal, suggest: bool) -> Di
     elif clauses := program.clauses.get(key):
         message += f", but {atom}/{arity} is a plain predicate"
         hint = f"To call it as a goal, put it in braces; to define a rule, use --> and not {clauses[0].neck}."
+    elif program.extraposition and (name, arity + 4) in program.clauses:
+        message += f": clauses for {atom}/{arity + 4} cannot stand in for its rules"
+        hint = f"Write them as rules, or as {atom}/{arity + 2} without the lists of fillers."
     elif suggest and (name, arity + 2) in _basics():
         hint = "To use the library's, add :- use_module(library(dcg/basics))."
     elif key in (("seq", 1), ("seqq", 1), ("...", 0)):

@@ -56,3 +56,8 @@ def test_two_arguments_and_phrase_still_serve():
 @pytest.mark.parametrize("other", ["wh(1, 2, 3, 4).", ":- assertz(wh(1, 2, 3, 4))."])
 def test_a_predicate_of_that_arity_stays_as_it_is(other):
     assert solutions(WH + other, "wh(A, _, _, _)") == [{"A": 1}]
+
+
+def test_clauses_with_four_arguments_are_said_to_be_no_rules():
+    with pytest.warns(pydcg.GrammarWarning, match="clauses for n/4 cannot stand in"):
+        pydcg.loads("s --> n. n([cat|S], S, X, X).", "xg")

@@ -90,6 +90,12 @@ CASES = {
         "main": ":- use_module(m). s(X) --> n(X). item(ours) --> [b].",
         "m": """:- module(m, [n//1]). item(theirs) --> [b].
             n(X) --> { atom_concat(it, em, G) }, call(G, X)."""}),
+    "name read from the input": ("noun", False, {
+        "main": ":- use_module(m). s(X) --> n(X). noun(ours).",
+        "m": ":- module(m, [n//1]). n(X) --> [W], { call(W, X) }. noun(theirs)."}),
+    "goal given to format": ("a", False, {
+        "main": ":- use_module(m). s(X) --> n(X). p :- write(ours).",
+        "m": ':- module(m, [n//1]). p :- write(theirs). n(X) --> [a], { format(atom(X), "~@", [p]) }.'}),
     "attributes": ("a", False, {
         "main": ":- use_module(m). s(X) --> n(X).",
         "m": """:- module(m, [n//1]). attr_unify_hook(Only, Only).
@@ -105,6 +111,56 @@ CASES = {
         "main": """:- if(current_module(swish)). :- use_module(absent). :- else.
             :- use_module(lexer). :- endif.
             s(X) --> word(X).""", "lexer": LEXER}),
+    "argument with its module": ("b", False, {
+        "main": ":- use_module(m). s(X) --> [b], { options([a], X) }.",
+        "m": ":- module(m, [options/2]). :- meta_predicate options(:, ?). options(G, L) :- arg(2, G, L)."}),
+    "closure in a head": ("b", False, {
+        "main": ":- use_module(m). s(X) --> n(item, X). item --> [b].",
+        "m": ":- module(m, [n//2]). :- meta_predicate n(//, ?, ?, ?). n(_:item, yes) --> [b]."}),
+    "closure as a label": ("b", False, {
+        "main": ":- use_module(m). s(X) --> n(X). item --> [a].",
+        "m": """:- module(m, [n//1]). :- meta_predicate named(//, ?, ?, ?). item --> [b].
+            n(X) --> named(item, X). named(G, Name) --> G, { strip_module(G, _, Name) }."""}),
+    "error that names a predicate": ("b", False, {
+        "main": ":- use_module(m). s(X) --> n(X).",
+        "m": """:- module(m, [n//1]).
+            n(P) --> [b], { catch(absent, error(existence_error(procedure, P), _), true) }."""}),
+    "error that is only caught": ("b", True, {
+        "main": ":- use_module(m). s(X) --> n(X).",
+        "m": """:- module(m, [n//1]).
+            n(X) --> [b], { catch(absent, error(existence_error(procedure, _), _), X = caught) }."""}),
+    "private predicate looked for": ("b", False, {
+        "main": ":- use_module(m). s(X) --> n, { current_predicate(secret/X) -> true ; X = none }.",
+        "m": ":- module(m, [n//0]). n --> [b]. secret(1)."}),
+    "clause read as data": ("b", False, {
+        "main": ":- use_module(m). s(X) --> n(X). q(1).",
+        "m": ":- module(m, [n//1]). :- dynamic r/1. r(A) :- q(A). q(2). n(B) --> [b], { clause(r(7), B) }."}),
+    "unknown flag of its own": ("a", False, {
+        "main": ":- use_module(m). s(X) --> n, { catch(absent, _, X = raised) }.",
+        "m": ":- module(m, [n//0]). :- set_prolog_flag(unknown, fail). n --> [a], { absent ; true }."}),
+    "called back by a library": ("a", False, {
+        "main": ":- use_module(m). s(X) --> n(X).",
+        "m": ":- module(m, [n//1]). n(X) --> [a], { apply:maplist(m:ok, [X]) }. ok(1)."}),
+    "reexport after a clause": ("b", True, {
+        "main": ":- use_module(all). s(X) --> word(X).",
+        "all": ":- module(all, [z/0]). z. :- reexport(lexer).", "lexer": LEXER}),
+    "export by a directive": ("b", False, {
+        "main": ":- use_module(m). s(X) --> n(X).",
+        "m": ":- module(m, []). n(1) --> [b]. :- export(n//1)."}),
+    "loaded into user": ("b", True, {
+        "main": ":- user:use_module(lexer). s(X) --> word(X).", "lexer": LEXER}),
+    "loaded with options": ("b", True, {
+        "main": ":- load_files(lexer, [silent(true), imports([word//1 as w])]). s(X) --> w(X).",
+        "lexer": LEXER}),
+    "loaded with options for Prolog": ("b", False, {
+        "main": ":- load_files(lexer, [encoding(utf8)]). s(X) --> word(X).", "lexer": LEXER}),
+    "condition on the version": ("b", True, {
+        "main": ":- use_module(m). s(X) --> n(X).",
+        "m": """:- module(m, [n//1]).
+            :- if((current_prolog_flag(version, V), V < 70000)). :- set_prolog_flag(double_quotes, codes).
+            :- elif(\\+ current_prolog_flag(arch, none)). n("new") --> [b].
+            :- else. n(other) --> [b].
+            :- endif."""}),
 }  # fmt: skip
 
 

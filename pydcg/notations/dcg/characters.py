@@ -1,0 +1,60 @@
+"""Which imported nonterminals read characters. Their rules are no part of the program, so cannot show it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from pydcg.grammar.library import BASICS
+from pydcg.grammar.program import Program, Start
+from pydcg.grammar.rules import NonTerminal
+from pydcg.notations.dcg.imports import Origin
+from pydcg.notations.dcg.units import Import, Unit
+from pydcg.notations.dcg.usage import calls
+from pydcg.terms.model import Key, Var, compound
+from pydcg.tokens.mode import character_mode
+
+_OTHERS = frozenset(
+    [
+        ("csv", 2),
+        *(
+            (name, 1)
+            for name in ["csv", "utf8_codes", "base32", "base64", "base64url", "format_spec", "js_token"]
+        ),
+    ]
+)
+"""Those of SWI-Prolog's libraries, beside dcg/basics, that read codes."""
+
+
+def character_readers(program: Program, imports: Iterable[Import], left: Sequence[Unit]) -> dict[Key, str]:
+    """The mode of each, from a library or from the modules that are `left` to Prolog."""
+    own = {unit.path for unit in left}
+    origins = _origins(imports)
+    names = {key: _nonterminal(origin) for key, origin in origins.items() if origin.path not in own}
+    basics = "chars" if program.syntax.double_quotes == "chars" else "codes"
+    modes = {key: basics for key, name in names.items() if name in BASICS}
+    modes |= {key: "codes" for key, name in names.items() if name in _OTHERS}
+    autoloaded = (key for key in _OTHERS if key not in origins and (key[0], key[1] + 2) in program.imported)
+    modes |= dict.fromkeys(autoloaded, "codes")
+    if left:
+        modules = replace(program, items=[item for unit in left for item in unit.items], start=None)
+        modules.character_readers = character_readers(
+            modules, (each for unit in left for each in unit.imports.values()), ()
+        )
+        for key, origin in origins.items():
+            name, arity = _nonterminal(origin)
+            if origin.path in own and ((name, arity) in modules.rules or key in calls(program)):
+                start = Start((NonTerminal(compound(name, [Var() for _ in range(arity)])),))
+                modes |= {key: mode} if (mode := character_mode(start, modules)) else {}
+    return {
+        key: mode
+        for key, mode in modes.items()
+        if key not in program.rules and (key[0], key[1] + 2) not in program.clauses
+    }
+
+
+def _origins(imports: Iterable[Import]) -> dict[Key, Origin]:
+    predicates = (pair for each in imports if each.exports for pair in each.exports.predicates.items())
+    return {(name, arity - 2): origin for (name, arity), origin in predicates if arity >= 2}
+
+
+def _nonterminal(origin: Origin) -> Key:
+    return origin.key[0], origin.key[1] - 2
