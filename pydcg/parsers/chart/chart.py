@@ -188,7 +188,8 @@ class Chart:
                 if call in self._waiting[-1]:
                     return call
             elif made > self._bound.limit:
-                raise BoundExceededError(expectation.steps[0][1].production, "calls")
+                production = expectation.steps[0][1].production
+                raise BoundExceededError(production, "calls", size=size_of(call.args))
         self._open_call(call)
         return call
 
