@@ -10,6 +10,7 @@ from dataclasses import replace
 from pydcg.grammar.program import Program
 from pydcg.grammar.rewriting import map_elements, structures, terms_of
 from pydcg.grammar.rules import Element, Goal, Item, NonTerminal, Rule, Terminal, elements
+from pydcg.notations.features.guesses import is_guess
 from pydcg.notations.features.heads import as_category, heads_of, with_daughters, without_choices
 from pydcg.terms.features.avm import MINUS, Avm, ValueSet
 from pydcg.terms.model import Compound, Term, Var, chain
@@ -125,7 +126,8 @@ def gap_categories(program: Program) -> list[str]:
 
 
 def _phrasal(rules: list[Rule]) -> set[str]:
-    return {name_of(rule.head) for rule in rules if daughters(rule) and as_category(rule.head)}
+    branching = (rule for rule in rules if any(not is_guess(each.term) for each in daughters(rule)))
+    return {name_of(rule.head) for rule in branching if as_category(rule.head)}
 
 
 def _sets_gap(rule: Rule) -> bool:

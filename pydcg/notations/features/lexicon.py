@@ -14,6 +14,7 @@ from pydcg.errors import UsageError
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Item, Rule, Terminal
 from pydcg.notations.dcg.directives import members
+from pydcg.notations.features.guesses import Guesses
 from pydcg.source import Position
 from pydcg.terms.features.avm import Avm, GraphUnifier, UnificationError, signature
 from pydcg.terms.features.descriptions import Describer, Templates, template_body
@@ -32,6 +33,7 @@ from pydcg.terms.model import (
 )
 from pydcg.terms.trampoline import Recursion, run
 from pydcg.terms.unify import rename
+from pydcg.tokens.guessing import WordGuesser
 
 WORD_START = "#"
 
@@ -154,6 +156,8 @@ class FeatureLexicon:
         self._classes: dict[Hashable, _WordClass] = {}
         self._described: dict[Term, list[Avm]] = {}
         self._paradigms: dict[int, list[_Cell]] = {}
+        self._stems: dict[str, set[str]] = defaultdict(set)
+        self._guesses = Guesses()
 
     def letters(self, name: Term, letters: Term) -> None:
         if len(_text(name)) != 1:
@@ -203,6 +207,7 @@ class FeatureLexicon:
         parsed = list(map(_stem, members(stems)))
         for structure in self._structures(description):
             paradigm = self._paradigm(structure)
+            self._stems[structure.name].update(stem.word for stem in parsed if not stem.before + stem.after)
             for template, affix, word_class in paradigm:
                 for stem, form in self._morphology.inflect(parsed, template, affix):
                     recorded = self._recorded(stem.words()) if self._stem_feature else None
@@ -212,14 +217,28 @@ class FeatureLexicon:
                 for stem in parsed:
                     entries[self._recorded(stem.words())].setdefault(stem.words(), position)
 
+    def dictionary(self, name: Term) -> None:
+        self._guesses.dictionary(name)
+
+    def guess(self, description: Term, sources: Term, position: Position | None) -> None:
+        for structure in self._structures(description):
+            for source in members(sources):
+                self._guesses.add(self._class(structure).category, source, position)
+
+    def guesser(self) -> WordGuesser | None:
+        suffixes = {affix.suffix for affixes in self._affixes.values() for affix in affixes}
+        return self._guesses.guesser(dict(self._stems), suffixes)
+
     def rules(self) -> Iterator[Rule]:
-        """One rule for each class of words, to be multiplied by `spell_out_words`."""
+        """One rule for each class of words, to be multiplied by `spell_out_words`; then those that guess."""
         for word_class in self._classes.values():
             for stem, entries in word_class.entries.items():
                 category = word_class.category
                 if self._stem_feature and stem is not None and self._stem_feature not in category.features:
                     category = category.updated({self._stem_feature: stem})
                 yield Rule(category, (_AnyOf("word", entries=entries),), next(iter(entries.values())))
+        if guesser := self.guesser():
+            yield from self._guesses.rules(guesser)
 
     def _recorded(self, stem: tuple[Term, ...]) -> "Term | None":
         if not self._stem_feature:

@@ -104,8 +104,9 @@ class _FeatureReader:
             )
             raise GrammarError(self._faults[:MAX_FAULTS])
         warnings = (*self._program.warnings, *_misspelt_features(items))
+        guesser = self._lexicon.guesser()
         return FeatureGrammar(
-            replace(self._program, items=items, start=start, warnings=warnings),
+            replace(self._program, items=items, start=start, warnings=warnings, guesser=guesser),
             self._templates,
             self._passes_gaps,
         )
@@ -119,7 +120,7 @@ class _FeatureReader:
                 self._head_features.setdefault(category, []).extend(_names(args[1]))
         elif name == "gap_features":
             self._passes_gaps = True
-        elif name in ("words", "stems"):
+        elif name in ("words", "stems", "guess"):
             getattr(self._lexicon, name)(*args, directive.position)
         else:
             getattr(self._lexicon, name)(*args)
