@@ -9,6 +9,7 @@ from pydcg.errors import UsageError, nearest
 from pydcg.grammar.program import Program, Reading
 from pydcg.installation import GRAMMAR_SUFFIXES, bundled_grammars
 from pydcg.limits import bulk_allocation
+from pydcg.notations.cache import cached
 from pydcg.notations.dcg.asserted_rules import asserted_rules
 from pydcg.notations.start import read_start
 from pydcg.notations.text import clean, read_source
@@ -18,7 +19,12 @@ __all__ = ["load", "loads", "locate", "read", "read_start"]
 
 
 def load(name: str | os.PathLike[str], reading: Reading | None = None) -> Program:
-    source, warnings = read_source(locate(name))
+    path = locate(name)
+    return cached(path, reading or Reading(), lambda: _load_file(path, reading))
+
+
+def _load_file(path: Path, reading: Reading | None) -> Program:
+    source, warnings = read_source(path)
     program = read([source], reading)
     program.warnings = (*warnings, *program.warnings)
     return program

@@ -2,6 +2,7 @@
 
 A copy is used only while no file of pydcg or of its grammars has changed, so it changes the cost of a
 load and never its result. $PYDCG_CACHE names the folder; if it is empty, nothing is kept.
+A sandboxed load neither reads nor writes a copy.
 """
 
 import os
@@ -35,9 +36,9 @@ def cached(path: Path, reading: Reading, read: Callable[[], Program]) -> Program
 def _place(path: Path, reading: Reading) -> Path | None:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     folder = os.environ.get("PYDCG_CACHE", f"{home}/pydcg" if Path(home).is_absolute() else "")
-    if not folder or path.parent != GRAMMAR_FOLDER:
+    if not folder or reading.sandbox or path.parent != GRAMMAR_FOLDER:
         return None
-    installation = zlib.crc32(repr((str(path), sys.version, reading.sandbox)).encode())
+    installation = zlib.crc32(repr((str(path), sys.version)).encode())
     return Path(folder) / f"{path.stem}-{installation:08x}.pickle"
 
 

@@ -110,7 +110,9 @@ def test_words_join_english_as_a_full_reading_would_have_them(english):
     )
     program = larger.program
     assert program.codec is english.program.codec
-    assert outline(program) == outline(notations.read([program.source, larger._additions[-1].source]))
+    fresh = notations.read([program.source, larger._additions[-1].source])
+    assert outline(program) == outline(fresh)
+    assert program.guesser.stems == fresh.guesser.stems
 
 
 @pytest.mark.parametrize(

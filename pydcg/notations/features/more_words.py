@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 from pydcg.errors import Error
-from pydcg.grammar.program import Program
+from pydcg.grammar.program import Guesser, Program
 from pydcg.grammar.rewriting import Role
 from pydcg.grammar.rules import Directive, Item, Rule, Terminal
 from pydcg.notations.dcg.directives import members
@@ -21,6 +21,7 @@ from pydcg.source import Source
 from pydcg.terms.model import Term, args_of, key_of, operands, subterms
 from pydcg.terms.syntax import Syntax
 from pydcg.terms.unify import variant_key
+from pydcg.tokens.guessing import WordGuesser
 
 LISTS = frozenset([("words", 2), ("stems", 2)])
 IRREGULAR = ("irregular", 2)
@@ -42,7 +43,17 @@ def with_words(program: Program, source: Source) -> Program | None:
         return None
     if items is None:
         return None
-    return replace(program, items=items, feature_directives=(*program.feature_directives, *added))
+    directives = (*program.feature_directives, *added)
+    return replace(program, items=items, feature_directives=directives, guesser=_guesser(program, lexicon))
+
+
+def _guesser(program: Program, lexicon: Program) -> Guesser | None:
+    """The old guesser, which now leaves the new stems to the lexicon too."""
+    old, new = program.guesser, lexicon.guesser
+    if not (isinstance(old, WordGuesser) and isinstance(new, WordGuesser)):
+        return old
+    joined = {category: {*old.stems.get(category, ()), *stems} for category, stems in new.stems.items()}
+    return replace(old, stems={**old.stems, **joined})
 
 
 def _word_directives(program: Program, source: Source) -> list[Directive] | None:
