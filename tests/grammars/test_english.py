@@ -104,7 +104,10 @@ def test_words_are_added_without_copying_the_grammar(english, tmp_path):
     path.write_text(":- include(english).\n:- stems(transitive, [glorp]).\n:- stems(animal_noun, [wug]).\n")
     more = pydcg.load(path)
     sentence = "Which wugs has Zorblax been glorping?"
-    assert [bool(each.parse(sentence, parser="chart", guess=False)) for each in (english, more)] == [False, True]
+    assert [bool(each.parse(sentence, parser="chart", guess=False)) for each in (english, more)] == [
+        False,
+        True,
+    ]
     assert not accepts(more, "The wug glorped.")
 
 
