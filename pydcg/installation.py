@@ -1,7 +1,6 @@
 """Where things are installed: SWI-Prolog, our Prolog modules and the bundled grammars."""
 
 import os
-import shutil
 import sys
 from functools import cache
 from importlib.util import find_spec
@@ -60,6 +59,8 @@ def _likely_homes() -> list[Path]:
                 return [Path(winreg.QueryValueEx(key, "home")[0])]
         except OSError:
             return []
+    import shutil
+
     swipl = shutil.which("swipl")
     application = [Path(MACOS_APPLICATION)] if sys.platform == "darwin" else []
     return [*application, *(Path(swipl).resolve().parents[:3] if swipl else ())]

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
-from pydcg.api.request import Request, Sentence, Settings, checked_limit, choose_parser
 from pydcg.api.result import Result
+from pydcg.api.warm_up import warm_up
 from pydcg.errors import Diagnostic, GrammarWarning, UsageError
 from pydcg.grammar.functions import indicator
 from pydcg.grammar.program import Program
@@ -14,7 +14,6 @@ from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Budget
 from pydcg.notations.additions import Addition, Predicates, addition, extended
 from pydcg.notations.text import read_document
 from pydcg.results.parses import Options
-from pydcg.results.ranking import preference_names
 from pydcg.results.trace import Tracer
 from pydcg.source import Source
 from pydcg.terms.convert import from_python
@@ -24,6 +23,7 @@ from pydcg.terms.model import Term
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from pydcg.api.request import Request, Sentence, Settings
     from pydcg.tools.generation.complete import NextWords
 
 Values = Mapping[str, object] | None
@@ -88,7 +88,7 @@ class Grammar:
         `trace=True` keeps the steps in `Result.trace`; a function is given each as it happens.
         """
         settings = self._settings(start, inputs, parser, tokens, timeout, memory, sandbox, prefer, options)
-        return Result._begin(Request(self._program, _kept(sentence), settings), trace)
+        return Result._begin(self._request(_kept(sentence), settings), trace)
 
     def parse_file(
         self,
@@ -138,7 +138,7 @@ class Grammar:
         if not isinstance(jobs, int) or jobs < 1:
             raise UsageError(f"jobs is a whole number from 1 up, not {jobs!r}")
         settings = self._settings(start, inputs, parser, tokens, timeout, memory, sandbox, prefer, options)
-        Request(self._program, "", settings).tokens()  # a bad start or token mode would fail every sentence
+        self._request("", settings).tokens()  # a bad start or token mode would fail every sentence
         return parse_many(self._program, map(_kept, sentences), Job(settings, limit, explain), jobs, executor)
 
     def query(
@@ -154,6 +154,7 @@ class Grammar:
 
         `inputs` gives values to the goal's variables, as data: `query("atom_length(A, N)", inputs={"A": w})`.
         """
+        from pydcg.api.request import checked_limit
         from pydcg.swipl.query import query
 
         self._needs_rules("run Prolog goals")
@@ -188,7 +189,7 @@ class Grammar:
             if value is not None and (not isinstance(value, int) or value < 0):
                 raise UsageError(f"{name} is a whole number from 0 up, not {value!r}")
         settings = self._settings(start, inputs, None, tokens, timeout, memory, sandbox, (), {})
-        generator = SentenceGenerator(Request(self._program, "", settings).task(), tokens, max_length)
+        generator = SentenceGenerator(self._request("", settings).task(), tokens, max_length)
         return islice(
             generator.sentences(Random(seed) if random or seed is not None else None), limit or None
         )
@@ -211,7 +212,7 @@ class Grammar:
         from pydcg.tools.generation.complete import complete
 
         settings = self._settings(start, inputs, None, tokens, timeout, memory, False, (), {})
-        request = Request(self._program, _kept(prefix), settings)
+        request = self._request(_kept(prefix), settings)
         return complete(request.task(splitting=request.splitter().likeliest()), tokens)
 
     def to_prolog(self) -> str:
@@ -228,6 +229,11 @@ class Grammar:
                 f"{self._program.source.path} is for the {formalism.parser} parser, and cannot {action}"
             )
 
+    def _request(self, sentence: "Sentence", settings: "Settings") -> "Request":
+        from pydcg.api.request import Request
+
+        return Request(self._program, sentence, settings)
+
     def _settings(
         self,
         start: str | None,
@@ -239,7 +245,12 @@ class Grammar:
         sandbox: bool,
         prefer: str | Sequence[str],
         options: ParserOptions,
-    ) -> Settings:
+    ) -> "Settings":
+        if parser in (None, "prolog") and not self._program.formalism:
+            warm_up()
+        from pydcg.api.request import Settings, checked_limit, choose_parser
+        from pydcg.results.ranking import preference_names
+
         if unknown := options.keys() - ParserOptions.__optional_keys__:
             raise UsageError(f"there is no parsing option called {min(unknown)}")
         return Settings(
@@ -271,7 +282,7 @@ def _refuse_functions(program: Program) -> None:
         )
 
 
-def _kept(sentence: str | Source | Iterable[object]) -> Sentence:
+def _kept(sentence: str | Source | Iterable[object]) -> "Sentence":
     """A copy that the caller cannot change or use up, and that pickles whatever the classes of its tokens."""
     if isinstance(sentence, str | Source):
         return sentence

@@ -7,19 +7,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
-from pydcg.api.request import Request
 from pydcg.errors import Error
 from pydcg.results.explanation import Explanation
-from pydcg.results.packed import sentence_log_probability
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses
 from pydcg.results.trace import Event, Tracer
 from pydcg.source import Source
 from pydcg.terms.model import Term
-from pydcg.tokens.tokenize import Splitting, Tokens, plain_tokens, unknown_words
-from pydcg.tools.splitting.choice import Choice
+
+if TYPE_CHECKING:  # what parsing needs is imported as the worker starts: see warm_up.py
+    from pydcg.api.request import Request
+    from pydcg.tokens.tokenize import Splitting, Tokens
+    from pydcg.tools.splitting.choice import Choice
 
 PARSES_KEPT = 100
 
@@ -37,7 +38,7 @@ class Findings:
     trace: list[Event] = field(default_factory=list)
     error: Error | None = None
     explanation: Explanation | None = None
-    splitting: Splitting | None = None
+    splitting: "Splitting | None" = None
     """The one that the grammar chose, unless that is the first."""
 
 
@@ -49,14 +50,14 @@ class Result:
     found, and parses the sentence again if it is asked for more.
     """
 
-    def __init__(self, request: Request, findings: Findings) -> None:
+    def __init__(self, request: "Request", findings: Findings) -> None:
         self._request = request
         self._findings = findings
         self._lock = threading.RLock()
         self._live: Choice | None = None
 
     @classmethod
-    def _begin(cls, request: Request, trace: bool | Tracer = False) -> "Result":
+    def _begin(cls, request: "Request", trace: bool | Tracer = False) -> "Result":
         """Parse as far as the verdict, so that a fault shows here rather than at some later use."""
         findings = Findings()
         result = cls(request, findings)
@@ -87,9 +88,13 @@ class Result:
 
     @property
     def tokens(self) -> list[Term]:
+        from pydcg.tokens.tokenize import plain_tokens
+
         return plain_tokens(self._tokens())
 
-    def _tokens(self) -> Tokens:
+    def _tokens(self) -> "Tokens":
+        from pydcg.tokens.tokenize import Tokens
+
         if self._live:
             return Tokens(self._live[0].tokens, self._live[0].words)
         try:
@@ -125,6 +130,8 @@ class Result:
     @property
     def unknown_words(self) -> dict[str, list[str]]:
         """The words that the grammar lacks, each with the nearest that it has."""
+        from pydcg.tokens.tokenize import unknown_words
+
         return {} if self else unknown_words(self._request.program, self._tokens())
 
     def explain(self) -> Explanation:
@@ -150,6 +157,8 @@ class Result:
 
     def log_probability(self) -> float | None:
         """For a PCFG, the natural logarithm of the sum of all the parses' probabilities."""
+        from pydcg.results.packed import sentence_log_probability
+
         if self._findings.log_probability is None and self._request.program.probabilistic:
             with self._working() as parses:
                 self._findings.log_probability = sentence_log_probability(parses)

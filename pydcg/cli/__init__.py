@@ -9,8 +9,10 @@ from typing import Annotated
 import typer
 
 from pydcg import __version__
+from pydcg.api.warm_up import start_worker
 from pydcg.cli.output import Status, prepare_streams, report, status_of
 from pydcg.errors import Error
+from pydcg.parsers import RULE_PARSERS
 
 COMMANDS = ("query", "test", "check", "generate", "compare", "show", "transform", "compile", "grammars")
 
@@ -36,6 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
+    if _likely_to_need_prolog(arguments):
+        start_worker()  # it gets ready while the command is imported and the grammar is read
     # Start-up time matters, so only the command being run is imported.
     names = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
     try:
@@ -48,6 +52,11 @@ def _run(arguments: list[str]) -> int:
         report(error)
         return status_of(error)
     return Status.OK
+
+
+def _likely_to_need_prolog(arguments: list[str]) -> bool:
+    native = RULE_PARSERS.keys() - {"prolog"}
+    return arguments[:1] in (["query"], ["test"]) and native.isdisjoint(arguments)
 
 
 def _application(names: Iterable[str]) -> typer.Typer:

@@ -17,6 +17,7 @@ import typer
 from pydcg import load
 from pydcg.api.grammar import Grammar
 from pydcg.api.request import choose_parser
+from pydcg.api.warm_up import warm_up
 from pydcg.cli.output import report
 from pydcg.errors import GrammarWarning, PrologError
 from pydcg.installation import install_advice
@@ -139,6 +140,8 @@ class Parsing:
 
     def settled(self, grammar: Grammar) -> "Parsing":
         """These options, checked before any sentence is read. Without SWI-Prolog they name the chart."""
+        if self.parser in (None, "prolog") and not grammar.program.formalism:
+            warm_up()
         keywords = self.keywords()
         read_start(grammar.program, keywords["start"])
         chosen = choose_parser(grammar.program, self.parser)
