@@ -1,6 +1,6 @@
 :- module(pydcg_cursors,
           [ open_cursor/5,              % +Id, +Module, +Megabytes, +Skip, :Goal
-            cursor_batch/4,             % +Id, +Size, +Out, -Status
+            cursor_batch/3,             % +Id, +Size, -Status
             resume_cursor/2,            % +Id, +Reply
             close_cursor/1,             % +Id
             close_cursors/1,            % +Module
@@ -8,6 +8,7 @@
             limit_memory/1              % +Megabytes
           ]).
 :- set_module(base(system)).
+:- use_module(pydcg_channel).
 :- use_module(pydcg_errors).
 :- use_module(pydcg_globals).
 :- use_module(pydcg_modules).
@@ -127,52 +128,63 @@ limit_memory(Megabytes) :-
     ;   true
     ).
 
-%!  cursor_batch(+Id, +Size, +Out, -Status) is det.
+%!  cursor_batch(+Id, +Size, -Status) is det.
 %
 %   Write up to Size answers, fewer if they are slow. Status is `more`, `done`, `stopped`
-%   or error(Text). A cursor that has been closed counts as stopped. A call to Python ends the batch
-%   with a line that begins with `c`, and an exception from Python with one that begins with `r`.
+%   or error(Text). A cursor that has been closed counts as stopped.
+%
+%   A call to Python ends the reply. Mostly the next request resumes this very cursor, and is served on
+%   the spot. If another comes first, Status is overtaken(Request).
 
-cursor_batch(Id, Size, Out, Status) :-
+cursor_batch(Id, Size, Status) :-
     retract(cursor(Id, Module, Engine)),
     !,
-    get_time(Now),
-    seconds_per_batch(Seconds),
-    Deadline is Now+Seconds,
-    with_operators(Module, batch(Size, Engine, Deadline, Out, Status)),
-    (   Status == more
+    with_operators(Module, batch(Size, Id-Engine, Status)),
+    (   ( Status = more ; Status = overtaken(_) )
     ->  assertz(cursor(Id, Module, Engine))
     ;   destroy(Engine)
     ).
-cursor_batch(_, _, _, stopped).
+cursor_batch(_, _, stopped).
 
-batch(Size, Engine, Deadline, Out, Status) :-
+batch(Size, Cursor, Status) :-
+    get_time(Now),
+    batch(Size, Cursor, Now, Status).
+
+batch(Size, Cursor, Began, Status) :-
+    Cursor = _-Engine,
     next_reply(Engine, Reply),
     (   Reply = answer(Text)
-    ->  write_line(Out, a, Text),
-        rest_of_batch(Size, Engine, Deadline, Out, Status)
+    ->  write_line(a, Text),
+        rest_of_batch(Size, Cursor, Began, Status)
     ;   Reply = last(Text)
-    ->  write_line(Out, a, Text),
+    ->  write_line(a, Text),
         Status = done
-    ;   Reply = python(Text)
-    ->  assertz(waiting(Engine)),
-        write_line(Out, c, Text),
-        Status = more
+    ;   Reply = python(Question)
+    ->  call_python(Question, Request),
+        after_call(Request, Cursor, Status)
     ;   Reply = raised(Number, Text)
-    ->  write_line(Out, r, Number),
+    ->  write_line(r, Number),
         Status = error(Text)
     ;   Status = Reply
     ).
 
-rest_of_batch(Size, Engine, Deadline, Out, Status) :-
+rest_of_batch(Size, Cursor, Began, Status) :-
     succ(Left, Size),
     Left > 0,
     get_time(Now),
-    Now < Deadline,
+    seconds_per_batch(Seconds),
+    Now < Began+Seconds,
     !,
-    flush_output(Out),                  % the next answer may never come
-    batch(Left, Engine, Deadline, Out, Status).
-rest_of_batch(_, _, _, _, more).
+    flush_lines,                        % the next answer may never come
+    batch(Left, Cursor, Began, Status).
+rest_of_batch(_, _, _, more).
+
+after_call(_-go_on(resume(Id, Size, Reply)), Id-Engine, Status) :-
+    !,
+    engine_post(Engine, Reply),
+    batch(Size, Id-Engine, Status).
+after_call(Request, _-Engine, overtaken(Request)) :-
+    assertz(waiting(Engine)).
 
 next_reply(Engine, Reply) :-
     (   catch(engine_next(Engine, Reply0), Exception, failure(Exception, Reply0))
@@ -188,11 +200,6 @@ wanted(last(_), Engine, Reply), unwanted(Engine, _) =>
     Reply = done.
 wanted(Reply0, _, Reply) =>
     Reply = Reply0.
-
-write_line(Out, Letter, Text) :-
-    put_char(Out, Letter),
-    write(Out, Text),
-    nl(Out).
 
 %!  close_cursor(+Id) is det.
 %!  close_cursors(+Module) is det.

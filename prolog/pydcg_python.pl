@@ -72,8 +72,7 @@ ask(Question, Goal, Reply) :-
 exchange(Text, _, Reply) :-
     \+ engine_self(_),
     !,
-    string_concat(c, Text, Line),
-    pydcg_worker:pause(Line, Reply).
+    pydcg_worker:pause(Text, Reply).
 exchange(Text, _, Reply) :-
     catch(engine_yield(python(Text)), error(permission_error(_, _, _), _), fail),
     !,

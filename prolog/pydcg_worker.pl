@@ -2,20 +2,14 @@
           [ serve/3                     % +In, +Out, +Codes
           ]).
 :- set_module(base(system)).
+:- use_module(pydcg_channel).
 :- use_module(pydcg_cursors).
 :- use_module(pydcg_errors).
 :- use_module(pydcg_modules).
-:- use_module(pydcg_terms, [code/2]).
+:- use_module(pydcg_terms, []).
 
 /** <module> The loop that answers Python's requests
-
-A request is the term Number-request(Action, Garbage, Directory), or Number-go_on(Action) for a
-query that has only paused. Its reply is made of lines, each starting with a letter: `a` for an
-answer, `w` for a warning. It ends with a status line, whose letter is the code for `more`, `done`,
-`stopped` or `error`, and a blank line.
 */
-
-:- dynamic channel/2.                   % In, Out
 
 %!  serve(+In, +Out, +Codes) is det.
 %
@@ -24,23 +18,16 @@ answer, `w` for a warning. It ends with a status line, whose letter is the code 
 
 serve(In, Out, Codes) :-
     forall('$member'(Name-Code, Codes), assertz(pydcg_terms:code(Name, Code))),
-    prepare_stream(In),
-    prepare_stream(Out),
-    assertz(channel(In, Out)),
+    open_channel(In, Out),
     take_charge,
-    end_reply(Out, done),
+    end_reply(done),
     repeat,
-    catch(read_term(In, Request, [module(pydcg_worker)]), Error, Request = unreadable(Error)),
+    read_request(Request),
     (   Request == end_of_file
     ->  !
-    ;   respond(Request, Out),
+    ;   respond(Request),
         fail
     ).
-
-prepare_stream(Stream) :-
-    set_stream(Stream, encoding(utf8)),
-    set_stream(Stream, newline(posix)),
-    set_stream(Stream, buffer_size(65536)).
 
 take_charge :-
     set_prolog_gc_thread(false),
@@ -74,43 +61,39 @@ stop(Number) :-
     ;   true
     ).
 
-respond(Request, Out) :-
-    (   catch(handle(Request, Out, Status), Exception, exception_status(Exception, Status))
+respond(Request) :-
+    (   catch(handle(Request, Status), Exception, exception_status(Exception, Status))
     ->  true
     ;   exception_status(printed(format('a request to SWI-Prolog failed', [])), Status)
     ),
-    catch(flush_output(user_output), _, true),
-    end_reply(Out, Status).
+    (   Status = overtaken(Next)
+    ->  respond(Next)
+    ;   end_reply(Status)
+    ).
 
 exception_status(ended(last(_)), Status) => Status = done.
 exception_status(ended(Reply), Status) => Status = Reply.
 exception_status(Exception, Status) => fault_text(Exception, Text), Status = error(Text).
 
-handle(unreadable(Error), _, _) :-
+handle(unreadable(Error), _) :-
     throw(unreadable(Error)).
-handle(Number-Request, Out, Status) :-
-    accept(Number-Request, Action),
-    perform(Action, Out, Status).
+handle(_-Request, Status) :-
+    accept(Request, Action),
+    perform(Action, Status).
 
-accept(Number-request(Action, Garbage, Directory), Action) :-
-    !,
-    set_flag('$pydcg_request', Number),
+accept(request(Action, Garbage, Directory), Action) :-
     forall('$member'(Item, Garbage), free(Item)),
     follow_directory(Directory).
-accept(Number-go_on(Action), Action) :-
-    set_flag('$pydcg_request', Number).
+accept(go_on(Action), Action).
 
-%!  pause(+Line, -Reply) is det.
+%!  pause(+Question, -Reply) is det.
 %
-%   In the middle of a step: end the reply so far with this line, and wait for the request reply(Reply).
+%   In the middle of a step: call Python, and wait for the request reply(Reply).
 
 :- public pause/2.
 
-pause(Line, Reply) :-
-    channel(In, Out),
-    format(Out, '~w~n', [Line]),
-    end_reply(Out, more),
-    read_term(In, Request, [module(pydcg_worker)]),
+pause(Question, Reply) :-
+    call_python(Question, _-Request),
     accept(Request, reply(Reply)).
 
 free(cursor(Id)) :-
@@ -126,23 +109,23 @@ follow_directory(Directory) :-
     nb_setval('$pydcg_directory', Directory),
     catch(working_directory(_, Directory), _, true).
 
-%!  perform(+Action, +Out, -Status) is det.
+%!  perform(+Action, -Status) is det.
 
-perform(step(Step, Module, Megabytes), Out, done) :-
+perform(step(Step, Module, Megabytes), done) :-
     before_step(Module),
     setup_call_cleanup(limit_memory(Megabytes), take_step(Step, Module, Warnings), limit_memory(0)),
-    forall('$member'(Warning, Warnings), format(Out, 'w~w~n', [Warning])).
-perform(open(Id, Size, Module, Megabytes, Skip, Goal), Out, Status) :-
+    forall('$member'(Warning, Warnings), write_line(w, Warning)).
+perform(open(Id, Size, Module, Megabytes, Skip, Goal), Status) :-
     (   sandboxed
     ->  open_cursor(Id, Module, Megabytes, Skip, pydcg_sandbox:checked(Goal))
     ;   open_cursor(Id, Module, Megabytes, Skip, Goal)
     ),
-    cursor_batch(Id, Size, Out, Status).
-perform(next(Id, Size), Out, Status) :-
-    cursor_batch(Id, Size, Out, Status).
-perform(resume(Id, Size, Reply), Out, Status) :-
+    cursor_batch(Id, Size, Status).
+perform(next(Id, Size), Status) :-
+    cursor_batch(Id, Size, Status).
+perform(resume(Id, Size, Reply), Status) :-
     resume_cursor(Id, Reply),
-    cursor_batch(Id, Size, Out, Status).
+    cursor_batch(Id, Size, Status).
 
 sandboxed :-
     current_predicate(pydcg_guard:guarded/1),
@@ -158,12 +141,3 @@ before_step(Module) :-
     pydcg_sandbox:forget_approvals,
     close_cursors(_).
 before_step(_).
-
-end_reply(Out, Status) :-
-    status_line(Status, Name, Text),
-    code(Name, Letter),
-    format(Out, '~w~w~n~n', [Letter, Text]),
-    flush_output(Out).
-
-status_line(error(Message), Name, Text) => Name = error, Text = Message.
-status_line(Status, Name, Text) => Name = Status, Text = ''.

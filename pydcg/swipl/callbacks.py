@@ -36,11 +36,10 @@ class Callbacks:
             self._open.pop(number, None)
         call = self._open.pop(asked) if type(asked) is int else Solutions(self._functions, asked)
         found: list[Term] = []
-        with budget:
-            try:
-                then = self._draw(call, found, budget)
-            except GoalError as error:
-                then = self._raised(error)
+        try:
+            then = self._draw(call, found, budget)
+        except GoalError as error:
+            then = self._raised(error)
         # A test that holds leaves its goal as it was, and a variable says that in fewer words.
         return f"[{','.join(['_' if each is asked else _text(each) for each in found])}]-{then}"
 

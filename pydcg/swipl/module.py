@@ -169,13 +169,13 @@ class Cursor:
         return self._status == DONE
 
     def next(self, budget: Budget) -> str | None:
-        while not self._answers:
-            if self._status == DONE:
-                return None
-            if self._status[0] == ERROR:
-                raise self._error(budget)
-            self._fetch(budget)
-        return self._answers.popleft()
+        if not self._answers:
+            with budget:
+                while not self._answers and self._status != DONE:
+                    if self._status[0] == ERROR:
+                        raise self._error(budget)
+                    self._fetch(budget)
+        return self._answers.popleft() if self._answers else None
 
     def _error(self, budget: Budget) -> Error:
         fault = Fault(self._status[1:], self._module.origins)
@@ -214,7 +214,8 @@ class Cursor:
             self._call = call if status == MORE else None
         elif lines and lines[-1][0] == RAISED:
             self._raised = int(lines.pop()[1:])
-        self._answers += (answer[1:] for answer in lines)
+        for answer in lines:
+            self._answers.append(answer[1:])
         self._fetched += len(lines)
         if status == STOPPED and lines:
             self._looks_ahead = False

@@ -129,9 +129,9 @@ class Process:
         baseline: int | None = None
         while True:
             self._receive()
-            now = time.monotonic()
             if self._replied:
                 return
+            now = time.monotonic()
             if now - checked < SECONDS_PER_CHECK:
                 continue
             checked, late = now, budget.remaining <= 0
@@ -263,13 +263,12 @@ class Worker:
 
     def go_on(self, generation: int, action: str, budget: Budget, looks_ahead: bool) -> list[str] | None:
         """A turn and a request for a query that has only paused, or None if its process has been lost."""
-        with budget:
-            asked = time.monotonic()
-            with self._lock:
-                if generation != self.generation or not self._process or self._process.killed:
-                    return None
-                self._begin(budget, asked)
-                return self._process.exchange(f"go_on({action})", budget, looks_ahead=looks_ahead)
+        asked = time.monotonic()
+        with self._lock:
+            if generation != self.generation or not self._process or self._process.killed:
+                return None
+            self._begin(budget, asked)
+            return self._process.exchange(f"go_on({action})", budget, looks_ahead=looks_ahead)
 
     def request(self, action: str, budget: Budget, *, looks_ahead: bool = False) -> list[str]:
         """During a turn, have `pydcg_worker:perform/3` do an action, and return the lines of the reply."""

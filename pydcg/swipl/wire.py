@@ -4,8 +4,9 @@ import json
 import re
 import sys
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from sys import intern
 from typing import Any, cast
 
 from pydcg.compiler import events
@@ -23,7 +24,7 @@ CODES = {"more": MORE, "done": DONE, "stopped": STOPPED, "error": ERROR, "port":
 
 _OWN_SYNTAX = (BLOCK, DICT)
 _ESCAPE = re.compile(r"\\(?:x[0-9A-Fa-f]+\\|[0-7]+\\|U[0-9A-Fa-f]{8}|.)")
-_decode = json.JSONDecoder(strict=False).decode
+_decode = json.JSONDecoder(strict=False).raw_decode
 _AS_IN_JSON = frozenset('"\\bfnrtu')
 
 
@@ -67,6 +68,8 @@ def write_clause(clause: Term) -> str:
             continue
         if term is None:
             parts[-1] = ")"
+        elif type(term) is str:
+            parts.append(write_atom(term))
         elif type(term) is Var:
             parts.append(names.get(term) or names.setdefault(term, f"_{len(names)}"))
         else:
@@ -88,64 +91,66 @@ def read_terms(
     """
     if "\\" in text:
         text = _ESCAPE.sub(_json_escape, text)
-    count, constraints, steps = _decode(text)
-    terms, equations = _build(steps, [] if variables is None else variables, python_lists)
-    return terms[:count], terms[count : count + constraints] + equations
+    reader, end = _Reader([] if variables is None else variables, python_lists), 0
+    while end < len(text):
+        (count, steps, operands), end = _decode(text, end)
+        reader.run(steps, iter(operands).__next__)
+    return reader.stack[:count], reader.stack[count:] + reader.equations
 
 
 def _json_escape(match: re.Match[str]) -> str:
     return match[0] if match[0][1] in _AS_IN_JSON else json.dumps(unquote(f'"{match[0]}"'))[1:-1]
 
 
-def _build(steps: list[Any], variables: list[Var], python_lists: bool) -> tuple[list[Term], list[Term]]:
-    stack: list[Term] = []
-    numbered: dict[int, Term] = {}
-    equations: list[Term] = []
-    names: dict[str, str] = {}  # one string for all the compounds of a name
-    fresh = _variables(variables)
-    for step in steps:
-        if type(step) is not list:
-            stack.append(step)
-        elif (length := len(step)) == 2:
-            name, arity = step
-            name = names.setdefault(name, name)
-            if arity == 1:
-                stack[-1] = Compound(name, (stack[-1],))
-            elif arity == 2:
+class _Reader:
+    def __init__(self, variables: list[Var], python_lists: bool) -> None:
+        self.stack: list[Term] = []
+        self.equations: list[Term] = []
+        self._numbered: dict[int, Term] = {}
+        self._variables, self._met = variables, 0
+        self._python_lists = python_lists
+
+    def run(self, steps: str, operand: Callable[[], Any]) -> None:
+        stack, numbered = self.stack, self._numbered
+        for step in steps:
+            if step == "a":
+                stack.append(operand())
+            elif step == "2":
                 last = stack.pop()
-                stack[-1] = Compound(name, (stack[-1], last))
-            else:
-                first = len(stack) - arity
+                stack[-1] = Compound(intern(operand()), (stack[-1], last))
+            elif step == "1":
+                stack[-1] = Compound(intern(operand()), (stack[-1],))
+            elif step == "v":
+                number = operand()
+                stack.append(numbered[number] if number in numbered else self._variable(number))
+            elif step == "s":
+                stack.append(String(operand()))
+            elif step == "n":
+                stack.append(TermList() if self._python_lists else NIL)
+            elif step == "l":
+                tail, first = stack.pop(), -operand()
+                items = stack[first:]
+                stack[first:] = (
+                    TermList(items + tail) if type(tail) is TermList else make_list(items, tail),
+                )
+            elif step == "c":
+                name, first = intern(operand()), len(stack) - operand()
                 stack[first:] = (Compound(name, tuple(stack[first:])),)
-        elif length == 1:
-            stack.append(
-                numbered[step[0]] if step[0] in numbered else numbered.setdefault(step[0], next(fresh))
-            )
-        elif not length:
-            stack.append(TermList() if python_lists else NIL)
-        elif step[0] == "list":
-            tail, items = stack.pop(), stack[-step[1] :]
-            stack[-step[1] :] = (
-                TermList(items + tail) if type(tail) is TermList else make_list(items, tail),
-            )
-        elif step[0] != "shared":
-            stack.append(_constant(*step))
-        elif (cut := numbered.setdefault(step[1], stack[-1])) is not stack[-1]:  # it was met inside itself
-            equations.append(Compound("=", (cut, stack[-1])))
-            stack[-1] = cut
-    return stack, equations
+            elif step != "=":
+                stack.append(float(operand()) if step == "f" else _rational(operand(), operand()))
+            elif (cut := numbered.setdefault(operand(), stack[-1])) is not stack[
+                -1
+            ]:  # it was met inside itself
+                self.equations.append(Compound("=", (cut, stack[-1])))
+                stack[-1] = cut
+
+    def _variable(self, number: int) -> Var:
+        if self._met == len(self._variables):
+            self._variables.append(Var())
+        variable = self._numbered[number] = self._variables[self._met]
+        self._met += 1
+        return variable
 
 
-def _variables(known: list[Var]) -> Iterator[Var]:
-    yield from known
-    while True:
-        known.append(Var())
-        yield known[-1]
-
-
-def _constant(kind: str, text: str, denominator: str) -> Term:
-    if kind == "string":
-        return String(text)
-    if kind == "float":
-        return float(text)
-    return int(text, 16) if denominator == "1" else Fraction(int(text, 16), int(denominator, 16))
+def _rational(numerator: str, denominator: str) -> Term:
+    return int(numerator, 16) if denominator == "1" else Fraction(int(numerator, 16), int(denominator, 16))
