@@ -150,7 +150,9 @@ class Answer:
         """The error, or why the sentence was rejected, or None if it parsed."""
         if self.error:
             return str(self.error)
-        return None if self.found or self.result is None else str(self.explanation() or "no parse")
+        if self.found or self.result is None:
+            return None
+        return (self.explanation() or Explanation()).without_notes()
 
     def explanation(self) -> Explanation | None:
         """For a sentence that was rejected, if one is wanted."""

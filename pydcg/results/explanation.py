@@ -56,6 +56,11 @@ class Explanation:
     column: int | None = None
     verdict: str = field(default="no parse", repr=False)
     """In a document, this has the place, its line and a caret."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    """Where an ATN, Marcus or Lexicat parser stuck. The result has these notes too."""
+
+    def without_notes(self) -> str:
+        return "\n".join(["the sentence parses" if self.accepted else self.verdict, *self.lines])
 
     def __str__(self) -> str:
-        return "\n".join(["the sentence parses" if self.accepted else self.verdict, *self.lines])
+        return "\n".join([self.without_notes(), *self.notes])

@@ -53,6 +53,9 @@ class Judge:
 
             self._goals = Goals(grammar, self._task)
 
+    def for_grammar(self, grammar: PureGrammar) -> "Judge":
+        return Judge(grammar, self._task)
+
     def instances(self, goal: Term, settled: bool, place: Position | None, doubt: bool = False) -> list[Term]:
         """The goal as each solution may leave it. It is `settled` if Prolog could know no more of it."""
         if not settled and (doubt or self.doubt) and not self._holds_in_doubt(goal):

@@ -7,30 +7,36 @@
 These are proposals. Each is then read, and the goals run in their proper order.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from functools import cached_property
 from typing import NamedTuple
 
-from pydcg.grammar.productions import PureGrammar, Symbol
-from pydcg.grammar.purity import redefines
-from pydcg.grammar.rules import Goal
+from pydcg.grammar.packing import general
+from pydcg.grammar.productions import START, Production, PureGrammar, Symbol
+from pydcg.grammar.program import derived
+from pydcg.grammar.purity import declarations, redefines
+from pydcg.grammar.rules import Clause, Goal
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.limits import Budget
 from pydcg.parsers.chart.termination import Bound
 from pydcg.terms.model import NIL, Compound, Term, Var, args_of, is_ground, key_of, split_list, subterms
-from pydcg.terms.unify import Bindings, resolve, unify, variant_key
+from pydcg.terms.unify import Bindings, rename, resolve, unify, variant_key
 from pydcg.tokens.lexicon import lexicon_of
 from pydcg.tools.deduction.judge import COMPARISONS, Judge
 
 WIDEST_RANGE = 128
 MOST_WORDS = 200_000
-_REVERSIBLE = """
-    is succ plus atom_concat atomic_list_concat atom_codes atom_chars char_code atom_string atom_number
-    number_codes upcase_atom downcase_atom nth0 nth1 last
-"""
-REVERSIBLE = frozenset(_REVERSIBLE.split())
+MOST_UNFOLDINGS = 500
+_REVERSIBLE = {
+    2: "is succ atomic_list_concat atom_codes atom_chars char_code atom_string atom_number number_codes last",
+    3: "plus atom_concat atomic_list_concat nth0 nth1",
+}
+REVERSIBLE = [(name, arity) for arity, names in _REVERSIBLE.items() for name in names.split()]
 """Library goals that give all their solutions or ask for more bindings, whichever arguments are known."""
+
+Step = tuple[Term, list[Term]]
+"""The word so far, and the goals that are left."""
 
 
 class Proposals(NamedTuple):
@@ -79,54 +85,81 @@ class Proposer:
 
     def _words(self, terminal: Term, goals: list[Term]) -> Proposals:
         words: list[Term] = []
-        listed, pending = True, [(terminal, goals)]
+        listed, pending, unfoldings = True, [(terminal, goals)], 0
         for word, left in pending:
             self._budget.tick()
             if is_ground(word):
                 words.append(word)
-            elif len(pending) < MOST_WORDS and (steps := self._step(word, left)) is not None:
-                pending += steps
-            else:
+                continue
+            steps = self._solved(word, left) if len(pending) < MOST_WORDS else None
+            if steps is None and unfoldings < MOST_UNFOLDINGS:
+                steps, unfoldings = self._unfolded(word, left), unfoldings + 1
+            if steps is None:
                 listed = False
                 words += near_numbers(left) if isinstance(word, Var) else ()
+            pending += steps or ()
         return Proposals(words, listed or lexicon_of(self._grammar.program, self._grammar.start).closed)
 
-    def _step(self, word: Term, goals: list[Term]) -> list[tuple[Term, list[Term]]] | None:
+    def _solved(self, word: Term, goals: list[Term]) -> list[Step] | None:
         """What is left after each solution of the first goal that can be solved yet."""
         for place, goal in enumerate(goals):
             if (instances := self._instances(goal)) is not None:
-                return list(_matched(goal, instances, word, goals[:place] + goals[place + 1 :]))
+                return list(_resolved(word, goals, place, map(Clause, instances)))
         if isinstance(word, Var) and (numbers := _range(word, goals)) is not None:
             return [(number, []) for number in numbers]
         return None
 
     def _instances(self, goal: Term) -> list[Term] | None:
-        (name, _), args = key_of(goal), args_of(goal)
+        program, key = self._grammar.program, key_of(goal)
+        match goal:
+            case Compound("=", (_, right)) | Compound("==", (_, str() | int() as right)):
+                return [Compound(goal.name, (right, right))]
+            case Compound("==", (str() | int() as left, _)):
+                return [Compound("==", (left, left))]
         if self._grammar.is_pure(goal):
             with suppress(BoundExceededError):
                 return list(Bound(MOST_WORDS // 100, self._budget).solve(self._grammar, goal, 0))
-            return None
-        if redefines(self._grammar.program, key_of(goal)):
-            # With a cut or a test in its clauses, a failure may only mean that it was called too soon.
-            return self._judge.solutions(goal, None) or None
-        match goal:
-            case Compound("member" | "memberchk", (_, members)) if split_list(members)[1] is NIL:
-                return [Compound(name, (each, members)) for each in split_list(members)[0]]
-            case Compound("==" | "=:=", _) if any(isinstance(each, str | int) for each in args):
-                return [Compound(name, (each, each)) for each in args if isinstance(each, str | int)]
-            case Compound("once", (inner,)) if key_of(inner)[0] in ("member", "memberchk", "=="):
-                found = self._instances(inner)
-                return found and [Compound(name, (each,)) for each in found]
-        return self._judge.solutions(goal, None) if name in REVERSIBLE else None
+        elif key in program.functions or key in declarations(program):
+            return self._judge.solutions(goal, None) or None  # a failure may only mean that it came too soon
+        elif key in REVERSIBLE and not redefines(program, key):
+            return self._library.solutions(goal, None)
+        elif key in (("member", 2), ("memberchk", 2)) and not redefines(program, key):
+            members, tail = split_list(listed := args_of(goal)[1])
+            return [Compound(key[0], (each, listed)) for each in members] if tail is NIL else None
+        return None
+
+    @cached_property
+    def _library(self) -> Judge:
+        """The worker runs only the goals of a grammar, and these may stand in its clauses."""
+        return self._judge.for_grammar(derived(self._grammar, _reversible_goals))
+
+    def _unfolded(self, word: Term, goals: list[Term]) -> list[Step] | None:
+        """The first goal that has clauses or branches, replaced by each of them. Cuts count for nothing."""
+        program = self._grammar.program
+        for place, goal in enumerate(goals):
+            if key_of(goal) in ((";", 2), ("|", 2)):
+                return list(_resolved(word, goals, place, (Clause(goal, each) for each in args_of(goal))))
+            if key_of(goal) in ((",", 2), ("->", 2), ("*->", 2), ("once", 1)):
+                return [(word, [*goals[:place], *args_of(goal), *goals[place + 1 :]])]
+            if key_of(goal) in program.clauses and key_of(goal) not in declarations(program):
+                copies = (rename([each.head, each.body]) for each in program.clauses[key_of(goal)])
+                clauses = (Clause(head, body) for head, body in copies)
+                return list(_resolved(word, goals, place, clauses))
+        return None
 
 
-def _matched(
-    goal: Term, instances: list[Term], word: Term, rest: list[Term]
-) -> Iterator[tuple[Term, list[Term]]]:
-    for instance in islice(instances, MOST_WORDS):
+def _reversible_goals(grammar: PureGrammar) -> PureGrammar:
+    goals = tuple(Goal(general(key)) for key in REVERSIBLE if not redefines(grammar.program, key))
+    return PureGrammar(grammar.program, grammar.start, [Production(START, goals)], {})
+
+
+def _resolved(word: Term, goals: list[Term], place: int, clauses: Iterable[Clause]) -> Iterator[Step]:
+    """A step of resolution on one of the goals, with each clause."""
+    for clause in clauses:
         bindings: Bindings = {}
-        if unify(goal, instance, bindings):
-            yield resolve(word, bindings), [resolve(each, bindings) for each in rest]
+        if unify(goals[place], clause.head, bindings):
+            left = [*goals[:place], *[clause.body] * (clause.body != "true"), *goals[place + 1 :]]
+            yield resolve(word, bindings), [resolve(each, bindings) for each in left]
 
 
 def _range(number: Var, goals: list[Term]) -> range | None:

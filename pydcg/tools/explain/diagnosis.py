@@ -19,10 +19,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pydcg.errors import Diagnostic, Error
+from pydcg.grammar.analysis import called
 from pydcg.grammar.purity import impurity
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget, bulk_allocation
+from pydcg.parsers import find_parser
 from pydcg.results.explanation import Explanation
 from pydcg.results.parses import Task
 from pydcg.source import Position
@@ -32,7 +34,8 @@ from pydcg.tools.deduction.approximation import is_relaxed, over_approximation
 from pydcg.tools.deduction.slicing import without_idle_values
 from pydcg.tools.deduction.vocabulary import Vocabulary, vocabulary_of
 from pydcg.tools.explain import wording
-from pydcg.tools.explain.progress import Progress, constituents, progress
+from pydcg.tools.explain.progress import Progress, constituents, progress, with_words
+from pydcg.tools.explain.refusals import refused_words
 from pydcg.tools.explain.relaxation import find_causes
 from pydcg.tools.explain.retries import retries
 
@@ -77,17 +80,29 @@ def explain(task: Task, parser: str, accepted: bool, effort: Effort, *, is_file:
     if accepted:
         return Explanation(accepted=True)
     found = Explanation(unknown_words=unknown_words(task.program, Tokens(task.tokens, task.words)))
-    found.lines += wording.unknown(found.unknown_words)
     found.lines += wording.wrong_start(task)
     if not task.program.formalism:
         with bulk_allocation():
             _Inquiry(task, parser, effort, found).run(
                 is_file or bool(task.source and "\n" in task.source.text)
             )
+    else:
+        found.notes = _parser_notes(task, parser)
+        found.lines += () if found.notes or found.unknown_words else wording.unanalysed(task, parser)
+    found.lines[:0] = wording.unknown(found.unknown_words)
     found.lines += retries(task, parser, found)
     if found.cut_short:
         found.lines.append("(the search for a reason was cut short)")
     return found
+
+
+def _parser_notes(task: Task, parser: str) -> tuple[str, ...]:
+    """A formalism's own parser knows best where it stuck."""
+    with suppress(Error), task.budget:
+        parses = find_parser(parser)(replace(task, trace=None))
+        parses.exists()
+        return parses.notes
+    return ()
 
 
 class _Inquiry:
@@ -99,7 +114,7 @@ class _Inquiry:
     def run(self, has_lines: bool) -> None:
         task, found = self._task, self._found
         if not (read := self._place()):
-            found.lines += () if found.lines else wording.unseen(task)
+            found.lines += () if found.lines or found.unknown_words else wording.unseen(task)
             return
         if read.parses:
             found.reached = read.reached
@@ -117,6 +132,8 @@ class _Inquiry:
             if self._is_short and (self._is_pure or not isinstance(task.words, str))
             else None
         )
+        if vocabulary and not self._is_pure:
+            read = self._with_goals_on_words(read, vocabulary)
         if vocabulary and not found.unknown_words:
             with _share(task, found, 2 * SHARE) as budget:
                 found.causes += find_causes(task, vocabulary, budget)
@@ -129,11 +146,32 @@ class _Inquiry:
             with _share(task, found, SHARE) as budget:
                 for constituent in constituents(task, vocabulary, budget):
                     found.constituents.append(constituent)
+            if is_relaxed(vocabulary.grammar) and self._is_whole_sentence():
+                found.constituents.clear()
             found.lines += wording.constituents(
                 found.constituents, len(task.tokens), is_relaxed(vocabulary.grammar)
             )
         if found.approximate:
             found.lines.append(wording.guess(self._is_pure))
+
+    def _with_goals_on_words(self, read: Progress, vocabulary: Vocabulary) -> Progress:
+        """Find the words that no goal accepts, and those that the goals would have accepted next."""
+        task, found = self._task, self._found
+        with _share(task, found, SHARE) as budget:
+            found.unknown_words |= dict(refused_words(task, vocabulary.grammar, budget))
+        if read.classes and not read.samples and read.lexeme is None:
+            before = replace(task, tokens=task.tokens[: read.reached])
+            with suppress(Error, BoundExceededError):
+                return with_words(
+                    task, read, progress(before, vocabulary, passable_arguments, _Share(SHARE), True)
+                )
+        return read
+
+    def _is_whole_sentence(self) -> bool:
+        """Whether all that was found is the start itself, which only a looser grammar can have parsed."""
+        whole = (0, len(self._task.tokens))
+        starts = {name for name, _ in called(self._task.start.body)}
+        return any(each.span == whole and each.label in starts for each in self._found.constituents)
 
     def _allowed(self, read: Progress) -> None:
         """For a sentence that a run of the grammar, or a chart that may be looser, has parsed after all."""

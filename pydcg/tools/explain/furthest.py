@@ -9,7 +9,7 @@ has failed:
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
+from typing import NamedTuple, cast
 
 from pydcg.compiler.emit import call, conjunction, runtime
 from pydcg.compiler.plan import Variant
@@ -18,7 +18,20 @@ from pydcg.errors import Error
 from pydcg.grammar.nested import is_nested_phrase
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations
-from pydcg.grammar.rules import Body, Choice, Clause, Conditional, Directive, Element, Goal, Item, Not, Rule
+from pydcg.grammar.rules import (
+    Body,
+    Choice,
+    Clause,
+    Conditional,
+    Directive,
+    Element,
+    Goal,
+    Item,
+    Not,
+    Rule,
+    Terminal,
+    elements,
+)
 from pydcg.parsers.prolog.depth_first import Runs, may_be_noticed
 from pydcg.results.explanation import Cause, cause_at
 from pydcg.results.parses import Task
@@ -35,6 +48,13 @@ LEAST_INFERENCES = 2_000_000
 INFERENCES_PER_TOKEN = 300
 INFERENCES_PER_STEP = 20
 """The bound on a run. An ambiguous grammar that a chart has rejected could take exponential time here."""
+
+
+class _Place(NamedTuple):
+    """Where a goal stands, and whether it tests a token that its own rule has read."""
+
+    position: Position | None
+    tests_token: bool
 
 
 def furthest(task: Task, steps: int) -> Progress | None:
@@ -61,7 +81,7 @@ def furthest(task: Task, steps: int) -> Progress | None:
     )
 
 
-def _runner(task: Task) -> tuple[LoadedProgram, list[Position | None]] | None:
+def _runner(task: Task) -> tuple[LoadedProgram, list[_Place]] | None:
     """The grammar as it is to be run, and where each goal that it numbers stands."""
     program, sandbox = task.program, task.options.sandbox
     may_load_again = not program.opaque and not derived(program, runs_goals_when_loaded)
@@ -83,8 +103,9 @@ class _Watched:
 
     def __init__(self, program: Program) -> None:
         self._original = program
-        self.places: list[Position | None] = []
+        self.places: list[_Place] = []
         self._lexed: list[Term] = []
+        self._tokens: set[Var] = set()
         items = [self._item(item) for item in program.items if not _is_table(item)]
         self.program = replace(program, items=items)
 
@@ -94,6 +115,7 @@ class _Watched:
         if not isinstance(item, Rule):
             return item
         self._lexed = []
+        self._tokens = set(variables(*(each.term for each in elements(item.body) if type(each) is Terminal)))
         body = self._body(item.body)
         own = set(variables(item.head))
         watches = (Goal(runtime("furthest", "lexed", each)) for each in self._lexed if each not in own)
@@ -120,7 +142,7 @@ class _Watched:
         if isinstance(goal, Var | str) or key_of(goal) == ("=", 2) or "!" in subterms(goal):
             return goal
         number = len(self.places)
-        self.places.append(position)
+        self.places.append(_Place(position, not self._tokens.isdisjoint(variables(goal))))
         if is_nested_phrase(self._original, goal):
             body, tokens, rest = (*args_of(goal), NIL)[:3]
             self._lexed.append(tokens)
@@ -141,7 +163,7 @@ def _is_table(item: Item) -> bool:
 class _Reader:
     """Reads the answer of `pydcg_furthest:furthest/6`."""
 
-    def __init__(self, task: Task, places: list[Position | None], separator: str) -> None:
+    def __init__(self, task: Task, places: list[_Place], separator: str) -> None:
         self._task = task
         self._separator = separator
         self._places = places
@@ -180,16 +202,18 @@ class _Reader:
                     classes.append(self._name(name))
                 case Compound("words", (str(name), list(words))):
                     expected.setdefault(self._name(name), []).append(self._literal(words, characters))
+        goes_on = bool(expected or classes)
         may_end = "end" in _items(expectations)
         progress = Progress(
             reached, expected, may_end, outcome == "parsed", outcome != "unfinished", tuple(classes)
         )
-        return progress._replace(goals=tuple(self._causes(_items(goals)[::-1], reached, characters)))
+        return progress._replace(goals=tuple(self._causes(_items(goals)[::-1], reached, characters, goes_on)))
 
-    def _causes(self, goals: list[Term], reached: int, characters: bool) -> Iterator[Cause]:
+    def _causes(self, goals: list[Term], reached: int, characters: bool, goes_on: bool) -> Iterator[Cause]:
         for number, text, beyond in map(args_of, goals):
-            if not (characters and beyond):  # a test of one character is told as what was expected
-                place = self._places[cast(int, number)]
+            place, tests_token = self._places[cast(int, number)]
+            # A test of one character is told as what was expected. A word that another rule took is no fault.
+            if not beyond if characters else beyond or not (tests_token and goes_on):
                 span = (reached, reached + cast(int, beyond))
                 yield cause_at("goal", f"the goal {text} fails", span, place)
 

@@ -1,6 +1,6 @@
 """How far a sentence can be read from the left, and the longest phrases in it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from pydcg.errors import LimitError
@@ -45,6 +45,8 @@ class Progress(NamedTuple):
     """The nonterminals that could come next, and whose tokens a test decides."""
     lexeme: str | None = None
     """If it was a second stage after a lexer that stopped, the lexer's token there; "" at the end."""
+    samples: Mapping[str, list[str]] = {}
+    """Some words of those classes."""
     goals: tuple[Cause, ...] = ()
     """Those that failed there."""
     used: tuple[Key, ...] = ()
@@ -53,7 +55,10 @@ class Progress(NamedTuple):
     """Whether the grammar itself reads just as far. A chart without its cuts may read further."""
 
 
-def progress(task: Task, vocabulary: Vocabulary, passed: Passed, budget: Budget) -> Progress:
+def progress(
+    task: Task, vocabulary: Vocabulary, passed: Passed, budget: Budget, is_prefix: bool = False
+) -> Progress:
+    """Of a prefix, what could come next is wanted even if it is a sentence."""
     judge = Judge(vocabulary.grammar, task)
     with borrowed(vocabulary, passed) as transitions:
         chart = Deduction(transitions, task.tokens, budget, judge=judge)
@@ -63,36 +68,56 @@ def progress(task: Task, vocabulary: Vocabulary, passed: Passed, budget: Budget)
             return Progress(max(chart.columns), {}, finished=False)
         reached = max((at for at, edges in chart.columns.items() if any(map(has_passed, edges))), default=0)
         exact = not is_relaxed(vocabulary.grammar) and not judge.doubt
-        if chart.roots:
+        if chart.roots and not is_prefix:
             return Progress(reached, {}, may_end=True, parses=True, used=_used(chart), exact=exact)
         goals = _failed_goals(task, chart, reached)
         chart.reopen(reached)
-        expected, classes = _expected(task, vocabulary, chart, reached)
+        expected, samples = _expected(task, vocabulary, chart, reached)
+    samples = {name: [] if judge.doubt else words for name, words in samples.items()}
     may_end = any(edge.end == reached for edge in chart.start.answers)
-    return Progress(reached, expected, may_end, classes=classes, goals=goals, exact=exact)
+    return Progress(
+        reached, expected, may_end, classes=tuple(samples), samples=samples, goals=goals, exact=exact
+    )
 
 
 def _expected(
     task: Task, vocabulary: Vocabulary, chart: Deduction, position: int
-) -> tuple[dict[str, list[str]], tuple[str, ...]]:
-    """The words that could come next by their categories, and the categories that only a test defines."""
+) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """The words that could come next by their categories, and samples for those that only a test defines."""
     classes, keys = chart.transitions.classes, chart.transitions.backbone.keys
     mode = "codes" if isinstance(task.words, str) else "words"
-    readings, tested = set(), set()
+    expected: dict[str, list[str]] = {}
+    samples: dict[str, list[str]] = {}
+    readings = set()
     for edge in list(chart.columns[position]):
         if isinstance(state := edge.found, DottedState):
             nonterminal = edge.table.call.nonterminal
-            is_tested = mode == "words" and any(True for _ in chart.unlisted(state))
-            tested |= {keys[nonterminal][0]} if is_tested else set()
-            readings |= {
-                (nonterminal, number) for number in chart.next_classes(state, unlisted=not is_tested)
-            }
-    expected: dict[str, list[str]] = {}
+            name = keys[nonterminal][0]
+            is_tested = mode == "words" and name[0] != "$" and any(True for _ in chart.unlisted(state))
+            named = set(chart.next_classes(state, unlisted=not is_tested))
+            readings |= {(nonterminal, number, False) for number in named}
+            if is_tested:
+                samples.setdefault(name, [])
+                readings |= {(nonterminal, n, True) for n in chart.next_classes(state) if n not in named}
     # The words of large classes are the most typical, so they come first.
-    for nonterminal, number in sorted(readings, key=lambda each: (-len(classes[each[1]]), each)):
-        words = (word for word in classes[number] if word not in vocabulary.made_up)
-        expected.setdefault(keys[nonterminal][0], []).extend(spelling(word, mode) for word in words)
-    return expected, tuple(sorted(name for name in tested if not name.startswith("$")))
+    for nonterminal, number, is_sample in sorted(readings, key=lambda each: (-len(classes[each[1]]), each)):
+        words = (spelling(word, mode) for word in classes[number] if word not in vocabulary.made_up)
+        (samples if is_sample else expected).setdefault(keys[nonterminal][0], []).extend(words)
+    return expected, samples
+
+
+def with_words(task: Task, read: Progress, charted: Progress | None) -> Progress:
+    """Prolog has seen only that a test decides a token. A chart of the tokens up to there has the words."""
+    if not charted or charted.reached != read.reached:
+        return read
+    refused = quote(task, read.reached, read.reached + 1)
+    listed = [name for name in read.classes if name in charted.expected and name not in charted.samples]
+    words = {name: [each for each in charted.expected[name] if each != refused] for name in listed}
+    return read._replace(
+        expected=read.expected | {name: read.expected.get(name, []) + each for name, each in words.items()},
+        classes=tuple(name for name in read.classes if name not in listed),
+        samples={name: [w for w in each if w != refused] for name, each in charted.samples.items()},
+    )
 
 
 def _used(chart: Deduction) -> tuple[Key, ...]:
@@ -106,7 +131,7 @@ def _failed_goals(task: Task, chart: Deduction, reached: int) -> tuple[Cause, ..
     causes = (
         cause_at("goal", failed_goal(task, failure), (reached, end), failure.position)
         for end, failure in sorted(chart.failures, key=lambda each: -each[0])
-        if end >= reached and not (failure.tests_word and isinstance(task.words, str))
+        if (end > reached and not isinstance(task.words, str) if failure.tests_word else end >= reached)
     )
     return tuple(dict.fromkeys(causes))[:MOST_GOALS]
 

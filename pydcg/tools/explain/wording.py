@@ -15,6 +15,8 @@ MOST_WORDS = 8
 MOST_CATEGORIES = 5
 MOST_CHARACTERS = 10
 SAMPLES = 2
+NEARLY_ALL = 90
+"""Of the 95 printable ASCII characters."""
 
 
 def unknown(words: dict[str, list[str]]) -> Iterator[str]:
@@ -52,6 +54,14 @@ def unseen(task: Task) -> list[str]:
     return [f"{place}{why}; --trace shows each step"]
 
 
+def unanalysed(task: Task, parser: str) -> list[str]:
+    if not task.tokens:
+        return ["the sentence is empty"]
+    return [
+        f"every word is known, but the {parser} parser joins them into no sentence; --trace shows each step"
+    ]
+
+
 def so_far(task: Task, reached: int, line: int | None) -> str:
     unit = "character" if isinstance(task.words, str) else "word"
     return f"the parse got at least as far as {unit} {reached}" + (f", in line {line}" if line else "")
@@ -81,13 +91,17 @@ def _in_characters(task: Task, read: Progress) -> bool:
 
 def progress(task: Task, read: Progress, has_caret: bool, has_goal: bool) -> Iterator[str]:
     choices = _characters(read) if _in_characters(task, read) else _words(read)
-    names = sorted(set(read.classes))
+    names = [_with_samples(name, read.samples.get(name, [])) for name in sorted(set(read.classes))]
     choices += names[:MOST_WORDS] + ["others"] * (len(names) > MOST_WORDS) + ["the end"] * read.may_end
     if choices or not has_goal:  # else the token is not to blame
         yield _unexpected(task, read) if has_caret else _stopped(task, read)
     if choices:
         listed = f"{', '.join(choices[:-1])} or {choices[-1]}" if choices[1:] else choices[0]
         yield f"expected: {listed}"
+
+
+def _with_samples(name: str, words: list[str]) -> str:
+    return f"{name} (such as {' or '.join(map(_shown, words[:SAMPLES]))})" if words else name
 
 
 def _unexpected(task: Task, read: Progress) -> str:
@@ -140,6 +154,8 @@ def _shown(word: str) -> str:
 def _characters(read: Progress) -> list[str]:
     """Runs of letters and digits become ranges."""
     characters = sorted(each for each in set().union(*read.expected.values()) if len(each) == 1)
+    if len(characters) >= NEARLY_ALL:
+        return ["another character"]
     choices = []
     for _, pairs in groupby(enumerate(characters), lambda p: (ord(p[1]) - p[0], p[1].isalnum())):
         run = [character for _, character in pairs]

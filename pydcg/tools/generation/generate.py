@@ -5,13 +5,14 @@ A procedural grammar's sentences are proposed without its cuts, and kept if Prol
 
 import math
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, count, product
 from random import Random
 
 from pydcg.errors import GoalError, LimitError
+from pydcg.grammar.backbone import word_key
 from pydcg.grammar.productions import Production, PureGrammar, Symbol
 from pydcg.grammar.rules import Goal
 from pydcg.grammar.tables.deepening import BoundExceededError
@@ -37,6 +38,8 @@ MEANING_EFFORT = 10_000
 MEANING_HORIZON = 256
 GOAL_EFFORT = 30_000
 """The links that a chart may have before the values that goals compute are left to Prolog's parse."""
+MOST_REFUSED = 20_000
+"""How many sentences that do not parse are remembered, since random draws come back to them."""
 MOST_ERRORS = 200
 """If so many sentences raise an error before any parses, the error is the grammar's."""
 
@@ -52,6 +55,7 @@ class SentenceGenerator:
         self._judge = Judge(self._grammar, task)
         self._errors: list[GoalError] = []
         self._seen: set[str] = set()
+        self._refused: set[Hashable] = set()
 
     def sentences(self, random: Random | None) -> Iterator[str]:
         texts, budget = self._texts(random), self._task.budget
@@ -98,9 +102,13 @@ class SentenceGenerator:
         for words in sentences:
             self._task.budget.tick()
             text = separator.join(spelling(word, self._mode) for word in words)
-            if text not in self._seen and self._allows(words):
+            if text in self._seen or (key := tuple(map(word_key, words))) in self._refused:
+                continue
+            if self._allows(words):
                 self._seen.add(text)
                 yield text
+            elif len(self._refused) < MOST_REFUSED:
+                self._refused.add(key)
 
     def _allows(self, words: Sequence[Term]) -> bool:
         if not isinstance(self._grammar, Approximation):
