@@ -22,7 +22,7 @@ from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expec
 from pydcg.parsers.chart.termination import Bound
 from pydcg.terms.hash_consing import Consed, Value
 from pydcg.terms.model import Term
-from pydcg.tools.deduction.judge import Judge
+from pydcg.tools.deduction.judge import BATCH_FROM, Judge
 from pydcg.tools.deduction.open_words import Proposals, Proposer
 from pydcg.tools.deduction.transitions import ANYTHING, Classes, OpenReading, Transitions, Violation
 
@@ -207,7 +207,7 @@ class Deduction:
             self._prove(edge, state, token._replace(mask=ahead))
 
     def _read(self, edge: Edge, state: DottedState, token: Token) -> None:
-        if self._open_ended and edge.end >= len(self._words):
+        if self._open_ended and edge.end >= len(self._words) and min(state.prefix.branches) < GOAL:
             for classes, target in self._unknown_words(state, self._open_words and edge.end == self._last):
                 self._offer(target, edge.table, self._last, edge.cost + 1, (edge, classes, None))
         for terminal in token.terminals:
@@ -243,14 +243,19 @@ class Deduction:
 
     def _unknown_words(
         self, state: DottedState, leave_open: bool = False
-    ) -> Iterator[tuple[Classes, DottedState]]:
+    ) -> list[tuple[Classes, DottedState]]:
         transitions = self.transitions
-        yield from transitions.next_words(state, self.budget)
+        readings = list(transitions.next_words(state, self.budget))
         for reading, (words, listed) in self._proposed(state):
-            yield from transitions.proposed_words(state, reading, words, self.budget)
+            readings += transitions.proposed_words(state, reading, words, self.budget)
             self.sampled |= not listed
             if leave_open and not listed:
-                yield from ((OPEN_WORD, each) for each in transitions.read(state, reading.terminal, ANYTHING))
+                readings += (
+                    (OPEN_WORD, each) for each in transitions.read(state, reading.terminal, ANYTHING)
+                )
+        if self._judge and len(readings) >= BATCH_FROM:
+            transitions.prepare((target for _, target in readings), self._judge)
+        return readings
 
     def _proposed(self, state: DottedState) -> Iterator[tuple[OpenReading, Proposals]]:
         if self._proposer:

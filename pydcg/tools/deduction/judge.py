@@ -6,16 +6,27 @@ to a word that is left open. From then on the judge is in `doubt`, and lets such
 """
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from pydcg.errors import GoalError, PrologError, UsageError
 from pydcg.grammar.built_ins import BUILT_INS
-from pydcg.grammar.productions import SIDE_EFFECT, TESTS, DepthFirstNeededError, PureGrammar
+from pydcg.grammar.productions import (
+    SIDE_EFFECT,
+    START,
+    TESTS,
+    DepthFirstNeededError,
+    Production,
+    PureGrammar,
+)
+from pydcg.grammar.program import derived
 from pydcg.grammar.purity import redefines
+from pydcg.grammar.rules import Goal
 from pydcg.results.parses import Task
 from pydcg.source import Position
-from pydcg.terms.model import Term, Var, args_of, is_ground, key_of, subterms
+from pydcg.terms.model import Compound, Term, Var, args_of, is_ground, key_of, make_list, split_list, subterms
 from pydcg.terms.unify import variant_key
 from pydcg.terms.writer import writeq
 
@@ -28,6 +39,7 @@ _IN_PYTHON = BUILT_INS | {("\\+", 1), ("once", 1), ("member", 2), ("memberchk", 
 ROUND_TRIP = 40
 """About how many links could be made while the worker answers a goal."""
 INFERENCES = 100_000
+BATCH_FROM = 8
 
 
 class Judge:
@@ -84,6 +96,23 @@ class Judge:
                 self._known[key] = self._solve(goal, place)
         return self._known[key]
 
+    def prepare(self, symbol: Goal, goals: list[Term]) -> None:
+        """Solve many instances of one goal in one round trip. If any raises an error, none is kept."""
+        new = {key: goal for goal in goals if (key := variant_key(goal)) not in self._known}
+        if len(new) < 2 or not derived(self._grammar, _is_for_worker, symbol):
+            return
+        from pydcg.parsers.goals import Goals
+
+        grammar = derived(self._grammar, _batch_grammar, symbol)
+        pairs = make_list([Compound("-", pair) for pair in enumerate(new.values())])
+        with suppress(DepthFirstNeededError, PrologError), self._task.budget:
+            (answer,) = Goals(grammar, self._task).solve(_batch(symbol.term, pairs), 0, symbol.position)
+            found: list[list[Term]] = [[] for _ in new]
+            for number, instance in map(args_of, split_list(args_of(answer.goal)[2])[0]):
+                found[cast(int, number)].append(instance)
+            self._known |= zip(new, found, strict=True)
+            self.work += ROUND_TRIP
+
     def _solve(self, goal: Term, place: Position | None) -> list[Term] | None:
         if key_of(goal) in COMPARISONS or key_of(goal) == ("is", 2):
             operands = list(subterms(list(args_of(goal)[key_of(goal)[0] == "is" :])))
@@ -127,3 +156,22 @@ class Judge:
         except GoalError as error:
             return GoalError(replace(error.diagnostics[0], position=place))
         return self.fault
+
+
+def _is_for_worker(grammar: PureGrammar, symbol: Goal) -> bool:
+    key = key_of(symbol.term)
+    return symbol.term != SIDE_EFFECT and key not in BUILT_INS and key not in grammar.program.functions
+
+
+def _batch(goal: Term, pairs: Term) -> Term:
+    """`findall(N-Goal, (member(N-Goal, Pairs), Goal), _)`."""
+    pair = Compound("-", (Var(), goal))
+    each = Compound(":", ("lists", Compound("member", (pair, pairs))))
+    return Compound("findall", (pair, Compound(",", (each, goal)), Var()))
+
+
+def _batch_grammar(grammar: PureGrammar, symbol: Goal) -> PureGrammar:
+    """The worker runs only the goals of a grammar."""
+    return PureGrammar(
+        grammar.program, grammar.start, [Production(START, (Goal(_batch(symbol.term, Var())),))], {}
+    )

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pydcg.grammar.backbone import backbone_of
+from pydcg.grammar.extraposition import WORD_HELPER
 from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import SIDE_EFFECT, TESTS, Production, PureGrammar, Symbol
 from pydcg.grammar.program import derived
@@ -92,7 +93,7 @@ def _costly(grammar: PureGrammar, production: Production) -> Iterator[int]:
     foreign: set[Var] = set()
     for dot, symbol in enumerate(production.body):
         own = set(variables(symbol.term))
-        if type(symbol) is Terminal:
+        if type(symbol) is Terminal or key_of(symbol.term)[0].startswith(WORD_HELPER):
             local |= own
         elif type(symbol) is NonTerminal:
             foreign |= own - local

@@ -9,20 +9,20 @@ from pydcg.grammar.backbone import GOAL, backbone_of, word_key
 from pydcg.grammar.graph import closure
 from pydcg.grammar.packing import general
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.rules import NonTerminal, Terminal
+from pydcg.grammar.rules import Goal, NonTerminal, Terminal
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget
 from pydcg.parsers.chart import automaton
 from pydcg.parsers.chart.automaton import Automaton, environment_of
 from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Step, Token
 from pydcg.source import Position
-from pydcg.terms.hash_consing import ANSWER, RULE, STATE, UNUSED, Values, decode, unify
+from pydcg.terms.hash_consing import ANSWER, RULE, STATE, UNUSED, Environment, Values, decode, unify
 from pydcg.terms.model import Key, Term, is_ground, variables
 from pydcg.tokens.tokenize import token_mode
 from pydcg.tools.deduction.approximation import BODY, CALL
 from pydcg.tools.deduction.judge import Judge
 from pydcg.tools.deduction.open_words import following_goals
-from pydcg.tools.deduction.vocabulary import Vocabulary, is_token
+from pydcg.tools.deduction.vocabulary import Vocabulary, is_token, wants_number
 
 Classes = tuple[int, ...]
 """The numbers of some classes of words."""
@@ -127,7 +127,13 @@ class Transitions(Automaton):
             self._readings = self._all_readings(budget)
         for terminal in state.prefix.branches:
             is_wanted = patterns or terminal not in self.backbone.patterns
-            for token, classes in self._readings.get(terminal, ()) if is_wanted else ():
+            readings = self._readings.get(terminal, []) if is_wanted else []
+            if terminal in self.backbone.patterns and all(
+                wants_number(self.grammar.productions[number], state.prefix.dot)
+                for number in state.prefix.branches[terminal]
+            ):
+                readings = [each for each in readings if type(each[0].value[0]) is not str]
+            for token, classes in readings:
                 budget.tick()
                 for target in self.read(state, terminal, token):
                     yield classes, target
@@ -167,14 +173,8 @@ class Transitions(Automaton):
 
         A condition is no fault when it fails, and so has been given no place in the file.
         """
-        for step in self._steps_over(state.prefix, GOAL):
-            symbol = self._goal(state, step)
-            if (
-                self.grammar.is_pure(symbol.term)
-                or (environment := environment_of(state, step.entry)) is None
-            ):
-                continue
-            values = self._terms.instantiate([*step.terms, *self._given(state, step)], environment, ANSWER)
+        for step, symbol, environment in self._prolog_goals(state):
+            values = self._instance(state, step, environment)
             goal, *given = decode(values)
             instances = judge.instances(goal, all(map(is_ground, given)), symbol.position, doubt)
             for instance in instances:
@@ -185,6 +185,30 @@ class Transitions(Automaton):
                     values[:1], position=symbol.position, tests_word=self._tests_word(state, step)
                 )
                 yield self._after(state, step, environment), failure
+
+    def prepare(self, states: Iterable[DottedState], judge: Judge) -> None:
+        """Let the judge solve together the Prolog goals that come next in many states."""
+        instances: dict[Goal, list[Term]] = {}
+        for state in (each for each in states if GOAL in each.prefix.branches):
+            for step, symbol, environment in self._prolog_goals(state):
+                goal, *given = decode(self._instance(state, step, environment))
+                if not judge.doubt or all(map(is_ground, given)):
+                    instances.setdefault(symbol, []).append(goal)
+        for symbol, goals in instances.items():
+            judge.prepare(symbol, goals)
+
+    def _prolog_goals(self, state: DottedState) -> Iterator[tuple[Step, Goal, Environment]]:
+        for step in self._steps_over(state.prefix, GOAL):
+            symbol = self._goal(state, step)
+            if (
+                not self.grammar.is_pure(symbol.term)
+                and (environment := environment_of(state, step.entry)) is not None
+            ):
+                yield step, symbol, environment
+
+    def _instance(self, state: DottedState, step: Step, environment: Environment) -> Values:
+        """The goal, and then the values that it was given."""
+        return self._terms.instantiate([*step.terms, *self._given(state, step)], environment, ANSWER)
 
     def _given(self, state: DottedState, step: Step) -> Values:
         """The goal's variables that may have been bound before it. The others are new for Prolog too."""

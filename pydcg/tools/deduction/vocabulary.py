@@ -74,6 +74,7 @@ def _vocabulary(grammar: PureGrammar, budget: Budget) -> Vocabulary:
     productions, words, entries = _merged(grammar, _unfolded(grammar, budget))
     terminals = [symbol.term for each in productions for symbol in each.body if type(symbol) is Terminal]
     patterns = list({variant_key(term): term for term in terminals if not is_ground(term)}.values())
+    for_words = list({variant_key(term): term for term in _untyped_terminals(productions)}.values())
     made_up: list[Term] = []
     if patterns:
         for word in _other_words(grammar, budget):
@@ -88,9 +89,26 @@ def _vocabulary(grammar: PureGrammar, budget: Budget) -> Vocabulary:
         if not can_be_typed(word, grammar):
             continue
         # A variable may carry the very word elsewhere, so a word that fits one is a class of its own.
-        alone = key in named or key not in entries or any(_fits(pattern, word) for pattern in patterns)
+        fitting = (
+            pattern for pattern in (for_words if type(word) is str else patterns) if _fits(pattern, word)
+        )
+        alone = key in named or key not in entries or any(True for _ in fitting)
         classes.setdefault(key if alone else frozenset(map(id, entries[key])), []).append(word)
     return Vocabulary(replace(grammar, productions=productions), entries, list(classes.values()), made_up)
+
+
+def wants_number(production: Production, dot: int) -> bool:
+    """Whether a terminal is tested for being a number at once, so that no word need be tried on it."""
+    terminal, *rest = production.body[dot : dot + 2]
+    tests = (Compound(name, (terminal.term,)) for name in ("number", "integer", "float"))
+    return bool(rest) and type(rest[0]) is Goal and rest[0].term in tests
+
+
+def _untyped_terminals(productions: list[Production]) -> Iterator[Term]:
+    for production in productions:
+        for dot, symbol in enumerate(production.body):
+            if type(symbol) is Terminal and not is_ground(symbol.term) and not wants_number(production, dot):
+                yield symbol.term
 
 
 def _mode(grammar: PureGrammar) -> str:

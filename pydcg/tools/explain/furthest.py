@@ -141,6 +141,8 @@ class _Watched:
     def _goal(self, goal: Term, position: Position | None) -> Term:
         if isinstance(goal, Var | str) or key_of(goal) == ("=", 2) or "!" in subterms(goal):
             return goal
+        if key_of(goal)[0].startswith("$"):  # the user never wrote it
+            return goal
         number = len(self.places)
         self.places.append(_Place(position, not self._tokens.isdisjoint(variables(goal))))
         if is_nested_phrase(self._original, goal):

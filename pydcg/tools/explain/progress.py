@@ -10,12 +10,12 @@ from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
 from pydcg.notations.features.codec import FeatureCodec
 from pydcg.parsers.chart.states import Category, DottedState
-from pydcg.results.explanation import Cause, Constituent, cause_at
+from pydcg.results.explanation import Cause, CauseKind, Constituent, cause_at
 from pydcg.results.parses import Task
 from pydcg.results.trace import show_category
 from pydcg.terms.features.avm import MINUS
 from pydcg.terms.hash_consing import decode
-from pydcg.terms.model import Key, Term, Var, args_of, key_of
+from pydcg.terms.model import Key, String, Term, Var, args_of, key_of
 from pydcg.terms.unify import unify
 from pydcg.tools.deduction.approximation import is_relaxed
 from pydcg.tools.deduction.engine import Deduction, Edge, Table, edges_under, has_passed
@@ -129,16 +129,29 @@ def _used(chart: Deduction) -> tuple[Key, ...]:
 def _failed_goals(task: Task, chart: Deduction, reached: int) -> tuple[Cause, ...]:
     """The last to fail. A test of one character is told as what was expected."""
     causes = (
-        cause_at("goal", failed_goal(task, failure), (reached, end), failure.position)
+        cause_at(*failed_goal(task, failure), (reached, end), failure.position)
         for end, failure in sorted(chart.failures, key=lambda each: -each[0])
         if (end > reached and not isinstance(task.words, str) if failure.tests_word else end >= reached)
     )
     return tuple(dict.fromkeys(causes))[:MOST_GOALS]
 
 
-def failed_goal(task: Task, violation: Violation) -> str:
+def failed_goal(task: Task, violation: Violation) -> tuple[CauseKind, str]:
     (goal,) = decode(violation.values)
-    return f"the goal {written(task, args_of(goal)[0] if key_of(goal) == ('once', 1) else goal)} fails"
+    if task.program.source.notation.family == "nltk":  # its only goals compare two meanings
+        found, wanted = (task.program.decode(each) for each in args_of(goal))
+        return (
+            "clash",
+            f"the rule wants the meaning {_meaning(task, wanted)} where it finds {_meaning(task, found)}",
+        )
+    return (
+        "goal",
+        f"the goal {written(task, args_of(goal)[0] if key_of(goal) == ('once', 1) else goal)} fails",
+    )
+
+
+def _meaning(task: Task, value: Term) -> str:
+    return f"<{value}>" if isinstance(value, String) else written(task, value)
 
 
 def written(task: Task, term: Term) -> str:

@@ -29,7 +29,7 @@ class LocatedViolation(NamedTuple):
 def describe(located: LocatedViolation) -> tuple[CauseKind, str]:
     task, production, steps, dot, violation = located
     if violation.place is None:
-        return "goal", failed_goal(task, violation)
+        return failed_goal(task, violation)
     wanted, found = decode(violation.values)
     category = production.body[dot].term
     asked = args_of(category)[violation.place]

@@ -17,7 +17,8 @@ from pydcg.terms.model import Term
 from pydcg.tools.deduction.engine import Deduction
 from pydcg.tools.generation.sentences import Sentences
 
-MOST_PARSES = 1500
+MOST_PARSES = 600
+MOST_OF_A_CLASS = 60
 TRIES = 24
 """How many sentences of one length are tried for a word."""
 MOST_LENGTHS = 6
@@ -60,9 +61,10 @@ class Witnesses:
         for length in (each for each in sentences.lengths if each > self._length and not self.done):
             settled = len(self.alive) + len(self.dead)
             for number, words in enumerate(chart.transitions.classes):
-                for word in words:
+                for word in words[:MOST_OF_A_CLASS]:
                     if (key := word_key(word)) in wanted and key not in self.alive and key not in self.dead:
                         self._settle(word, _rests(chart, sentences, length, number))
+            self._skipped |= any(words[MOST_OF_A_CLASS:] for words in chart.transitions.classes)
             self._idle = self._idle + 1 if settled == len(self.alive) + len(self.dead) else 0
         self._length = longest
         if chart.finished and not sentences.longer:

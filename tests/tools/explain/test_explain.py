@@ -93,7 +93,7 @@ def test_a_procedural_grammar():
 
 
 def test_nothing_misleading_for_other_kinds_of_parser():
-    assert str(why("marcus", "the the")) == "no parse"
+    assert why("marcus", "the the").without_notes() == "no parse"
     text = "s --> a, [x] ; b, [y]. a --> [w], [w]. b --> [w], [w]."
     found = why(text, "w w y", parser="lr", table="lr0")
     assert "the lr parser did not find it" in str(found) and not found.causes

@@ -4,6 +4,7 @@ import pydcg
 from pydcg.cli.display import Display, Format
 from pydcg.cli.options import Parsing
 from pydcg.cli.prompt import Prompt
+from pydcg.tools.deduction import engine
 from tests.support.cli import run
 
 
@@ -37,6 +38,57 @@ def test_characters_and_procedural_grammars():
     assert pydcg.loads('s --> "ab" ; "ac".').complete("a") == ["b", "c"]
     words = pydcg.loads("s --> [a], !, ([b] ; [c]).").complete("a")
     assert (words, words.exact) == (["b", "c"], True)
+
+
+@pytest.mark.parametrize(
+    ("text", "prefix", "expected"),
+    [
+        (
+            "s --> [a], n(X), { \\+ mass(X) }. n(X) --> [X], { member(X, [cat, tea]) }. mass(tea).",
+            "a",
+            ["cat"],
+        ),
+        ("s --> [a], n(X), { X > 5 } ; [b], n(X), { X < 5 }. n(1) --> [one] ; [just], n(1).", "", ["b"]),
+        ("s --> \\+ [a], w, r. w --> [a] ; [b]. r --> [] ; [c], r.", "", ["b"]),
+        ("s --> v, [c]. v --> [a], !. v --> [a], [b].", "a", ["c"]),
+        ("s --> [a], n, { 1 > 2 } ; [b]. n --> [N], { number(N) }.", "", ["b"]),
+        ("s --> [on], [D], { between(1, 3, D) }.", "on", ["1", "2", "3"]),
+        (
+            "s --> d(A), d(B), { 10 * A + B =< 12 }. d(W) --> [C], { code_type(C, digit(W)) }.",
+            "1",
+            ["0", "1", "2"],
+        ),
+    ],
+)
+def test_goals_and_cuts_rule_out_dead_ends(text, prefix, expected):
+    words = pydcg.loads(text).complete(prefix, tokens="codes" if "code_type" in text else "auto")
+    assert (words, words.exact) == (expected, True)
+
+
+def test_a_word_is_not_struck_out_because_the_samples_fail():
+    grammar = pydcg.loads("s --> [a], [N], { integer(N), N * N =:= 1369 } ; [b].")
+    words = grammar.complete("")
+    assert (words, words.exact) == (["a", "b"], False)
+    assert grammar.parse("a 37")
+
+
+def test_a_class_that_only_a_test_defines(tmp_path):
+    (path := tmp_path / "g.pl").write_text("s --> ([the] ; [N], { number(N), N > 1 }), [cats].")
+    words = pydcg.load(path).complete("")
+    assert (words, words.tests) == (["2", "the"], ["number(N), N > 1"])
+    assert "number(N), N > 1" in run("generate", path, "--complete", "").err
+
+
+def test_no_side_effect_is_run(capfd):
+    words = pydcg.loads("s --> [a], { write(hello) }, ([b] ; [c]).").complete("a")
+    assert (words, words.exact, capfd.readouterr()) == (["b", "c"], False, ("", ""))
+
+
+@pytest.mark.parametrize("batch_from", [1, 10**6])
+def test_goals_solved_together_or_one_by_one(monkeypatch, batch_from):
+    monkeypatch.setattr(engine, "BATCH_FROM", batch_from)
+    grammar = pydcg.loads("s --> [W], { atom_length(W, 2) }. t --> [a] ; [ab] ; [cd] ; [efg].")
+    assert grammar.complete("") == ["ab", "cd"]
 
 
 def test_the_command():

@@ -119,6 +119,65 @@ def test_prolog_has_the_last_word_on_a_procedural_grammar():
     assert generated(counted, "n(3)", max_length=5) == ["a a a"]
 
 
+COUNTED = """
+    s --> as(0, N), bs(N).
+    as(N, N) --> [].
+    as(A, N) --> [a], { B is A + 1 }, as(B, N).
+    bs(0) --> !.
+    bs(N) --> [b], { M is N - 1 }, bs(M).
+"""
+
+
+def test_arithmetic_guides_the_search_and_ends_it():
+    assert generated(COUNTED, limit=20) == [" ".join("a" * n + "b" * n) for n in range(20)]
+    assert generated(COUNTED, "bs(3)") == ["b b b"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('s --> kw("begin"), " ", kw("end"). kw(Text) --> Text.', ["begin end"]),
+        ("s --> twice(([a] ; w)). twice(B) --> B, B. w --> [b].", ["a a", "a b", "b a", "b b"]),
+        ("s --> with(w, b). with(C, X) --> call(C, X). w(a) --> [a]. w(b) --> [b].", ["b"]),
+        (
+            ":- use_module(library(dcg/high_order)). s --> sequence(w, [and], [_, _]). w(a) --> [a].",
+            ["a and a"],
+        ),
+        ("s --> peek(_), [_]. peek(W), [W] --> [W]. t --> [hi].", ["hi"]),
+        ("s --> [N], { integer(N), N > 9, N =< 12 }.", ["10", "11", "12"]),
+        ("s --> [N], { number(N), N > 1000 }.", ["1001"]),
+        ("s --> [W], { plural(W) }. plural(W) :- atom_concat(S, s, W), n(S), !. n(cat).", ["cats"]),
+        ("s --> n(3). n(0) --> []. n(N) --> { N > 0, M is N - 1 }, w(N), n(M). w(W) --> [W].", ["3 2 1"]),
+        ("s --> [A], [/], [B], { member(A-B, [1-0, 1-1]), _ is A / B }.", ["1 / 1"]),
+    ],
+)
+def test_bodies_as_arguments_and_words_that_goals_make(text, expected):
+    assert sorted(generated(text)) == expected
+    assert sorted(generated(text, seed=0)) == expected
+
+
+def test_the_library_s_nonterminals_give_their_values():
+    text = ':- use_module(library(dcg/basics)). s --> "x", integer(N), { N > 7, N < 11 }.'
+    assert sorted(generated(text, max_length=2)) == ["x8", "x9"]
+
+
+def test_python_predicates_and_rows():
+    predicates = {"city/1": [("rome",), ("oslo",)], "code/2": lambda city, code: [(city, city[:2])]}
+    grammar = pydcg.loads("s --> [C], { city(C) }, [K], { code(C, K) }.", predicates=predicates)
+    assert sorted(grammar.generate()) == ["oslo os", "rome ro"]
+
+
+def test_an_empty_terminal_is_in_no_sentence():
+    grammar = pydcg.loads("S -> 'a' B\nB -> 'b' | '' | 'c' ''", "cfg")
+    assert list(grammar.generate()) == list(grammar.generate(seed=1)) == ["a b"]
+
+
+@pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
+def test_an_error_that_leaves_no_sentence_is_raised():
+    with pytest.raises(pydcg.GoalError, match="1:12: unknown procedure undefined/1"):
+        generated("s --> [a], {undefined(1)}.")
+
+
 def test_a_search_without_end_stops_at_the_time_limit():
     with pytest.raises(pydcg.TimeLimitError, match="found no sentence"):
         generated("s --> n(X), no(X). n(0) --> []. n(s(N)) --> [a], n(N). no(f) --> [].", timeout=0.2)
