@@ -21,7 +21,6 @@ from pydcg.grammar.effects import OUTPUT, calls_of
 from pydcg.grammar.flatten import as_flat, as_pure
 from pydcg.grammar.graph import closure
 from pydcg.grammar.library import BASICS, HIGHER_ORDER
-from pydcg.grammar.packing import general
 from pydcg.grammar.productions import SIDE_EFFECT, Production, PureGrammar
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import (
@@ -46,6 +45,7 @@ from pydcg.grammar.rules import (
     Rule,
     Terminal,
     elements,
+    general,
 )
 from pydcg.terms.model import (
     NIL,

@@ -12,11 +12,10 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from pydcg.grammar.packing import general
 from pydcg.grammar.productions import START, Production, PureGrammar, Symbol
 from pydcg.grammar.program import derived
 from pydcg.grammar.purity import declarations, redefines
-from pydcg.grammar.rules import Clause, Goal
+from pydcg.grammar.rules import Clause, Goal, general
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.limits import Budget
 from pydcg.parsers.chart.termination import Bound

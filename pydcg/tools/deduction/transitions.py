@@ -7,9 +7,8 @@ from typing import NamedTuple
 from pydcg.grammar.analysis import passed_bodies
 from pydcg.grammar.backbone import GOAL, backbone_of, word_key
 from pydcg.grammar.graph import closure
-from pydcg.grammar.packing import general
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.rules import Goal, NonTerminal, Terminal
+from pydcg.grammar.rules import Goal, NonTerminal, Terminal, general
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.limits import Budget
 from pydcg.parsers.chart import automaton

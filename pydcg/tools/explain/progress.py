@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pydcg.errors import LimitError
 from pydcg.grammar.extraposition import NO_FILLERS
-from pydcg.grammar.packing import general
+from pydcg.grammar.rules import general
 from pydcg.grammar.tables.restriction import passed_arguments
 from pydcg.limits import Budget
 from pydcg.notations.features.codec import FeatureCodec
