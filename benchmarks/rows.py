@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import documents, ours, peers, predicates, tokens, treebank, workloads
+from benchmarks import documents, goals, ours, peers, predicates, tokens, treebank, workloads
 from benchmarks.row import Contender, Row, both
 from benchmarks.workloads import Corpus
 
@@ -80,6 +80,7 @@ ROWS = {
         "`english`, whole process", both(ours.whole_process, "english", "Who did Kim see?"), UNTARGETED, 0
     ),
     **treebank.ROWS,
+    **goals.ROWS,
     **predicates.ROWS,
     **documents.ROWS,
     **tokens.ROWS,
