@@ -1,5 +1,7 @@
 """The `pydcg` command. Each subcommand is a module here with a function named `command`."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -12,6 +14,7 @@ from pydcg import __version__
 from pydcg.api.warm_up import start_worker
 from pydcg.cli.output import Status, prepare_streams, report, status_of
 from pydcg.errors import Error
+from pydcg.limits import bulk_allocation
 from pydcg.parsers import RULE_PARSERS
 
 COMMANDS = ("query", "test", "check", "generate", "compare", "show", "transform", "compile", "grammars")
@@ -19,6 +22,8 @@ COMMANDS = ("query", "test", "check", "generate", "compare", "show", "transform"
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
+    if arguments is None:
+        atexit.register(gc.freeze)  # a last search for garbage takes as long as a short parse
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     prepare_streams()
     sys.set_int_max_str_digits(0)  # a count may have any number of digits
@@ -43,7 +48,9 @@ def _run(arguments: list[str]) -> int:
     # Start-up time matters, so only the command being run is imported.
     names = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
     try:
-        _application(names)(arguments, prog_name="pydcg")
+        with bulk_allocation():
+            application = _application(names)
+        application(arguments, prog_name="pydcg")
     except SystemExit as stop:
         if isinstance(stop.__context__, BrokenPipeError):  # Typer would call this status 1
             raise stop.__context__ from None
