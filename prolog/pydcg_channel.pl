@@ -27,6 +27,7 @@ open_channel(In, Out) :-
 prepare_stream(Stream) :-
     set_stream(Stream, encoding(utf8)),
     set_stream(Stream, newline(posix)),
+    set_stream(Stream, record_position(false)),
     set_stream(Stream, buffer_size(65536)).
 
 %!  read_request(-Request) is det.

@@ -1,6 +1,7 @@
 :- module(pydcg_long,
           [ sparing/2,                  % :Goal, -Answer
             reserve/1,                  % +Packed
+            reserve/2,                  % +Packed, +Weight
             roomy/0,
             item/1,                     % :Goal
             literal/3                   % +Body, ?S, -Tokens
@@ -33,24 +34,29 @@ sparing(Goal, Answer) :-
     call(Goal, Answer).
 
 %!  reserve(+Packed) is det.
+%!  reserve(+Packed, +Weight) is det.
 %
 %   Grow the stacks for a long text in one step, while they are empty: doubling them when they are full
-%   takes as long as the parse. Memory that is never written to costs nothing.
+%   takes as long as the parse. Memory that is never written to costs nothing. Weight is 1 for a run
+%   that finds only values, and more for one that builds a tree.
 
 reserve(Packed) :-
+    reserve(Packed, 1).
+
+reserve(Packed, Weight) :-
     arg(1, Packed, Text),
     string(Text),
     string_length(Text, Length),
     Length > 20 000,
     !,
     current_prolog_flag(stack_limit, Bytes),
-    Cells is min(Length, Bytes//512),
-    Sizes = [global-10, local-2, trail-2],
+    Cells is min(Length*Weight, Bytes//512),
+    Sizes = [global-16, local-2, trail-2],
     findall(Stack-Old, ( '$member'(Stack-_, Sizes), prolog_stack_property(Stack, min_free(Old)) ), Olds),
     forall('$member'(Stack-Share, Sizes), ( Free is Cells*Share, set_prolog_stack(Stack, min_free(Free)) )),
     garbage_collect,
     forall('$member'(Stack-Old, Olds), set_prolog_stack(Stack, min_free(Old))).
-reserve(_).
+reserve(_, _).
 
 %!  roomy is semidet.
 %

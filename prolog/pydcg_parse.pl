@@ -11,7 +11,7 @@
 :- use_module(pydcg_calls, []).
 :- use_module(pydcg_cursors).
 :- use_module(pydcg_higher, []).
-:- use_module(pydcg_long, [reserve/1]).
+:- use_module(pydcg_long, [reserve/2]).
 :- use_module(pydcg_terms).
 :- use_module(pydcg_trees).
 
@@ -26,14 +26,15 @@ pydcg_left: the number of parses so far, and whether one of them could have gone
 %   Answer is `Steps Codes Terms` for each parse, then `cycle` if there was one, then `Steps`.
 
 parse(Module, start(Tokens, Variables, Events, Goal), Packed, Sandboxed, Answer) :-
-    (   begin(Packed, Tokens),
+    (   begin(Packed, 3, Tokens),
         call(Module:Goal),
         tally,
         steps(Steps),
         tree_codes(Events, Sandboxed, Codes, Terms),
         '$append'(Variables, Terms, All),
         terms_text(All, Text),
-        format(string(Answer), '~d ~w ~w', [Steps, Codes, Text])
+        integers_text(Codes, CodesText),
+        atomics_to_string([Steps, ' ', CodesText, ' ', Text], Answer)
     ;   ending(Answer)
     ).
 
@@ -109,7 +110,10 @@ within(Inferences, Goal, Answer) :-
     ).
 
 begin(Packed, Tokens) :-
-    reserve(Packed),
+    begin(Packed, 1, Tokens).
+
+begin(Packed, Weight, Tokens) :-
+    reserve(Packed, Weight),
     tokens(Packed, Tokens),
     begin.
 

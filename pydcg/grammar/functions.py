@@ -12,7 +12,7 @@ from pydcg.errors import Diagnostic, GoalError, UsageError
 from pydcg.limits import Budget
 from pydcg.source import Position
 from pydcg.terms.convert import from_python, to_python
-from pydcg.terms.model import Key, Term, args_of, compound, key_of
+from pydcg.terms.model import Key, Term, Var, args_of, compound, key_of
 from pydcg.terms.unify import Bindings, Resolver, unify
 from pydcg.terms.writer import write_atom
 from pydcg.watchdog import Overdue, watched
@@ -21,8 +21,10 @@ Functions: TypeAlias = Mapping[Key, Callable[..., object]]
 
 MOST_QUOTED = 300
 """Characters of an exception's message. That of a function which parses holds the inner one's."""
-_END, _HOLDS = object(), object()
+_END = object()
+_NO_ROWS: Iterator[object] = iter(())
 _CONSTANTS = frozenset([str, int, float])
+_AS_THEY_ARE = _CONSTANTS | {Var}
 _TEXT = (str, bytes, bytearray)
 
 
@@ -49,8 +51,15 @@ class Solutions:
     def next(self, budget: Budget) -> Term | None:
         try:
             if self._rows is None:
-                self._rows = self._call(budget)
-            while (row := self._draw(self._rows, budget)) is not _END:
+                returned = self._call(budget)
+                if returned is None or isinstance(returned, bool):
+                    self.listed, self._rows = True, _NO_ROWS
+                    return self._goal if returned else None
+                self._rows = self._rows_of(returned, budget)
+            rows = self._rows
+            while (
+                row := next(rows, _END) if self.listed else self._run(budget, next, rows, _END)
+            ) is not _END:
                 budget.tick()
                 if (solution := self._solution(row)) is not None:
                     return solution
@@ -58,14 +67,15 @@ class Solutions:
             raise self._fault(f"returned what cannot be used: {error}") from error
         return None
 
-    def _call(self, budget: Budget) -> Iterator[object]:
-        if self._key not in self._functions:
+    def _call(self, budget: Budget) -> object:
+        if (function := self._functions.get(self._key)) is None:
             raise self._fault("is not one of this grammar's functions")
-        arguments = [to_python(arg) if type(arg) is not str else arg for arg in args_of(self._goal)]
-        returned = self._run(budget, self._functions[self._key], *arguments)
-        if returned is None or isinstance(returned, bool):
-            self.listed = True
-            return iter([_HOLDS] if returned else ())
+        arguments = args_of(self._goal)
+        if not _AS_THEY_ARE.issuperset(map(type, arguments)):
+            arguments = tuple(map(to_python, arguments))
+        return self._run(budget, function, *arguments)
+
+    def _rows_of(self, returned: object, budget: Budget) -> Iterator[object]:
         if type(returned) is list or type(returned) is tuple:
             self.listed = True
             return iter(returned)
@@ -73,9 +83,6 @@ class Solutions:
             raise UsageError(f"{reprlib.repr(returned)} is not a bool, None or an iterable of tuples")
         rows: Iterator[object] = self._run(budget, iter_rows, returned, self._key[1])
         return rows
-
-    def _draw(self, rows: Iterator[object], budget: Budget) -> object:
-        return next(rows, _END) if self.listed else self._run(budget, next, rows, _END)
 
     def _run(self, budget: Budget, function: Callable[..., object], *args: object) -> Any:
         try:
@@ -89,8 +96,6 @@ class Solutions:
             raise self._fault(f"raised {type(error).__name__}{': ' if said else ''}{said}") from error
 
     def _solution(self, row: object) -> Term | None:
-        if row is _HOLDS:
-            return self._goal
         fact = row_term(self._key, row)
         bindings: Bindings = {}
         if not unify(self._goal, fact, bindings):

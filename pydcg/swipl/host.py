@@ -54,7 +54,15 @@ class Prolog:
             self._core.PL_thread_attach_engine(None)
 
     def streams(self, channel: socket.socket) -> tuple[int, int]:
-        """Prolog streams that read and write the socket. They call back in Prolog's own thread."""
+        """Prolog streams that read and write the socket."""
+        if channel.family != getattr(socket, "AF_UNIX", None):
+            return self._relayed_streams(channel)
+        create = self._core._lib.Sfdopen
+        create.argtypes, create.restype = (ctypes.c_int, ctypes.c_char_p), ctypes.c_void_p
+        return create(channel.fileno(), b"r"), create(channel.fileno(), b"w")
+
+    def _relayed_streams(self, channel: socket.socket) -> tuple[int, int]:
+        """On Windows a socket is no file, so these call back into Python, in Prolog's own thread."""
 
         def read(_: int, buffer: int, size: int) -> int:
             try:
