@@ -77,8 +77,8 @@ class RuleReader:
             if isinstance(term, Compound) and term.name == "," and len(term.args) == 2:
                 pending += self._arguments(term)[::-1]
             else:
-                body += self._elements(term, position, depth + 1)
-        return tuple(body)
+                body += (last := self._elements(term, position, depth + 1))
+        return tuple(body) if last else ending_in_nothing(body, position)
 
     def _arguments(self, term: Compound) -> list[Placed]:
         if self._clause is None:
@@ -232,3 +232,9 @@ def _starts_with(position: Position | None, prefixes: tuple[str, ...]) -> bool:
 def _without_empty_brackets(term: Term) -> Term:
     """As a goal, `foo()` is `foo`."""
     return term.name if isinstance(term, Compound) and not term.args else term
+
+
+def ending_in_nothing(body: list[Element], position: Position | None) -> Body:
+    """A final `[]` hides from the call before it what must be left, and a plain clause can tell."""
+    after_call = body and not isinstance(body[-1], Terminal | Goal | Cut | Not)
+    return (*body, Goal("true", position)) if after_call else tuple(body)

@@ -7,6 +7,7 @@ one pattern straight to the rule model, several times faster than through the ge
 import re
 
 from pydcg.grammar.rules import Body, Clause, Element, NonTerminal, Rule, Terminal
+from pydcg.notations.dcg.bodies import ending_in_nothing
 from pydcg.source import Position, Source
 from pydcg.terms.lexer import FULL_STOP, LAYOUT
 from pydcg.terms.literals import ALPHANUMERIC, classes
@@ -73,7 +74,7 @@ def _body(source: Source, start: int, end: int, variables: dict[str, Var]) -> Bo
             body.append(NonTerminal(_category(name, arguments, variables), position))
         else:
             body += map(Terminal, _arguments(words, variables))
-    return tuple(body)
+    return tuple(body) if name or words else ending_in_nothing(body, Position(source, match.start()))
 
 
 def _category(name: str, arguments: str | None, variables: dict[str, Var]) -> Term:

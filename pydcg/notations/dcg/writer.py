@@ -9,6 +9,7 @@ from pathlib import Path
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import (
     Body,
+    Call,
     Choice,
     Conditional,
     Cut,
@@ -16,6 +17,7 @@ from pydcg.grammar.rules import (
     Element,
     Goal,
     Item,
+    NonTerminal,
     Not,
     Rule,
     Terminal,
@@ -95,6 +97,9 @@ def body_term(body: Body, syntax: Syntax) -> Term:
         else:
             words = [each.term for each in group if isinstance(each, Terminal)]
             parts.append((literal and _string(words, syntax)) or make_list(words))
+    match body[-2:]:
+        case (NonTerminal() | Call() | Choice() | Conditional(), Goal("true")):
+            parts[-1] = NIL  # as `ending_in_nothing` reads it
     return chain(parts, ",") if parts else NIL
 
 
