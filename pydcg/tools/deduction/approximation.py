@@ -239,8 +239,7 @@ class _Approximator:
             if is_built_in and (name in _BIND_NOTHING or (OUTPUT.match(name) and len(args_of(term)) < 3)):
                 return ()
             term = SIDE_EFFECT
-        elif self._is_dif(goal):
-            self.relaxed, term = True, Compound("\\==", args_of(term))
+        self.relaxed |= self._is_dif(goal)
         return (replace(goal, term=Compound(_PROLOG, (term,))),)
 
     def _is_stateful(self, goal: Goal) -> bool:

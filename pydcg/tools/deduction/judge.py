@@ -26,7 +26,18 @@ from pydcg.grammar.purity import redefines
 from pydcg.grammar.rules import Goal
 from pydcg.results.parses import Task
 from pydcg.source import Position
-from pydcg.terms.model import Compound, Term, Var, args_of, is_ground, key_of, make_list, split_list, subterms
+from pydcg.terms.model import (
+    Compound,
+    Term,
+    Var,
+    args_of,
+    identical,
+    is_ground,
+    key_of,
+    make_list,
+    split_list,
+    subterms,
+)
 from pydcg.terms.unify import variant_key
 from pydcg.terms.writer import writeq
 
@@ -114,6 +125,8 @@ class Judge:
             self.work += ROUND_TRIP
 
     def _solve(self, goal: Term, place: Position | None) -> list[Term] | None:
+        if key_of(goal) == ("dif", 2) and not redefines(self._task.program, ("dif", 2)):
+            return [] if identical(*args_of(goal)) else [goal]  # it binds nothing, and cannot wait in a chart
         if key_of(goal) in COMPARISONS or key_of(goal) == ("is", 2):
             operands = list(subterms(list(args_of(goal)[key_of(goal)[0] == "is" :])))
             if any(type(each) is str and each not in _EVALUABLE for each in args_of(goal)):

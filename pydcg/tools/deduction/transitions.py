@@ -9,7 +9,7 @@ from pydcg.grammar.backbone import GOAL, backbone_of, word_key
 from pydcg.grammar.graph import closure
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.rules import Goal, NonTerminal, Terminal, general
-from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
+from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments, passed_whole
 from pydcg.limits import Budget
 from pydcg.parsers.chart import automaton
 from pydcg.parsers.chart.automaton import Automaton, environment_of
@@ -59,16 +59,23 @@ class OpenReading(NamedTuple):
 def only_fillers(grammar: PureGrammar) -> list[tuple[int, ...]]:
     """With only the filler list passed down, two values clash in the rule where they meet.
 
-    A body that is an argument is passed too, since it says what is read.
+    A body that is an argument is passed too, since it says what is read. So is all that a choice among goals,
+    such as `{ N =:= 1 -> Number = sg ; Number = pl }`, looks at.
     """
     keys = backbone_of(grammar).keys
     runners = _above(grammar, (number for number, (name, _) in enumerate(keys) if name in (BODY, CALL)))
     return [
         places
-        if number in runners and _may_take_bodies(grammar, key)
+        if (number in runners and _may_take_bodies(grammar, key)) or _chooses_goals(grammar, number)
         else tuple(place for place in places if key in grammar.threaded and place == key[1] - 2)
         for number, (key, places) in enumerate(zip(keys, passable_arguments(grammar), strict=True))
     ]
+
+
+def _chooses_goals(grammar: PureGrammar, number: int) -> bool:
+    backbone = backbone_of(grammar)
+    symbols = (symbol for each in backbone.alternatives[number] for symbol in backbone.bodies[each])
+    return number in passed_whole(grammar) and backbone.keys[number][0][0] == "$" and set(symbols) == {GOAL}
 
 
 def _may_take_bodies(grammar: PureGrammar, key: Key) -> bool:

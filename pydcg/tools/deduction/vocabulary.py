@@ -100,7 +100,7 @@ def _vocabulary(grammar: PureGrammar, budget: Budget) -> Vocabulary:
 def wants_number(production: Production, dot: int) -> bool:
     """Whether a terminal is tested for being a number at once, so that no word need be tried on it."""
     terminal, *rest = production.body[dot : dot + 2]
-    tests = (Compound(name, (terminal.term,)) for name in ("number", "integer", "float"))
+    tests: list[Term] = [Compound(name, (terminal.term,)) for name in ("number", "integer", "float")]
     return bool(rest) and type(rest[0]) is Goal and rest[0].term in tests
 
 

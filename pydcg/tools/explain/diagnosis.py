@@ -101,7 +101,7 @@ def _parser_notes(task: Task, parser: str) -> tuple[str, ...]:
     with suppress(Error), task.budget:
         parses = find_parser(parser)(replace(task, trace=None))
         parses.exists()
-        return parses.notes
+        return tuple(parses.notes)
     return ()
 
 
@@ -140,13 +140,14 @@ class _Inquiry:
         if not found.causes and not found.unknown_words and not self._is_pure and self._is_short:
             self._blame_commitments(self._charted(SHARE))
         found.causes = found.causes or list(read.goals)
+        found.lines += () if found.unknown_words or self._is_pure else wording.unlisted(task, read)
         found.lines += map(str, found.causes)
         self._locate(wording.summarised(task, read), has_lines)
         if vocabulary and not isinstance(task.words, str) and not has_lines:
             with _share(task, found, SHARE) as budget:
                 for constituent in constituents(task, vocabulary, budget):
                     found.constituents.append(constituent)
-            if is_relaxed(vocabulary.grammar) and self._is_whole_sentence():
+            if not self._is_pure and self._is_whole_sentence():
                 found.constituents.clear()
             found.lines += wording.constituents(
                 found.constituents, len(task.tokens), is_relaxed(vocabulary.grammar)
@@ -171,6 +172,8 @@ class _Inquiry:
         """Whether all that was found is the start itself, which only a looser grammar can have parsed."""
         whole = (0, len(self._task.tokens))
         starts = {name for name, _ in called(self._task.start.body)}
+        if any(cause.kind == "clash" for cause in self._found.causes):
+            return False  # or the start's own arguments are what is wrong
         return any(each.span == whole and each.label in starts for each in self._found.constituents)
 
     def _allowed(self, read: Progress) -> None:

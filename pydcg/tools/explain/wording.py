@@ -8,6 +8,7 @@ from pydcg.notations import read_start
 from pydcg.notations.dcg.helpers import better_start
 from pydcg.results.explanation import Constituent
 from pydcg.results.parses import Task
+from pydcg.tokens.lexicon import lexicon_of
 from pydcg.tools.explain.progress import Progress, quote
 
 MOST_UNKNOWN = 5
@@ -24,6 +25,14 @@ def unknown(words: dict[str, list[str]]) -> Iterator[str]:
         yield f"unknown word {word!r}" + (f"; did you mean {' or '.join(nearest)}?" if nearest else "")
     if len(words) > MOST_UNKNOWN:
         yield f"and {len(words) - MOST_UNKNOWN} more unknown words"
+
+
+def unlisted(task: Task, read: Progress) -> Iterator[str]:
+    """Where only Prolog knows what the words are, the one that it stopped at may still be a slip."""
+    lexicon = lexicon_of(task.program, task.start)
+    for token in task.tokens[read.reached : read.reached + 1] if not isinstance(task.words, str) else ():
+        if type(token) is str and token not in lexicon.words and (nearest := lexicon.nearest(token)):
+            yield f"the grammar does not name {token!r}; did you mean {' or '.join(nearest)}?"
 
 
 def wrong_start(task: Task) -> Iterator[str]:
@@ -92,7 +101,11 @@ def _in_characters(task: Task, read: Progress) -> bool:
 def progress(task: Task, read: Progress, has_caret: bool, has_goal: bool) -> Iterator[str]:
     choices = _characters(read) if _in_characters(task, read) else _words(read)
     names = [_with_samples(name, read.samples.get(name, [])) for name in sorted(set(read.classes))]
-    choices += names[:MOST_WORDS] + ["others"] * (len(names) > MOST_WORDS) + ["the end"] * read.may_end
+    choices += (
+        names[:MOST_WORDS]
+        + ["others"] * (len(names) > MOST_WORDS)
+        + ["the end"] * (read.may_end and read.reached < len(task.tokens))
+    )
     if choices or not has_goal:  # else the token is not to blame
         yield _unexpected(task, read) if has_caret else _stopped(task, read)
     if choices:

@@ -27,7 +27,8 @@ INFERENCES = 100_000
 
 
 def parses(task: Task, words: Sequence[Term]) -> bool:
-    return find_parser("prolog")(replace(task, tokens=words, words=words, source=None, spans=None)).exists()
+    parser = find_parser("chart" if prolog_problem() else "prolog")  # a classroom grammar needs no Prolog
+    return parser(replace(task, tokens=words, words=words, source=None, spans=None)).exists()
 
 
 class Witnesses:
@@ -53,7 +54,7 @@ class Witnesses:
 
     def look(self, chart: Deduction, longest: int, wanted: Set[Hashable]) -> None:
         """Try the chart's sentences of up to `longest` further words that have not been tried yet."""
-        if not self._parses and (prolog_problem() or may_be_noticed(self._task)):
+        if not self._parses and may_be_noticed(self._task):
             self._parses = MOST_PARSES
         if self.done:
             return
@@ -86,6 +87,8 @@ class Witnesses:
         self._skipped |= next(rests, None) is not None
 
     def _is_refused(self, prefix: Sequence[Term]) -> bool:
+        if prolog_problem():
+            return False
         task = replace(self._task, tokens=prefix, words=prefix)
         program = loaded(task.program, task.options.sandbox)
         program.module.use("pydcg_prefix")

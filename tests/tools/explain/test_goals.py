@@ -82,6 +82,20 @@ def test_where_nothing_can_be_run_again_the_suspects_are_named(monkeypatch):
     )
 
 
+def test_a_clash_behind_a_condition_and_a_goal_that_waits():
+    text = (
+        "s --> [N], { N =:= 1 -> Number = sg ; Number = pl }, n(Number). n(sg) --> [cat]. n(pl) --> [cats]."
+    )
+    assert causes(why(text, "1 cats")) == [("clash", 1, 'a goal has sg where n has pl, in "1 cats"')]
+    text = "s --> { dif(A, B) }, n(A), n(B). n(a) --> [a]."
+    assert causes(why(text, "a a")) == [("goal", 1, "the goal dif(a,a) fails")]
+
+
+def test_a_slip_where_plain_clauses_read_the_words():
+    text = "s --> np, [runs]. np([W|Rest], Rest) :- name(W). name(kim)."
+    assert "did you mean kim?" in str(why(text, "kimm runs"))
+
+
 def test_meanings_that_disagree_are_a_clash():
     rules = r"""S -> A[SEM=?s] A[SEM=?s]
         S[SEM=<?f(x)>] -> A[SEM=?f]
