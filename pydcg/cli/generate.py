@@ -81,13 +81,16 @@ def command(
             sandbox=sandbox,
         )
     else:
+        from pydcg.tools.generation.complete import ANY_TOKEN
+
         words = grammar.complete(
             from_argument(prefix), start, tokens=str(tokens), timeout=timeout, memory=memory
         )
         if words and not words.exact:
             report("note: the rules allow each of these here, but some may lead to no sentence")
         for test in words.tests:
-            report(f"note: any other token may follow too, if it passes {printable(test)}")
+            condition = "" if test == ANY_TOKEN else f", if it passes {printable(test)}"
+            report(f"note: any other token may follow too{condition}")
         lines = iter(words[: limit or None])
     printed = 0
     for line in lines:

@@ -8,6 +8,7 @@ from pydcg.grammar.analysis import passed_bodies
 from pydcg.grammar.backbone import GOAL, backbone_of, word_key
 from pydcg.grammar.graph import closure
 from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.program import derived
 from pydcg.grammar.rules import Goal, NonTerminal, Terminal, general
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments, passed_whole
 from pydcg.limits import Budget
@@ -16,7 +17,7 @@ from pydcg.parsers.chart.automaton import Automaton, environment_of
 from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Step, Token
 from pydcg.source import Position
 from pydcg.terms.hash_consing import ANSWER, RULE, STATE, UNUSED, Environment, Values, decode, unify
-from pydcg.terms.model import Key, Term, is_ground, variables
+from pydcg.terms.model import Key, Term, Var, is_ground, variables
 from pydcg.tokens.tokenize import token_mode
 from pydcg.tools.deduction.approximation import BODY, CALL
 from pydcg.tools.deduction.judge import Judge
@@ -84,13 +85,26 @@ def _may_take_bodies(grammar: PureGrammar, key: Key) -> bool:
 
 
 def for_open_input(grammar: PureGrammar) -> list[tuple[int, ...]]:
-    """A goal may have made the word that a terminal further down reads, so then all is passed to that."""
-    passed = passed_arguments(grammar)
+    """A goal may have made the word that `w(W) --> [W]` reads, so what can reach that is passed too."""
     if not grammar.has_prolog_goals:
-        return passed
-    patterns = backbone_of(grammar).patterns.items()
-    readers = _above(grammar, (number for number, pattern in patterns if pattern.guard is None))
-    return [places if n in readers else passed[n] for n, places in enumerate(passable_arguments(grammar))]
+        return passed_arguments(grammar)
+    readers, passable = derived(grammar, _word_readers), passable_arguments(grammar)
+    return [passable[n] if n in readers else places for n, places in enumerate(passed_arguments(grammar))]
+
+
+def _word_readers(grammar: PureGrammar) -> set[int]:
+    backbone = backbone_of(grammar)
+    bare = [
+        n for n, pattern in backbone.patterns.items() if pattern.guard is None and type(pattern.term) is Var
+    ]
+    callers: dict[int, set[int]] = {}
+    for production, head, body in zip(grammar.productions, backbone.heads, backbone.bodies, strict=True):
+        for symbol, number in zip(production.body, body, strict=True):
+            if number >= 0 or number in bare:
+                given = variables(grammar.category(production.head))
+                if not set(given).isdisjoint(variables(grammar.category(symbol.term))):
+                    callers.setdefault(number, set()).add(head)
+    return set(closure(bare, lambda symbol: callers.get(symbol, ())))
 
 
 def _above(grammar: PureGrammar, symbols: Iterable[int]) -> set[int]:

@@ -46,6 +46,8 @@ LONGEST_SENTENCE = 150
 """Anything longer is a document: its place is wanted, but a search for clashes and phrases would not end."""
 MOST_RULES = 500
 """A larger grammar takes longer to compile for Prolog than the place in one sentence is worth."""
+MOST_PROCEDURAL_RULES = 5000
+"""The same where Prolog alone can be sure of the place."""
 RETRY_SECONDS = 3.0
 PARSES = 3
 """How many times the parse's own time the chart may take to find the place in a document."""
@@ -211,6 +213,10 @@ class _Inquiry:
 
     def _place(self) -> Progress | None:
         of_words = not any(isinstance(each, Compound) for each in self._task.words[:LONGEST_SENTENCE])
+        is_huge = len(self._task.program.items) > MOST_PROCEDURAL_RULES
+        if self._is_short and of_words and is_huge and not self._is_pure and self._vocabulary:
+            read = self._charted(SHARE, EXACT_STEPS)
+            return read if read and read.exact else self._guess(None, read)
         if self._is_pure and self._is_short and of_words:
             if read := self._charted(SHARE, EXACT_STEPS):
                 return read

@@ -7,9 +7,11 @@ sentence must pass Prolog too (witnesses.py).
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from pydcg.errors import TimeLimitError
 from pydcg.grammar.backbone import word_key
 from pydcg.grammar.productions import SIDE_EFFECT, PureGrammar
 from pydcg.grammar.tables.restriction import passable_arguments
@@ -24,11 +26,14 @@ from pydcg.tools.deduction.judge import Judge
 from pydcg.tools.deduction.open_words import following_goals
 from pydcg.tools.deduction.slicing import without_idle_values
 from pydcg.tools.deduction.transitions import OpenReading, Passed, borrowed, for_open_input
-from pydcg.tools.deduction.vocabulary import spelling, vocabulary_of
+from pydcg.tools.deduction.vocabulary import ANY_WORD, spelling, vocabulary_of
 from pydcg.tools.generation.witnesses import Witnesses
 
 EFFORT = 40_000
 """The most links in a chart. Whether a DCG has a sentence at all is undecidable, so there must be a limit."""
+
+ANY_TOKEN = "true"
+"""The test of a terminal that has none."""
 
 Words = dict[Hashable, Term]
 
@@ -60,13 +65,16 @@ def complete(task: Task, mode: str, confirm: bool = True) -> NextWords:
         with located_runaways(search.vocabulary.grammar):
             found = search.candidates(passable_arguments, EFFORT) or search.candidates(for_open_input)
             assert found
-            words, exact = (
-                search.confirmed(found.words) if confirm and found.words else (found.words, confirm)
-            )
+            words, exact = found.words, not found.words
+            if confirm and words:
+                with suppress(TimeLimitError):  # the candidates are still worth having
+                    words, exact = search.confirmed(words)
     if not words and search.judge.fault:
         raise search.judge.fault
-    texts = {spelling(word, mode) for word in words.values() if word not in search.vocabulary.made_up}
-    return NextWords(sorted(texts), exact, found.tests if words and mode == "words" else ())
+    made_up = search.vocabulary.made_up
+    texts = {spelling(word, mode) for word in words.values() if word not in made_up}
+    tests = found.tests or [ANY_TOKEN] * (ANY_WORD in made_up and ANY_WORD in words)
+    return NextWords(sorted(texts), exact, tests if words and mode == "words" else ())
 
 
 class _Search:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from pydcg.compiler.side_effects import goals_in, has_side_effects
 from pydcg.errors import GoalError
 from pydcg.grammar.backbone import word_key
 from pydcg.grammar.program import Program, Start, derived
@@ -58,6 +57,8 @@ def runs_once(task: Task) -> bool:
 
 
 def _has_side_effects(start: Start, program: Program) -> bool:
+    from pydcg.compiler.side_effects import goals_in, has_side_effects
+
     return has_side_effects(program, *goals_in(program, start.body))
 
 
@@ -88,21 +89,24 @@ class _Chooser:
     def in_advance(self) -> Choice:
         """Choose without running the grammar, and then run it once."""
         if not self.lattice:
-            return self.parse(None)
-        path = None
-        with suppress(TooManySplittingsError):
+            return _unfinished(self.parse(None)) if self._is_too_long() else self.parse(None)
+        path, gave_up = None, False
+        try:
             path = self._sieve.furthest(self.lattice) if self._sieve else None
+        except TooManySplittingsError:
+            gave_up = True
         if path is None and lexicon_of(self._task.program, self._task.start).lists_all:
             path = self.lattice.likeliest()
-        return self.parse(None if path is None else self._splitting(path))
+        chosen = self.parse(None if path is None else self._splitting(path))
+        return _unfinished(chosen) if gave_up else chosen
 
     def by_trial(self) -> Choice:
         """An error in a goal does not end the search: `N > 0` may have met a `-` that is really a sign."""
         outcome = self._trial(None)
         if not _parsed(outcome) and self.lattice:
             outcome = self._among(self.lattice, outcome)
-        elif not _parsed(outcome) and isinstance(outcome, Choice) and self._is_too_long():
-            outcome = outcome._replace(notes=(UNFINISHED,))
+        elif isinstance(outcome, Choice) and not _parsed(outcome) and self._is_too_long():
+            outcome = _unfinished(outcome)
         if isinstance(outcome, GoalError):
             raise outcome
         return outcome
@@ -165,6 +169,10 @@ class _Chooser:
         shortest, longest = (rivals.cheapest(cost) or () for cost in (lambda _: 1, lambda _: -1))
         undecided = len(shortest) != len(longest) or lattice.count(FEW + 1) > FEW
         return self._sieve.furthest(lattice) if undecided and self._sieve else lattice.likeliest()
+
+
+def _unfinished(choice: Choice) -> Choice:
+    return choice if _parsed(choice) else choice._replace(notes=(UNFINISHED,))
 
 
 def _parsed(outcome: Choice | GoalError) -> bool:

@@ -4,7 +4,9 @@ import pydcg
 from pydcg.cli.display import Display, Format
 from pydcg.cli.options import Parsing
 from pydcg.cli.prompt import Prompt
+from pydcg.swipl import process
 from pydcg.tools.deduction import engine
+from pydcg.tools.generation import complete, witnesses
 from tests.support.cli import run
 
 
@@ -77,6 +79,26 @@ def test_a_class_that_only_a_test_defines(tmp_path):
     words = pydcg.load(path).complete("")
     assert (words, words.tests) == (["2", "the"], ["number(N), N > 1"])
     assert "number(N), N > 1" in run("generate", path, "--complete", "").err
+
+
+def test_a_terminal_that_takes_any_token(tmp_path):
+    (path := tmp_path / "g.pl").write_text("s --> [_].")
+    assert run("generate", path, "--complete", "") == (0, "", "note: any other token may follow too\n")
+
+
+def test_at_the_time_limit_the_words_stay_unconfirmed(monkeypatch):
+    monkeypatch.setattr(complete, "EFFORT", 10**9)
+    grammar = pydcg.loads("s --> [a], n(X), no(X). n(0) --> []. n(s(N)) --> [a], n(N). no(f) --> [].")
+    words = grammar.complete("", timeout=0.5)
+    assert (words, words.exact) == (["a"], False)
+
+
+def test_a_classroom_grammar_needs_no_prolog(monkeypatch):
+    monkeypatch.setattr(witnesses, "prolog_problem", lambda: "it is not installed")
+    monkeypatch.setattr(process.Worker, "turn", None)
+    grammar = pydcg.loads("s --> n(A), n(B), { _ is A + B, A < B }. n(N) --> [N], { integer(N) }.")
+    assert list(grammar.generate()) == ["0 1", "0 2", "1 2"]
+    assert grammar.complete("1") == ["2"]
 
 
 def test_no_side_effect_is_run(capfd):

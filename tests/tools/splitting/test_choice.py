@@ -183,6 +183,15 @@ def test_a_search_that_is_given_up_says_so(monkeypatch, module, limit):
     assert (bool(result), result.notes) == (False, (choice.UNFINISHED,))
 
 
+@pytest.mark.parametrize(("module", "limit"), [(sieve, "MOST_LINKS"), (alternatives, "LONGEST_TEXT")])
+def test_and_so_it_does_where_the_grammar_is_run_only_once(monkeypatch, module, limit):
+    grammar = pydcg.loads("s --> [N], { number(N), nb_setval(k, N) }, [-], [_].")
+    assert grammar.parse("1 -1")
+    monkeypatch.setattr(module, limit, 0)
+    result = grammar.parse("1 -1")
+    assert (bool(result), result.notes) == (False, (choice.UNFINISHED,))
+
+
 def splittings(text, words):
     if not text:
         yield []
