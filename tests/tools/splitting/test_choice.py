@@ -185,7 +185,7 @@ def test_a_search_that_is_given_up_says_so(monkeypatch, module, limit):
 
 @pytest.mark.parametrize(("module", "limit"), [(sieve, "MOST_LINKS"), (alternatives, "LONGEST_TEXT")])
 def test_and_so_it_does_where_the_grammar_is_run_only_once(monkeypatch, module, limit):
-    grammar = pydcg.loads("s --> [N], { number(N), nb_setval(k, N) }, [-], [_].")
+    grammar = pydcg.loads("s --> [_], [N], { number(N), nb_setval(k, N) }. t --> [-].")
     assert grammar.parse("1 -1")
     monkeypatch.setattr(module, limit, 0)
     result = grammar.parse("1 -1")
