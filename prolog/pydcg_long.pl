@@ -51,7 +51,7 @@ reserve(Packed, Weight) :-
     !,
     current_prolog_flag(stack_limit, Bytes),
     Cells is min(Length*Weight, Bytes//512),
-    Sizes = [global-16, local-2, trail-2],
+    Sizes = [global-10, local-2, trail-2],
     findall(Stack-Old, ( '$member'(Stack-_, Sizes), prolog_stack_property(Stack, min_free(Old)) ), Olds),
     forall('$member'(Stack-Share, Sizes), ( Free is Cells*Share, set_prolog_stack(Stack, min_free(Free)) )),
     garbage_collect,
