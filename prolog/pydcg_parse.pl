@@ -26,7 +26,7 @@ pydcg_left: the number of parses so far, and whether one of them could have gone
 %   Answer is `Steps Codes Terms` for each parse, then `cycle` if there was one, then `Steps`.
 
 parse(Module, start(Tokens, Variables, Events, Goal), Packed, Sandboxed, Answer) :-
-    (   begin(Packed, 5, Tokens),
+    (   begin(Packed, 8, Tokens),
         call(Module:Goal),
         tally,
         steps(Steps),
