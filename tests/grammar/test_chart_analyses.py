@@ -2,7 +2,7 @@ import pytest
 
 import pydcg
 from pydcg.grammar.backbone import backbone_of
-from pydcg.grammar.flatten import pure_grammar
+from pydcg.grammar.flatten import as_pure
 from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.tables.lookahead import lookahead_of
 from pydcg.grammar.tables.prefix_tree import PrefixTrees
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
 
 def flatten(text):
     program = pydcg.loads(text).program
-    return pure_grammar(program, read_start(program, None))
+    return as_pure(program, read_start(program, None))
 
 
 def by_name(grammar, values):
