@@ -5,6 +5,7 @@ import random
 import pytest
 
 import pydcg
+from pydcg.tokens.dictionary import DICTIONARIES
 from pydcg.tools.suite import read_suite
 
 PAIRS_PER_PARADIGM = 20
@@ -76,6 +77,30 @@ def test_deep_structure_undoes_each_movement(english, parser, sentence, deep):
 )
 def test_the_first_parse_is_the_natural_one(english, sentence, tree):
     assert str(first(english, sentence).tree) == tree
+
+
+@pytest.mark.parametrize(
+    ("sentence", "absent"),
+    [
+        ("He happens to appear to seem to be sick.", "purpose_clause"),
+        ("She continued to try to begin to write.", "purpose_clause"),
+        ("What is making that noise?", "gerund"),
+        ("The man holding the balloons will sing.", "ellipsis"),
+        ("She ran in the park.", "particle"),
+    ],
+)
+def test_the_first_parse_avoids_a_far_fetched_reading(english, sentence, absent):
+    assert absent not in {node.label for node in first(english, sentence).tree.subtrees()}
+
+
+def test_only_unknown_words_are_marked_as_guesses(english):
+    tree = first(english, "Zorblax saw 21 wugs and an aardvark.").tree
+    assert [node.leaves() for node in tree.subtrees() if node.label == "guess"] == [["wugs"], ["aardvark"]]
+
+
+def test_known_words_do_not_load_the_dictionary(english, monkeypatch):
+    monkeypatch.setitem(DICTIONARIES, "lemminflect", lambda: pytest.fail("the dictionary was read"))
+    assert accepts(english, "Kim saw 21 dogs.")
 
 
 def test_nested_gaps_do_not_cross(english):
