@@ -30,7 +30,8 @@ from pydcg.tools.deduction.approximation import Approximation
 from pydcg.tools.deduction.open_words import near_numbers
 
 ENTRY = "$entry"
-ANY_WORD, ANY_NAME = "word", "Name"
+ANY_WORD = "word"
+UNLISTED_WORDS: dict[Term, Term] = {"capitalised": "Name", "number": 21}
 """What stands in a terminal that no word of the grammar fits."""
 SAMPLE_NUMBERS: tuple[Term, ...] = (0, 1, 2)
 SAMPLE_CHARACTERS = string.ascii_lowercase + string.digits + string.ascii_uppercase + " " + string.punctuation
@@ -79,7 +80,8 @@ def _vocabulary(grammar: PureGrammar, budget: Budget) -> Vocabulary:
     if patterns:
         for word in _other_words(grammar, budget):
             words.setdefault(word_key(word), word)
-        made_up = [_instance(each) for each in patterns if not any(_fits(each, w) for w in words.values())]
+        unfilled = (each for each in patterns if not any(_fits(each, word) for word in words.values()))
+        made_up = [word for each in unfilled for word in _instances(each)]
         if isinstance(grammar, Approximation) and ANY_WORD not in words and _takes_any_word(grammar):
             made_up.append(ANY_WORD)
         words |= {word_key(word): word for word in made_up}
@@ -249,6 +251,9 @@ def _fits(pattern: Term, word: Term) -> bool:
     return type(pattern) is Var or (type(word) is Compound and unify(pattern, word, {}))
 
 
-def _instance(pattern: Term) -> Term:
-    filling = ANY_NAME if is_compound(pattern, UNKNOWN_WORD, 2) else ANY_WORD
-    return resolve(pattern, dict.fromkeys(variables(pattern), filling))
+def _instances(pattern: Term) -> list[Term]:
+    """A word to stand in the terminal. Any that a guesser would have to place is left to the lexicon."""
+    if not is_compound(pattern, UNKNOWN_WORD, 2):
+        return [resolve(pattern, dict.fromkeys(variables(pattern), ANY_WORD))]
+    tokens = (Compound(UNKNOWN_WORD, pair) for pair in UNLISTED_WORDS.items())
+    return [token for token in tokens if unify(pattern, token, {})][:1]

@@ -167,6 +167,12 @@ def test_python_predicates_and_rows():
     assert sorted(grammar.generate()) == ["oslo os", "rome ro"]
 
 
+def test_only_names_and_numbers_are_made_up_for_unknown_words():
+    kinds = ("capitalised", "number", "clues(verb)")
+    text = "s --> " + " ; ".join(f"[unknown_word({kind}, _)]" for kind in kinds) + "."
+    assert generated(text) == ["Name", "21"]
+
+
 def test_an_empty_terminal_is_in_no_sentence():
     grammar = pydcg.loads("S -> 'a' B\nB -> 'b' | '' | 'c' ''", "cfg")
     assert list(grammar.generate()) == list(grammar.generate(seed=1)) == ["a b"]
