@@ -1,7 +1,7 @@
 """A grammar with its lexicon folded up, and its words in classes that it cannot tell apart."""
 
 import string
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pydcg.grammar.backbone import GOAL, OpenTerminal, backbone_of, word_key
@@ -251,7 +251,7 @@ def _fits(pattern: Term, word: Term) -> bool:
     return type(pattern) is Var or (type(word) is Compound and unify(pattern, word, {}))
 
 
-def _instances(pattern: Term) -> list[Term]:
+def _instances(pattern: Term) -> Sequence[Term]:
     """A word to stand in the terminal. Any that a guesser would have to place is left to the lexicon."""
     if not is_compound(pattern, UNKNOWN_WORD, 2):
         return [resolve(pattern, dict.fromkeys(variables(pattern), ANY_WORD))]
