@@ -70,7 +70,7 @@ encode(Terms0, Text) :-
 
 %!  integers_text(+Integers:list, -Text:string) is det.
 %
-%   The list as write/1 gives it, in a third of the time.
+%   The list as write/1 gives it, but without the writer's cost for each element.
 
 integers_text([], "[]").
 integers_text([First|Integers], Text) :-

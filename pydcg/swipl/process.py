@@ -262,7 +262,10 @@ class Worker:
             raise budget.out_of_time()
 
     def go_on(self, generation: int, action: str, budget: Budget, looks_ahead: bool) -> list[str] | None:
-        """A turn and a request for a query that has only paused, or None if its process has been lost."""
+        """A turn and a request for a query that has only paused, or None if its process has been lost.
+
+        The budget's clock must be running.
+        """
         asked = time.monotonic()
         with self._lock:
             if generation != self.generation or not self._process or self._process.killed:

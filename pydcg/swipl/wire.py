@@ -6,7 +6,6 @@ import sys
 from array import array
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from sys import intern
 from typing import Any, cast
 
 from pydcg.compiler import events
@@ -103,6 +102,8 @@ def _json_escape(match: re.Match[str]) -> str:
 
 
 class _Reader:
+    """The stack machine that prolog/pydcg_terms.pl writes for."""
+
     def __init__(self, variables: list[Var], python_lists: bool) -> None:
         self.stack: list[Term] = []
         self.equations: list[Term] = []
@@ -117,9 +118,9 @@ class _Reader:
                 stack.append(operand())
             elif step == "2":
                 last = stack.pop()
-                stack[-1] = Compound(intern(operand()), (stack[-1], last))
+                stack[-1] = Compound(sys.intern(operand()), (stack[-1], last))
             elif step == "1":
-                stack[-1] = Compound(intern(operand()), (stack[-1],))
+                stack[-1] = Compound(sys.intern(operand()), (stack[-1],))
             elif step == "v":
                 number = operand()
                 stack.append(numbered[number] if number in numbered else self._variable(number))
@@ -130,19 +131,21 @@ class _Reader:
             elif step == "l":
                 tail, first = stack.pop(), -operand()
                 items = stack[first:]
-                stack[first:] = (
-                    TermList(items + tail) if type(tail) is TermList else make_list(items, tail),
-                )
+                whole = TermList(items + tail) if type(tail) is TermList else make_list(items, tail)
+                stack[first:] = (whole,)
             elif step == "c":
-                name, first = intern(operand()), len(stack) - operand()
+                name, first = sys.intern(operand()), len(stack) - operand()
                 stack[first:] = (Compound(name, tuple(stack[first:])),)
-            elif step != "=":
+            elif step == "=":
+                self._name_last(operand())
+            else:
                 stack.append(float(operand()) if step == "f" else _rational(operand(), operand()))
-            elif (cut := numbered.setdefault(operand(), stack[-1])) is not stack[
-                -1
-            ]:  # it was met inside itself
-                self.equations.append(Compound("=", (cut, stack[-1])))
-                stack[-1] = cut
+
+    def _name_last(self, number: int) -> None:
+        last = self.stack[-1]
+        if (cut := self._numbered.setdefault(number, last)) is not last:  # it was met inside itself
+            self.equations.append(Compound("=", (cut, last)))
+            self.stack[-1] = cut
 
     def _variable(self, number: int) -> Var:
         if self._met == len(self._variables):
