@@ -206,8 +206,8 @@ class Grammar:
     ) -> "NextWords":
         """The words that come after `prefix` in some sentence, sorted.
 
-        For a procedural grammar, or one too large to settle every word, the list's `exact` is false: it
-        may then include words that lead nowhere.
+        Where not every word can be settled, the list's `exact` is false: it may then include words that
+        lead nowhere. Its `tests` are the goals, such as `number(N)`, for which it has only samples.
         """
         from pydcg.tools.generation.complete import complete
 
