@@ -10,7 +10,7 @@ from benchmarks.measure import Measurement
 from benchmarks.row import Row
 from benchmarks.rows import ROWS
 
-HEADER = ["Work", "Contender", "Seconds", "Peer ÷ this", "Target", "Peak MB", "At 10× the size"]
+HEADER = ["Work", "Contender", "Seconds", "Peer ÷ this", "Peak MB", "At 10× the size"]
 
 
 def measure(row: str, contender: str, scale: float, repeat: int) -> Measurement:
@@ -40,12 +40,13 @@ def report(name: str, row: Row, options: argparse.Namespace) -> bool:
         target = row.targets.get(contender)
         missed = bool(ratio and target and ratio < target)
         met = met and not missed
+        if missed:  # on stderr, since the table goes into the manual
+            print(f"{name}: {contender} is under its target of {target:g}", file=sys.stderr)
         cells = [
             row.title if contender == contenders[0] else "",
             contender,
             f"{found.seconds:.3g}",
             f"{ratio:.3g}" if ratio else "",
-            f"{target:g}{' (missed)' * missed}" if target else "",
             f"{found.megabytes:.0f}",
             growth(name, row, contender, found) if options.growth and row.other_scale and not is_peer else "",
         ]
