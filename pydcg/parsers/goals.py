@@ -39,7 +39,8 @@ def native_grammar(program: Program, start: Start) -> PureGrammar:
     if isinstance(grammar, Diagnostic):
         raise refusal(grammar)
     for obstacle in grammar.obstacles:
-        if obstacle.kind != "commits":
+        # A library that reads characters does the work that these parsers are there to show.
+        if obstacle.kind == "side effects" or obstacle.nonterminal in program.character_readers:
             raise refusal(obstacle.reason)
     return grammar
 

@@ -191,7 +191,7 @@ def test_an_error_comes_after_the_solutions_before_it(parser):
     ("text", "reason"),
     [
         ("s --> t.\nt --> [a], { assertz(seen(a)) }.", "assertz/1, which has side effects"),
-        ("s --> t.\nt([a|S], S).", "t//0 is defined by plain clauses"),
+        (":- use_module(library(dcg/basics)).\ns --> blanks.", "blanks//0 is defined outside"),
     ],
 )
 def test_what_only_prolog_can_run_is_refused_with_its_line(parser, text, reason):

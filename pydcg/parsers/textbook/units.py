@@ -12,6 +12,7 @@ from itertools import product
 
 from pydcg.errors import Diagnostic
 from pydcg.grammar.productions import ALL, FIRST, UNIT, Production, PureGrammar
+from pydcg.grammar.purity import defined_elsewhere
 from pydcg.grammar.rules import Body, Choice, Cut, Goal, Terminal, elements
 from pydcg.parsers.goals import refusal
 from pydcg.source import Position
@@ -48,7 +49,9 @@ class Units:
     def require_known_words(self, user: str) -> None:
         """Refuse the grammar if a unit hides what a rule reads."""
         for place in self.readers.values():
-            message = f"{user} must know which words a rule reads, and here a cut, condition or call decides"
+            message = (
+                f"{user} must know which words a rule reads, and here a cut, a condition or Prolog decides"
+            )
             raise refusal(Diagnostic(place, message), "Use --parser prolog, chart, earley or top-down.")
 
 
@@ -62,9 +65,10 @@ def _may_read(grammar: PureGrammar, goal: Term) -> bool:
 
 def _one_word(grammar: PureGrammar, production: Production) -> list[Term]:
     """The terminals of a nonterminal that is a unit, if each of its rules reads just one."""
-    if not production.transparent or grammar.threaded:
+    key = key_of(production.head)
+    if not production.transparent or grammar.threaded or defined_elsewhere(grammar.program, key):
         return []
-    rules = grammar.program.rules.get(key_of(production.head), [])
+    rules = grammar.program.rules.get(key, [])
     if not all(not rule.pushback and _lengths(rule.body) == {1} for rule in rules):
         return []
     return [part.term for rule in rules for part in elements(rule.body) if isinstance(part, Terminal)]

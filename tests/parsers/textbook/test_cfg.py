@@ -1,7 +1,7 @@
 import math
 
 import pydcg
-from pydcg.grammar.flatten import pure_grammar
+from pydcg.grammar.flatten import as_pure
 from pydcg.notations import read_start
 from pydcg.parsers.textbook.cfg import CFG, members
 from pydcg.parsers.textbook.labels import Labels
@@ -16,7 +16,7 @@ f --> [open], e, [close] ; id.   id --> [x] ; [y].
 
 def cfg_of(rules):
     program = pydcg.loads(rules).program
-    return CFG(pure_grammar(program, read_start(program, None)))
+    return CFG(as_pure(program, read_start(program, None)))
 
 
 def by_phrase(cfg, value):
