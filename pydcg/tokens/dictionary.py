@@ -1,8 +1,8 @@
 """The dictionaries that a grammar may consult for words that its lexicon lacks. Each is read on first use."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+import re
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,12 +25,19 @@ class Listing(NamedTuple):
     stem: str
 
 
-Dictionary = Mapping[str, list[Listing]]
+def _lemminflect(word: str) -> list[Listing]:
+    """Searching the text for each word is far quicker than indexing it for a few."""
+    return [
+        Listing(tag, stem)
+        for stem, part, *cells in _rows_with(word)
+        for tag, forms in ([(NAME, stem)] if _is_name(stem) else _paradigm(stem, part, cells))
+        if word in forms.split("/")
+    ]
 
 
 @cache
-def _lemminflect() -> Dictionary:
-    """Its table is read directly, because importing the package loads numpy, and spaCy if that is there."""
+def _table() -> str:
+    """It is read directly, because importing the package loads numpy, and spaCy if that is there."""
     import gzip
     from importlib.util import find_spec
 
@@ -38,17 +45,19 @@ def _lemminflect() -> Dictionary:
     if package is None or package.origin is None:
         raise UsageError("this grammar looks up unknown words: pip install lemminflect, or use --no-guess")
     table = Path(package.origin).parent / "resources" / "infl_lu.csv.gz"
-    rows = [line.split(",") for line in gzip.decompress(table.read_bytes()).decode().splitlines()]
-    adjectives = {row[0] for row in rows if row[1] == "adj"}
-    words = defaultdict(list)
-    for stem, part, *cells in rows:
-        # "Brazilian" is an ordinary word in spite of its capital, and "Brazil" is not.
-        is_name = stem[0].isupper() and stem not in adjectives
-        for tag, forms in [(NAME, stem)] if is_name else _paradigm(stem, part, cells):
-            for form in forms.split("/"):
-                words[form].append(Listing(tag, stem))
-    words.pop("", None)
-    return dict(words)
+    return f"\n{gzip.decompress(table.read_bytes()).decode()}\n"
+
+
+def _rows_with(word: str) -> list[list[str]]:
+    table = _table()
+    found = re.finditer(rf"{re.escape(word)}(?=[,/\n])", table)
+    starts = {table.rfind("\n", 0, each.start()) + 1 for each in found if table[each.start() - 1] in ",/\n"}
+    return [table[start : table.index("\n", start)].split(",") for start in sorted(starts)]
+
+
+def _is_name(stem: str) -> bool:
+    """In spite of its capital, "Brazilian" is an ordinary word."""
+    return stem[0].isupper() and f"\n{stem},adj," not in _table()
 
 
 def _paradigm(stem: str, part: str, cells: list[str]) -> Iterator[tuple[str, str]]:
@@ -74,4 +83,5 @@ def _paradigm(stem: str, part: str, cells: list[str]) -> Iterator[tuple[str, str
             yield "plural_noun", stem
 
 
-DICTIONARIES: dict[str, Callable[[], Dictionary]] = {"lemminflect": _lemminflect}
+DICTIONARIES: dict[str, Callable[[str], list[Listing]]] = {"lemminflect": lru_cache(4096)(_lemminflect)}
+"""Each gives what it says of a word."""

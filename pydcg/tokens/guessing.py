@@ -34,7 +34,7 @@ class WordGuesser:
 
     def guess(self, word: str, first: bool) -> Term | None:
         """The clues that hold of a word, which may be the first of its sentence. None if there are none."""
-        if len(word) == 1:
+        if len(word) < 2:
             return None  # a stray letter, such as the "s" of "Kim's" split another way
         listings = self._listings(word, first)
         found = self._by_dictionary(listings) if listings else self._by_ending(word)
@@ -54,11 +54,11 @@ class WordGuesser:
     def _listings(self, word: str, first: bool) -> list[Listing]:
         if self.dictionary is None or not word[0].isalpha():
             return []
-        words = DICTIONARIES[self.dictionary]()
-        listings = words.get(word, [])
+        look_up = DICTIONARIES[self.dictionary]
+        listings = look_up(word)
         if word.islower():
-            return listings or words.get(word.capitalize(), [])
-        if first and (common := words.get(word.lower())):
+            return listings or look_up(word.capitalize())
+        if first and (common := look_up(word.lower())):
             # "Heather" may be a name as well, but not "Weeds".
             uninflected = any(each.stem == word.lower() and each.tag != "adverb" for each in common)
             return [*listings, *common, *([Listing(NAME, word)] if uninflected else [])]

@@ -99,7 +99,7 @@ def test_only_unknown_words_are_marked_as_guesses(english):
 
 
 def test_known_words_do_not_load_the_dictionary(english, monkeypatch):
-    monkeypatch.setitem(DICTIONARIES, "lemminflect", lambda: pytest.fail("the dictionary was read"))
+    monkeypatch.setitem(DICTIONARIES, "lemminflect", lambda _: pytest.fail("the dictionary was read"))
     assert accepts(english, "Kim saw 21 dogs.")
 
 
