@@ -33,11 +33,11 @@ from pydcg.grammar.rules import (
     NonTerminal,
     Not,
     Rule,
-    Terminal,
-    elements,
     general,
     is_general,
+    terms_in,
 )
+from pydcg.grammar.univ import as_equations
 from pydcg.source import Position
 from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, chain, compound, key_of, variables
 from pydcg.terms.unify import rename, resolve
@@ -82,7 +82,7 @@ class Commits:
         """Each alternative of one nonterminal's rules, as a new head and a body that commits to nothing."""
         guards: list[tuple[Term, Goal]] = []
         for rule in rules:
-            outer = [rule.head, *(each.symbol.term for each in rule.extraposed), *_terms(rule.pushback)]
+            outer = [rule.head, *(each.symbol.term for each in rule.extraposed), *terms_in(rule.pushback)]
             for body in sequences(spelled_out(self._program, rule.body)):
                 head, guarded = _guarded(rule.head, guards)
                 parts, condition = self._cuts(rule.head, outer, body)
@@ -92,7 +92,7 @@ class Commits:
 
     def _cuts(self, head: Term, outer: list[Term], body: Body) -> tuple[Body, _Condition | None]:
         """The body without its cuts, and the condition of the first."""
-        uses = _uses([*outer, *_terms(body)])
+        uses = _uses([*outer, *terms_in(body)])
         conditions: list[_Condition] = []
         begin = 0
         for place, part in enumerate(body):
@@ -101,17 +101,18 @@ class Commits:
                 conditions.append(self._condition(body[begin:place], uses, part.position, plain))
                 begin = place + 1
         firsts = (each.first for each in conditions if each.first.term != "true")
-        return (*firsts, *self._sequence(body[begin:], uses)), conditions[0] if conditions else None
+        rest = tuple(as_equations(self._program, part, body) for part in self._sequence(body[begin:], uses))
+        return (*firsts, *rest), conditions[0] if conditions else None
 
     def _condition(
         self, body: Body, uses: Counter[Var], position: Position | None, plain: bool = True
     ) -> _Condition:
         """With `plain`, nothing but the body decides whether the condition holds."""
         if plain and all(isinstance(part, Goal) for part in body) and not self._needs_unit(body):
-            goal = chain(_terms(body) or ["true"], ",")
+            goal = chain(terms_in(body) or ["true"], ",")
             once = Compound("once", (goal,)) if body else goal
             return _Condition(Goal(once, position), Goal(Compound("\\+", (goal,)), position))
-        inside = _uses(_terms(body))
+        inside = _uses(terms_in(body))
         if not (unit := self._unit([each for each in inside if uses[each] > inside[each]], body)):
             return _Condition(Goal(SIDE_EFFECT, position), None)
         self.conditions.append(unit)
@@ -121,7 +122,7 @@ class Commits:
     def _needs_unit(self, body: Body) -> bool:
         """Whether these goals cannot simply be called: they have side effects, or add to the tree."""
         program = self._program
-        return self._has_effects(body) or any(nested_phrases(program, each) for each in _terms(body))
+        return self._has_effects(body) or any(nested_phrases(program, each) for each in terms_in(body))
 
     def _has_effects(self, body: Body) -> bool:
         return self._effects and bool(calls_of(self._program).effect(body))
@@ -212,10 +213,6 @@ def _guard(call: Term, earlier: Term, unless: Goal) -> Goal:
             unless, term=Compound(UNIT[0], (Compound(UNLESS, (call, earlier)), *args_of(goal)[1:]))
         )
     return replace(unless, term=resolve(goal, dict(zip(variables(earlier), args_of(call), strict=True))))
-
-
-def _terms(body: Body) -> list[Term]:
-    return [part.term for part in elements(body) if isinstance(part, Terminal | NonTerminal | Goal | Call)]
 
 
 def _uses(terms: list[Term]) -> Counter[Var]:

@@ -2,15 +2,31 @@
 
 { a, ( b -> c ; d ), ! }        ⇒  {a}, ( {b} -> {c} ; {d} ), !
 { member(X, [sg, pl]) }         ⇒  ( {X = sg} ; {X = pl} )
+{ T =.. [np, A, B] }            ⇒  {T = np(A, B)}
+{ debug(np, "~w", [A]) }        ⇒  ( {debugging(np)} -> {debug(np, "~w", [A])} ; [] )
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from pydcg.grammar.program import Program
-from pydcg.grammar.purity import listed_members
+from pydcg.grammar.purity import listed_members, redefines
 from pydcg.grammar.rules import Body, Choice, Conditional, Cut, Element, Goal, Not, Terminal, elements
-from pydcg.terms.model import Compound, Term, Var, chain, is_compound, operands
+from pydcg.terms.model import (
+    NIL,
+    Compound,
+    Term,
+    Var,
+    args_of,
+    chain,
+    compound,
+    is_compound,
+    is_ground,
+    key_of,
+    make_list,
+    operands,
+    split_list,
+)
 
 
 def spelled_out(program: Program, body: Body) -> Body:
@@ -55,12 +71,35 @@ def _conjunct(program: Program, goal: Term, whole: Goal) -> Iterator[Element]:
                 branches.append(body(goal.args[0]))
                 goal = goal.args[1]
             yield Choice((*branches, body(goal)))
+        case Compound("debug", (topic, _, _)) if is_ground(topic) and not redefines(program, ("debug", 3)):
+            test = replace(whole, term=Compound("debugging", (topic,)))
+            yield Conditional((test,), (replace(whole, term=goal),), (), False, whole.position)
         case "!":
             yield Cut(whole.position)
         case "true":
             pass
         case _:
-            yield replace(whole, term=Compound("call", (goal,)) if isinstance(goal, Var) else goal)
+            yield replace(whole, term=_as_equation(program, goal))
+
+
+def construction(goal: Term) -> tuple[Term, Term, list[Term]] | None:
+    """The term, its name and its arguments, if the goal is `=..` with a list that is written out."""
+    if key_of(goal) != ("=..", 2):
+        return None
+    term, parts = args_of(goal)
+    items, tail = split_list(parts)
+    return (term, items[0], items[1:]) if items and tail is NIL else None
+
+
+def _as_equation(program: Program, goal: Term) -> Term:
+    """The goal, or the equation that it comes to. A chart need not see the terms of an equation."""
+    match construction(goal), goal:
+        case (term, str(name), arguments), _ if arguments:
+            return Compound("=", (term, compound(name, arguments)))
+        case _, Compound("append", (front, back, whole)) if not redefines(program, ("append", 3)):
+            items, tail = split_list(front)
+            return Compound("=", (whole, make_list(items, back))) if tail is NIL else goal
+    return Compound("call", (goal,)) if isinstance(goal, Var) else goal
 
 
 def _is_condition(goal: Term) -> bool:

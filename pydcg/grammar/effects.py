@@ -11,6 +11,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from pydcg.grammar.control import construction
 from pydcg.grammar.graph import closure
 from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import declarations
@@ -26,7 +27,7 @@ from pydcg.grammar.rules import (
     Terminal,
     elements,
 )
-from pydcg.terms.model import CONS, Compound, Key, Term, Var, args_of, key_of, subterms, unqualified
+from pydcg.terms.model import CONS, Compound, Key, Term, Var, args_of, key_of, operands, subterms, unqualified
 
 _GLOBAL_STATE = """
     flag get_flag set_flag recorda recordz gensym reset_gensym set_prolog_flag create_prolog_flag op
@@ -36,6 +37,11 @@ _GLOBAL_STATE = """
 GLOBAL_STATE = frozenset(_GLOBAL_STATE.split())
 """Predicates that change something which all the modules in a process share."""
 OUTPUT = re.compile("write|print|portray|format|listing|ansi_|nl$|tab$|put_(char|code|byte)|put$")
+PRINTING = frozenset(
+    [("nl", 0), ("format", 2)]
+    + [(name, 1) for name in ("write", "writeln", "writeq", "print", "portray_clause", "format", "tab")]
+)
+"""Those that only write to the current output."""
 _EFFECT = re.compile(
     "assert[az]?$|retract|abolish|erase|read|get0?$|(get|peek)_(char|code|byte|string|single|time)|nb_"
     "|b_set|setarg|random|maybe|setrand|shell|process_|sleep|halt|abort|told|seen|close|flush_|ttyflush"
@@ -113,12 +119,12 @@ class CallGraph:
         """A predicate with side effects that the body may come to call."""
         return next(filter(None, map(self._effect, self._called(body))), None)
 
-    def callers(self, nonterminal: Key, start: Body) -> int:
-        """In how many places the start, or anything that it leads to, may call the nonterminal."""
-        callees = list(self._called(start))
+    def callees(self, body: Body) -> list[Callee]:
+        """All that the body may come to call, once for each place that calls it."""
+        callees = list(self._called(body))
         for caller in closure(callees, lambda callee: self._graph.get(callee, ())):
             callees += self._graph.get(caller, ())
-        return callees.count(Callee(nonterminal, True))
+        return callees
 
     def predicates(self) -> set[Key]:
         """All that any rule or clause may call, and that the program does not define."""
@@ -168,9 +174,15 @@ class CallGraph:
         """What the body calls itself. A variable that is an argument of the head is the caller's to name."""
         parts = (part for part in elements(body) if isinstance(part, Goal | Call | NonTerminal))
         pending = [(part.term, 0 if isinstance(part, Goal) else BODY) for part in parts][::-1]
+        certain = {id(goal) for part in body if isinstance(part, Goal) for goal in operands(part.term, ",")}
+        closures: dict[Term, Term] = {}
         while pending:
             term, more = pending.pop()
-            if isinstance(term := unqualified(term), Var):
+            if id(term) in certain:
+                _note_closure(term, closures)
+            if isinstance(term := unqualified(term), Var) and term in closures:
+                pending.append((closures[term], more))
+            elif isinstance(term, Var):
                 places = {(place, more) for place, arg in enumerate(head) if arg is term}
                 self._note_runs(caller, places)
                 yield from () if places else (ANYTHING,)
@@ -202,8 +214,8 @@ class CallGraph:
             return [], [(args[0], BODY)]
         else:
             callees, runs = _library_calls(key, args), list(_RUNS.get(key, ()))
-            if key == ("with_output_to", 2) and given == 2 and OUTPUT.match(key_of(args[1])[0]):
-                runs = []
+            if key == ("with_output_to", 2) and given == 2:
+                return callees, [(goal, 0) for goal in operands(args[1], ",") if not _prints(goal)]
         return callees, [(args[place] if place < given else Var(), adds) for place, adds in sorted(runs)]
 
     def _own(self, key: Key, as_body: bool) -> list[Callee]:
@@ -221,6 +233,17 @@ def _library_calls(key: Key, args: tuple[Term, ...]) -> list[Callee]:
         changing = (part for part in subterms(list(args)) if key_of(part)[0] in _CHANGING_FUNCTIONS)
         return [Callee(("random", 1)) for _ in changing]
     return [Callee(key)]
+
+
+def _note_closure(goal: Term, closures: dict[Term, Term]) -> None:
+    """After `G =.. [Name, X]`, G calls what `call(Name, X)` would."""
+    match construction(goal):
+        case (Var() as term, str() | Var() as name, arguments) if name is not term and name not in closures:
+            closures[term] = Compound("call", (name, *arguments))
+
+
+def _prints(goal: Term) -> bool:
+    return key_of(goal) in PRINTING or key_of(goal) in (("write_canonical", 1), ("write_term", 2))
 
 
 def _only_words(rule: Rule) -> bool:

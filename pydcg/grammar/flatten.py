@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import takewhile
 
-from pydcg.errors import Diagnostic, UnsupportedGrammarError
+from pydcg.errors import Diagnostic
 from pydcg.grammar.analysis import called, calls, elements_reached, reachable
 from pydcg.grammar.combinators import library_rules
 from pydcg.grammar.commits import Commits
@@ -14,9 +14,11 @@ from pydcg.grammar.effects import calls_of
 from pydcg.grammar.extraposition import thread_fillers
 from pydcg.grammar.graph import closure
 from pydcg.grammar.packing import packing_of
+from pydcg.grammar.prelude import Prelude
 from pydcg.grammar.productions import DIF, START, TESTS, Production, PureGrammar, Symbol
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import (
+    defined_elsewhere,
     global_faults,
     impurity,
     predicates_reached,
@@ -43,20 +45,6 @@ from pydcg.terms.unify import Bindings, Resolver, rename, unify
 _SAME = Var("X")
 EQUALITY = Clause(Compound("=", (_SAME, _SAME)))
 _EQUATIONS: dict[Key, list[Clause]] = {("=", 2): [EQUALITY], ("fail", 0): []}
-
-
-def pure_grammar(program: Program, start: Start) -> PureGrammar:
-    """The productions for this start. Raises `UnsupportedGrammarError` if they are not pure."""
-    grammar = as_pure(program, start)
-    if isinstance(grammar, Diagnostic):
-        raise UnsupportedGrammarError(
-            replace(
-                grammar,
-                message=f"{grammar.message}, so the grammar is procedural",
-                hint="Only Prolog runs procedural grammars: use --parser prolog.",
-            )
-        )
-    return grammar
 
 
 def as_pure(program: Program, start: Start) -> PureGrammar | Diagnostic:
@@ -208,14 +196,13 @@ class _ProceduralFlattener(_Flattener):
         self._passed = self._packing.closures(start.body)
         self._effects = bool(calls_of(program).effect(start.body))
         self._commits = Commits(program, self._passed, self._leaves_fillers_alone, self._effects)
-        self._prelude = self._packing.prelude(start.body)
+        self._prelude = Prelude(program, start.body)
         self._obstacles = list(self._packing.body_obstacles((START, 0), start.body, "the start", None))
 
     def grammar(self, start: Start) -> PureGrammar:
         grammar = super().grammar(start)
-        prelude = tuple(goal for goals in self._prelude.values() for goal in goals)
         obstacles = [each for each in self._obstacles if self._effects or each.kind != "side effects"]
-        return replace(grammar, units=self._commits.units, obstacles=obstacles, prelude=prelude)
+        return replace(grammar, units=self._commits.units, obstacles=obstacles, prelude=self._prelude.body)
 
     def _add_all(self, head: Term, body: Body) -> None:
         self.productions.append(self._only(head, self._single(head, body)))
@@ -228,14 +215,14 @@ class _ProceduralFlattener(_Flattener):
 
     def _single(self, head: Term, body: Body) -> Body:
         """A body that has no rules after it, with its commitments made into units."""
-        rule = self._without_prelude(Rule(head, body), None)
+        rule = self._without_prelude(Rule(head, body))
         if self._packing.has_nested_cut(body):
             return (self._commits.whole(args_of(head), rule.body),)
         first, *others = (body for _, _, body in self._commits.rules([rule]))
         return (Choice((first, *others)),) if others else first
 
-    def _without_prelude(self, rule: Rule, key: Key | None) -> Rule:
-        goals = self._prelude.get(key, ())
+    def _without_prelude(self, rule: Rule) -> Rule:
+        goals = self._prelude.goals
         return replace(rule, body=tuple(part for part in rule.body if part not in goals)) if goals else rule
 
     def _is_unit(self, key: Key) -> bool:
@@ -250,15 +237,14 @@ class _ProceduralFlattener(_Flattener):
                 self._add_alternatives(*alternative)
         elif self._is_unit(key):
             head = general(key)
-            unit = self._commits.whole(
-                args_of(head), (NonTerminal(head),), rules[0].position if rules else None
-            )
+            place = rules[0] if rules else defined_elsewhere(self.program, key)
+            unit = self._commits.whole(args_of(head), (NonTerminal(head),), place.position if place else None)
             self.productions.append(Production(head, (unit,), transparent=True))
         elif not self._packing.is_procedural(key):
             for rule in rules:
                 self._add(rule)
         else:
-            originals = {self._without_prelude(rule, key): rule for rule in rules}
+            originals = {self._without_prelude(rule): rule for rule in rules}
             for rule, head, body in self._commits.rules(originals):
                 self._add_alternatives(originals[rule], head, body)
 

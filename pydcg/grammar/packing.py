@@ -13,7 +13,6 @@ that cannot take long, as in a lexicon, or if a cut cannot be told from what sta
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import takewhile
 from typing import NamedTuple
 
 from pydcg.errors import Diagnostic
@@ -25,13 +24,12 @@ from pydcg.grammar.graph import closure, cycles, reaching_cycles
 from pydcg.grammar.library import HIGHER_ORDER
 from pydcg.grammar.productions import Obstacle
 from pydcg.grammar.program import Program, derived
-from pydcg.grammar.purity import CONSTRUCTS, defined_elsewhere, nonterminal_fault, redefines
+from pydcg.grammar.purity import CONSTRUCTS, defined_elsewhere, nonterminal_fault
 from pydcg.grammar.rules import (
     Body,
     Call,
     Conditional,
     Cut,
-    Element,
     Goal,
     NonTerminal,
     Not,
@@ -39,23 +37,13 @@ from pydcg.grammar.rules import (
     Terminal,
     elements,
     general,
-    is_general,
 )
 from pydcg.source import Position
 from pydcg.terms.model import (
     Key,
     is_ground,
     key_of,
-    operands,
     subterms,
-)
-
-PRINTING = frozenset(
-    [
-        ("nl", 0),
-        ("format", 2),
-        *((name, 1) for name in ("write", "writeln", "writeq", "print", "format", "tab")),
-    ]
 )
 
 
@@ -95,12 +83,15 @@ class Packing:
         """Whether it has cuts, and its search is as small on any sentence."""
         program = self._program
         body = _joined(program.rules[key])
-        bounded = key not in self._unbounded and not calls_of(program).effect(body)
+        bounded = not self.is_unbounded(key) and not calls_of(program).effect(body)
         return bounded and has_cut(spelled_out(program, body))
+
+    def is_unbounded(self, key: Key) -> bool:
+        """Whether it leads to recursion, or may by running an argument."""
+        return key in self._unbounded
 
     @cached_property
     def _unbounded(self) -> set[Key]:
-        """The nonterminals that lead to recursion, or may by running an argument."""
         program, graph = self._program, dict(calls(self._program))
         for key, rules in program.rules.items():
             if any(passed_bodies(program).bodies(part) for part in elements(_joined(rules))):
@@ -138,37 +129,6 @@ class Packing:
                         if each == name and arity >= given
                     )
         return sorted(set(found))
-
-    def prelude(self, start: Body) -> dict[Key | None, list[Element]]:
-        """The goals that print before the search has made any choice, by their nonterminals.
-
-        The start (None) may begin with some, and so may its first nonterminal if that has only one rule.
-        """
-        found: dict[Key | None, list[Element]] = {}
-        key, body = None, start
-        while True:
-            goals = found[key] = list(takewhile(self._only_prints, body))
-            first = body[len(goals)] if body[len(goals) :] else None
-            if not isinstance(first, NonTerminal) or has_cut(spelled_out(self._program, body)):
-                return found
-            if not self._is_entered_once(key := key_of(first.term), start):
-                return found
-            body = self._program.rules[key][0].body
-
-    def _is_entered_once(self, key: Key, start: Body) -> bool:
-        """Whether the nonterminal is called in one place, and has one rule, which any call matches."""
-        program = self._program
-        rules = program.rules.get(key, [])
-        if len(rules) != 1 or not is_general(rules[0].head) or self.is_unit(key) or key in program.gaps:
-            return False
-        return calls_of(program).callers(key, start) == 1
-
-    def _only_prints(self, element: Element) -> bool:
-        goals = operands(element.term, ",") if isinstance(element, Goal) else []
-        return bool(goals) and all(
-            is_ground(goal) and key_of(goal) in PRINTING and not redefines(self._program, key_of(goal))
-            for goal in goals
-        )
 
     # Left recursion
 

@@ -103,7 +103,7 @@ class PureGrammar:
     units: dict[Key, Unit] = field(default_factory=dict)
     obstacles: list[Obstacle] = field(default_factory=list)
     prelude: Body = ()
-    """The goals that print before anything else is done. They are left out of the productions."""
+    """What to run for the side effects that are left out of the productions (prelude.py)."""
 
     def is_pure(self, goal: Term) -> bool:
         return key_of(goal) in self.clauses

@@ -135,6 +135,10 @@ def elements(body: Body) -> Iterator[Element]:
             pending += element.body[::-1]
 
 
+def terms_in(body: Body) -> list[Term]:
+    return [part.term for part in elements(body) if isinstance(part, Terminal | NonTerminal | Goal | Call)]
+
+
 def general(key: Key) -> Term:
     """The head that any call matches."""
     return compound(key[0], [Var("A") for _ in range(key[1])])

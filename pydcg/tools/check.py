@@ -269,8 +269,10 @@ def _unpacked(program: Program, start: Start) -> Iterator[Diagnostic]:
         yield Diagnostic(grammar.position, message, hint, "note")
         return
     first: dict[Key, Obstacle] = {}
+    harmless = {part.position for part in elements(grammar.prelude) if isinstance(part, Goal)} - {None}
     for obstacle in sorted(grammar.obstacles, key=lambda each: each.kind != "side effects"):
-        first.setdefault(obstacle.nonterminal, obstacle)
+        if obstacle.reason.position not in harmless:
+            first.setdefault(obstacle.nonterminal, obstacle)
     for obstacle in first.values():
         if obstacle.kind == "external" and library_rules(program, obstacle.nonterminal):
             continue

@@ -28,6 +28,8 @@ from pydcg.tokens.tokenize import token_mode
 if TYPE_CHECKING:
     from pydcg.parsers.prolog.depth_first import DepthFirstParses
 
+SAMPLE_SHARE = 16
+
 
 def parse(task: Task) -> Parses:
     SHARED.start()  # it gets ready while the grammar is analysed
@@ -77,7 +79,7 @@ def _packed(task: Task, patient: bool = True, prelude: bool = True) -> Parses | 
     except DepthFirstNeededError:
         return None
     if grammar.prelude and prelude:
-        depth_first(replace(task, start=derived(grammar, _prelude), tokens=(), words=())).count()
+        depth_first(replace(task, start=derived(grammar, _prelude))).count()
     return parses
 
 
@@ -126,7 +128,11 @@ class _DepthFirstIfQuick(Parses):
         return self._engine(self._depth_first.count_within).count()
 
     def exists(self) -> bool:
-        return self._finder(0).exists()
+        return self._exists
+
+    @cached_property
+    def _exists(self) -> bool:
+        return self._engine(partial(self._depth_first.find_within, 0)).exists()
 
     def get(self, index: int) -> Parse | None:
         return self._finder(index).get(index)
@@ -139,16 +145,34 @@ class _DepthFirstIfQuick(Parses):
     def in_order(self) -> Parses:
         """For parses whose order is the forest's: depth first will do only if there is no second."""
         parses = self._depth_first
-        return self._engine(lambda bound: parses.count_within(bound) and parses.count() <= 1)
+        return self._engine(
+            lambda bound: parses.find_within(1, bound), lambda: parses.get(1) is None and parses.count() <= 1
+        )
 
-    def _engine(self, settles: Callable[[int], bool]) -> Parses:
+    def _engine(self, settles: Callable[[int], bool], will_do: Callable[[], bool] = lambda: True) -> Parses:
         if not self._chosen:
             # An error may lie beyond what is asked for. If it does not, it will be raised again.
             with suppress(GoalError), self._spare_memory():
-                if settles(self._bound):
+                if (settles(self._bound) or (self._raise_bound() and settles(self._bound))) and will_do():
                     return self._depth_first
             self._chosen = self._otherwise()
         return self._chosen
+
+    def _raise_bound(self) -> bool:
+        """Allow for costly goals, if the beginning of the input costs no more than its two halves would."""
+        task, size = self._task, len(self._task.tokens) // SAMPLE_SHARE // 2
+        costs = []
+        for length in (size, 2 * size):
+            sample = depth_first(replace(task, tokens=task.tokens[:length], words=task.words[:length]))
+            if not size or not sample.count_within(self._bound):
+                return False
+            costs.append(sample.steps)
+        half, whole = costs
+        expected = whole + (whole - half) * 2 * SAMPLE_SHARE
+        if whole > 3 * half or 2 * expected <= self._bound:
+            return False
+        self._bound = 2 * expected
+        return True
 
     def _otherwise(self) -> Parses:
         task = self._task

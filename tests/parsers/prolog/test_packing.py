@@ -5,6 +5,9 @@ import math
 import pytest
 
 import pydcg
+from pydcg.grammar import univ
+from pydcg.parsers.prolog import search as prolog_search
+from pydcg.results.packed import PackedParses
 from pydcg.terms.writer import writeq
 
 pytestmark = pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
@@ -60,6 +63,9 @@ def values(result):
         ":- use_module(library(dcg/basics)).  n(Ws) --> string_without([in, saw, the], Ws), { Ws = [_] }.",
         "n(W) --> peek(W), [man].  peek(W), [W] --> [W], !.",
         "n(W) --> [W], { member(W, [man, see, write]), format(atom(_), '~w', [W]) }.",
+        "n(W) --> [W], { is_a(noun, W) }.  is_a(C, W) :- G =.. [C, W], G.  noun(man).  noun(write).",
+        "n(man) --> [man], { debug(nouns, 'a noun', []) }.",
+        "n(A) --> [man], { with_output_to(atom(A), (write(a), nl)) }.",
         "n(man) --> [man].  n(help) --> [help], { write(help) }.",
     ],
 )
@@ -83,6 +89,13 @@ def test_counting_the_first_parse_and_rejection_are_polynomial(rules, noun):
         ("top(T) --> \\+ (s(_), [eh]), s(T).", SENTENCE, catalan(PHRASES + 1)),
         ("top(T) --> ( s(A), [eh] -> { T = q(A) } ; s(A), { T = d(A) } ).", SENTENCE, catalan(PHRASES + 1)),
         ("top(T) --> [N], { number(N) }, s(A), { T = t(N, A) }.", [1, *SENTENCE], catalan(PHRASES + 1)),
+        ("top(T) --> s(A), { T =.. [top, A] }.", SENTENCE, catalan(PHRASES + 1)),
+        ("top(T) --> s(A), { append([top], [A], T) }.", SENTENCE, catalan(PHRASES + 1)),
+        (
+            "top(T) --> np(A), v(V), np(B), { T =.. [V, A, B] }.  v(see) --> [saw].",
+            SENTENCE,
+            catalan(PHRASES),
+        ),
         ("top(T) --> one(s, T).  one(G, T) --> call(G, T).", SENTENCE, catalan(PHRASES + 1)),
         (HIGH_ORDER + "top(Ts) --> sequence(np, Ts).", OBJECT, catalan(PHRASES)),
         (HIGH_ORDER + "top(Ts) --> sequence(np, [and], Ts).", [*OBJECT, "and", *OBJECT], catalan(PHRASES)),
@@ -131,12 +144,78 @@ def test_cuts_at_every_level_are_decided_once_each():
 
 
 @pytest.mark.parametrize("search", SEARCHES)
-def test_printing_at_the_start_happens_once(search, capfd):
-    text = f"top --> {{ write(hello), nl }}, s(_).{ATTACHMENT}{NOUN}"
+@pytest.mark.parametrize(
+    ("top", "printed"),
+    [
+        ("top --> { write(hello), nl }, [go], s(_).", "hello\n"),
+        ("top --> [W], { atom(W) }, { write(W) }, s(_).", "go"),
+        ("top --> [stop], { write(no) }.  top --> [go], !, { write(yes) }, s(_).", "yes"),
+        ("top --> say(X), { write(X) }, s(_).  say(1) --> [go], { write(a) }.  say(2) --> [halt].", "a1"),
+        ("top --> verb(V), { write(V) }, s(_).  verb(went) --> [go].  verb(came) --> [come].", "went"),
+    ],
+)
+def test_printing_before_any_choice_happens_once(top, printed, search, capfd):
     phrases = 3 if search == "depth-first" else PHRASES
-    result = parse(text, SENTENCE[: 5 + 3 * phrases], search=search)
+    result = parse(top + ATTACHMENT + NOUN, ["go", *SENTENCE[: 5 + 3 * phrases]], search=search)
     assert (result.count(), result[1].tree.label) == (catalan(phrases + 1), "top")
-    assert capfd.readouterr().err == "hello\n"
+    assert capfd.readouterr().err == printed
+
+
+def test_a_fact_that_the_grammar_never_reads_is_asserted_once():
+    grammar = pydcg.loads(":- dynamic said/1.  top --> [W], { assertz(said(W)) }, s(_)." + ATTACHMENT + NOUN)
+    assert grammar.parse(["go", *SENTENCE]).count() == catalan(PHRASES + 1)
+    assert list(grammar.query("said(W)")) == [{"W": "go"}]
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize(
+    ("text", "count", "printed"),
+    [
+        (":- dynamic k/1.  s --> [W], { assertz(k(W)) }, [V], { k(V) }.", 1, ""),
+        ("s --> [W], { nb_setval(k, W) }, [V], { nb_getval(k, V) }.", 1, ""),
+        ("s --> w, { write(x) }, [a].  w --> [a].  w --> [a].", 2, "xx"),
+        ("s --> [a], !, [a].  s --> { write(x) }, [a, a].", 1, ""),
+        ("s --> w, w.  w --> [a], { write(x) }.", 1, "xx"),
+        ("s --> [b], { write(x) }.  s --> [a, a].", 1, ""),
+        ("s --> [a, a], { G =.. [write, x], G }.", 1, "x"),
+        ("s --> [a, a], { do(write) }.  do(P) :- G =.. [P, x], G.", 1, "x"),
+        ("s --> [a, a], { act(G), ( G =.. [atom, x] ; true ), G }.  act(write(x)).", 1, "x"),
+    ],
+)
+def test_no_side_effect_is_lost_or_moved(text, count, printed, search, capfd):
+    assert parse(text, "a a", search=search).count() == count
+    assert capfd.readouterr().err == printed
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_a_debug_topic_that_is_switched_on(search, capfd):
+    grammar = pydcg.loads("s --> w, w.  w --> [a], { debug(words, 'a word', []) }.")
+    assert list(grammar.query("debug(words)"))
+    assert grammar.parse("a a", search=search).count() == 1
+    assert capfd.readouterr().err.count("a word") == 2
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("most", [0, univ.MOST_NAMES])
+def test_a_tree_that_is_built_with_univ(search, most, monkeypatch):
+    monkeypatch.setattr(univ, "MOST_NAMES", most)
+    text = "e(T) --> e(A), op(O), e(B), { T =.. [O, A, B] }.  e(1) --> [1].  op(+) --> [plus].  op(O) --> [by, O]."
+    assert sorted(values(parse(text, [1, "plus", 1, "plus", 1], "e(T)", search=search))) == [
+        "1+(1+1)",
+        "1+1+1",
+    ]
+    assert values(parse(text, [1, "by", "f", 1], "e(T)", search=search)) == ["f(1,1)"]
+    with pytest.raises(pydcg.GoalError):
+        parse(text, [1, "by", 2, 1], "e(T)", search=search).count()
+
+
+@pytest.mark.parametrize(("share", "packed"), [(prolog_search.SAMPLE_SHARE, False), (10**6, True)])
+def test_costly_goals_do_not_send_a_deterministic_grammar_to_the_chart(share, packed, monkeypatch):
+    monkeypatch.setattr(prolog_search, "SAMPLE_SHARE", share)
+    text = "s --> [].  s --> [N], { forall(between(1, 2000, M), M + N > 0) }, s."
+    result = parse(text, [*range(1, 129)])
+    assert result.count() == 1
+    assert isinstance(result._live[1]._chosen, PackedParses) == packed
 
 
 @pytest.mark.parametrize("search", SEARCHES)
@@ -162,6 +241,7 @@ def test_a_side_effect_happens_as_often_as_in_prolog(search, capfd):
         (":- meta_predicate opts(:, ?).  opts(_:L, L).  s(X) --> [a], { opts([b], X) }.", ["[b]"]),
         (":- meta_predicate n(//, ?, ?, ?).  s(X) --> n(t, X).  n(_:t, yes) --> [a].  t --> [].", ["yes"]),
         ("s(1) --> t.  t(S, S) :- !.  t([_|S], S).", ["1"]),
+        ("s(1) --> t, [].  t(S, S) :- !.  t([_|S], S).", []),
         ("s(X) --> [X], { number(X) }.  number(a).", []),
         ("s(X) --> [X], { string(X) }.  string(a).", []),
         ("s(X) --> t(b, X).  t(a, X) --> [a], { X is foo }.  t(b, 1) --> [a].", ["1"]),

@@ -23,8 +23,9 @@ GOALS = [
     *("var(X)", "nonvar(Y)", "atom(X)", "number(Y)", "X == Y", "X \\== a", "X \\= {t}", "\\+ pick(X)"),
     *("dif(X, {t})", "( var(X) -> Y = a ; Y = X )", "( pick(X) *-> true ; Y = 1 )", "between(1, 2, Y)"),
     *("( integer(X) -> Y is X + 1 ; true )", "findall(Z, pick(Z), [Y|_])", "fail"),
+    *("Y =.. [f, {t}]", "append([{t}], X, Y)"),
 ]
-ERRING = ["X > 0", "Y is X + 1", "atom_length(X, Y)"]
+ERRING = ["X > 0", "Y is X + 1", "atom_length(X, Y)", "Y =.. [X, {t}]"]
 EXTERNAL = ["any(X)", "skip", "sequence(any, Y)", "optional([a], [])", "twice({c})", "twice([a])"]
 EXTERNAL += ["sequence({n}, Y)", "sequence({n}, [a], _)", "sequence({n}, {c}, Y)", "optional({c}, [_])"]
 CLAUSES = """
@@ -32,7 +33,8 @@ CLAUSES = """
 pick(a). pick(1). pick(f(_)). pick(a).
 first(X) :- pick(X), !.
 any(X, [X|S], S).
-skip(S, S).
+skip(S, S) :- !.
+skip([_|S], S).
 twice(G) --> G, G.
 some(X) --> [X] ; [_], some(X) ; [a].
 """
