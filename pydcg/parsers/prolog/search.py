@@ -118,11 +118,15 @@ class _DepthFirstIfQuick(Parses):
 
     @property
     def steps(self) -> int:  # type: ignore[override]
-        return (self._chosen or self._depth_first).steps
+        return self._running.steps
 
     @property
     def notes(self) -> Sequence[str]:  # type: ignore[override]
-        return (self._chosen or self._depth_first).notes
+        return self._running.notes
+
+    @property
+    def _running(self) -> Parses:
+        return self._chosen or self._depth_first
 
     def count(self) -> int | float:
         return self._engine(self._depth_first.count_within).count()
@@ -204,17 +208,25 @@ class _InDepthFirstOrder(_DepthFirstIfQuick):
 class _InForestOrder(_DepthFirstIfQuick):
     """A left-recursive grammar that is to run depth first. That finds its parses in another order."""
 
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self._unbounded = depth_first(task)
+
+    @property
+    def _running(self) -> Parses:
+        return self._chosen or self._unbounded
+
     def count(self) -> int | float:
-        return self._depth_first.count()
+        return self._unbounded.count()
 
     def exists(self) -> bool:
-        return self._depth_first.exists()
+        return self._unbounded.exists()
 
     def get(self, index: int) -> Parse | None:
         if not (self._task.trace or start_has_side_effects(self._task.program, self._task.start)):
             return self.in_order().get(index)
         # This run is noticed, so it goes as far as it is asked to, and no further.
-        if (parse := self._depth_first.get(index)) is None and self.count() < math.inf:
+        if (parse := self._unbounded.get(index)) is None and self.count() < math.inf:
             return None
         return self._forest.get(index) if self._forest else parse
 

@@ -199,7 +199,10 @@ def test_a_debug_topic_that_is_switched_on(search, capfd):
 @pytest.mark.parametrize("most", [0, univ.MOST_NAMES])
 def test_a_tree_that_is_built_with_univ(search, most, monkeypatch):
     monkeypatch.setattr(univ, "MOST_NAMES", most)
-    text = "e(T) --> e(A), op(O), e(B), { T =.. [O, A, B] }.  e(1) --> [1].  op(+) --> [plus].  op(O) --> [by, O]."
+    text = """
+        e(T) --> e(A), op(O), e(B), { T =.. [O, A, B] }.  e(1) --> [1].
+        op(+) --> [plus].  op(O) --> [by, O].
+    """
     assert sorted(values(parse(text, [1, "plus", 1, "plus", 1], "e(T)", search=search))) == [
         "1+(1+1)",
         "1+1+1",
