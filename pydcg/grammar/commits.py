@@ -37,7 +37,6 @@ from pydcg.grammar.rules import (
     is_general,
     terms_in,
 )
-from pydcg.grammar.univ import as_equations
 from pydcg.source import Position
 from pydcg.terms.model import NIL, Compound, Key, Term, Var, args_of, chain, compound, key_of, variables
 from pydcg.terms.unify import rename, resolve
@@ -101,8 +100,7 @@ class Commits:
                 conditions.append(self._condition(body[begin:place], uses, part.position, plain))
                 begin = place + 1
         firsts = (each.first for each in conditions if each.first.term != "true")
-        rest = tuple(as_equations(self._program, part, body) for part in self._sequence(body[begin:], uses))
-        return (*firsts, *rest), conditions[0] if conditions else None
+        return (*firsts, *self._sequence(body[begin:], uses)), conditions[0] if conditions else None
 
     def _condition(
         self, body: Body, uses: Counter[Var], position: Position | None, plain: bool = True

@@ -72,8 +72,8 @@ def _conjunct(program: Program, goal: Term, whole: Goal) -> Iterator[Element]:
                 goal = goal.args[1]
             yield Choice((*branches, body(goal)))
         case Compound("debug", (topic, _, _)) if is_ground(topic) and not redefines(program, ("debug", 3)):
-            test = replace(whole, term=Compound("debugging", (topic,)))
-            yield Conditional((test,), (replace(whole, term=goal),), (), False, whole.position)
+            test = (replace(whole, term=Compound("debugging", (topic,))),)
+            yield Conditional(test, (replace(whole, term=goal),), (), False, whole.position)
         case "!":
             yield Cut(whole.position)
         case "true":

@@ -15,7 +15,7 @@ from pydcg.grammar.extraposition import thread_fillers
 from pydcg.grammar.graph import closure
 from pydcg.grammar.packing import packing_of
 from pydcg.grammar.prelude import Prelude
-from pydcg.grammar.productions import DIF, START, TESTS, Production, PureGrammar, Symbol
+from pydcg.grammar.productions import DIF, START, TESTS, UNIT, Obstacle, Production, PureGrammar, Symbol
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import (
     defined_elsewhere,
@@ -39,6 +39,8 @@ from pydcg.grammar.rules import (
     elements,
     general,
 )
+from pydcg.grammar.univ import as_facts
+from pydcg.source import Position
 from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of, variables
 from pydcg.terms.unify import Bindings, Resolver, rename, unify
 
@@ -201,8 +203,17 @@ class _ProceduralFlattener(_Flattener):
 
     def grammar(self, start: Start) -> PureGrammar:
         grammar = super().grammar(start)
-        obstacles = [each for each in self._obstacles if self._effects or each.kind != "side effects"]
+        goals = (part for each in grammar.productions for part in each.body if isinstance(part, Goal))
+        places = {goal.position for goal in goals if key_of(goal.term) == UNIT}
+        obstacles = [each for each in self._obstacles if self._stands(each, places)]
         return replace(grammar, units=self._commits.units, obstacles=obstacles, prelude=self._prelude.body)
+
+    def _stands(self, obstacle: Obstacle, units: set[Position | None]) -> bool:
+        """A condition on goals alone needs no unit, and nor does a call of known nonterminals."""
+        key, kind, reason = obstacle
+        if kind == "commits":
+            return key[0] == START or self._is_unit(key) or reason.position in units
+        return self._effects or kind != "side effects"
 
     def _add_all(self, head: Term, body: Body) -> None:
         self.productions.append(self._only(head, self._single(head, body)))
@@ -280,7 +291,16 @@ class _ProceduralFlattener(_Flattener):
         return takewhile(self._is_pure, body)
 
     def _symbols(self, outer: list[Term], body: Body, rule: Rule | None) -> Iterator[Symbol]:
-        return super()._symbols(outer, tuple(self._delayed(body)), rule)
+        parts = (each for part in body for each in self._tabulated(part, rule.body if rule else body))
+        return super()._symbols(outer, tuple(self._delayed(tuple(parts))), rule)
+
+    def _tabulated(self, part: Element, body: Body) -> Body:
+        if not isinstance(part, Goal):
+            return (part,)
+        goals, facts = as_facts(self.program, part, body, f"$univ{len(self.clauses)}")
+        if facts:
+            self.clauses[key_of(facts[0].head)] = facts
+        return goals
 
     def _delayed(self, body: Body) -> Iterator[Element]:
         """The body with each `dif/2` as late as nothing can tell, when it is likeliest to be decided."""

@@ -41,7 +41,9 @@ BASICS: dict[Key, LibraryNonTerminal] = {
     ("xdigits", 1): LibraryNonTerminal(nullable=True),
     ("xinteger", 1): LibraryNonTerminal(),
 }
-"""library(dcg/basics). All of these read characters rather than words."""
+"""library(dcg/basics), which is made for characters."""
+ANY_TOKENS = frozenset([("eos", 0), ("remainder", 1), ("string", 1), ("string_without", 2)])
+"""Those of them that serve a grammar of words as well."""
 
 HIGHER_ORDER: dict[Key, LibraryNonTerminal] = {
     ("foreach", 2): LibraryNonTerminal(nullable=True, runs=(1,), runs_first=(1,)),

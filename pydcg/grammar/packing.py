@@ -203,8 +203,11 @@ class Packing:
 
     def body_obstacles(self, key: Key, body: Body, owner: str, at: Position | None) -> Iterator[Obstacle]:
         for part in elements(body):
-            if isinstance(part, Cut | Conditional | Not | Call):
-                reason = Diagnostic(part.position or at, f"{owner} uses {CONSTRUCTS[type(part)]}")
+            cuts = isinstance(part, Goal) and has_cut(spelled_out(self._program, (part,)))
+            if isinstance(part, Cut | Conditional | Not | Call) or (isinstance(part, Goal) and cuts):
+                reason = Diagnostic(
+                    part.position or at, f"{owner} uses {CONSTRUCTS[Cut if cuts else type(part)]}"
+                )
                 yield Obstacle(key, "commits", reason)
             if isinstance(part, Goal | Call) and (effect := calls_of(self._program).effect((part,))):
                 yield _side_effect(key, Diagnostic(part.position or at, ""), owner, effect)

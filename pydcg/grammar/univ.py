@@ -1,23 +1,28 @@
-"""Trees that are built by `=..`, as equations. A Prolog goal would bring every tree into the chart.
+"""Trees that are built by `=..`, as facts. A Prolog goal would bring every tree into the chart.
 
-    e(T) --> e(A), op(O), e(B), { T =.. [O, A, B] }.
-    op(+) --> [plus].                                  ⇒  ..., ( { O = +, T = A+B } ; { O = *, T = A*B } )
-    op(*) --> [times].
+    e(T) --> e(A), op(O), e(B), { T =.. [O, A, B] }.    ⇒  ..., { must_be(oneof([+, *]), O), u(O, A, B, T) }.
+    op(+) --> [plus].                                      u(+, A, B, A+B).
+    op(*) --> [times].                                     u(*, A, B, A*B).
 
-The names are those that the rule's own sources for `O` mention. With any other the parse goes depth first.
+The names are those that the rule's own sources for `O` mention. With any other the parse goes depth first,
+as after any error.
 """
+
+from dataclasses import replace
+from itertools import takewhile
 
 from pydcg.grammar.control import construction
 from pydcg.grammar.graph import closure
 from pydcg.grammar.packing import packing_of
-from pydcg.grammar.productions import SIDE_EFFECT
 from pydcg.grammar.program import Program
-from pydcg.grammar.rules import Body, Choice, Element, Goal, NonTerminal, terms_in
+from pydcg.grammar.purity import redefines
+from pydcg.grammar.rules import Body, Clause, Goal, NonTerminal, elements, general, terms_in
 from pydcg.terms.model import (
     Compound,
     Key,
     Term,
     Var,
+    args_of,
     compound,
     key_of,
     make_list,
@@ -29,25 +34,24 @@ MOST_NAMES = 1000
 """With more, the goal is left as it is."""
 
 
-def as_equations(program: Program, element: Element, body: Body) -> Element:
-    """An element of the body, as a choice of equations if it builds a tree from recursive phrases."""
-    if not isinstance(element, Goal) or element not in body or not (built := construction(element.term)):
-        return element
-    (term, name, arguments), before = built, body[: body.index(element)]
-    phrases = [part.term for part in before if isinstance(part, NonTerminal)]
+def as_facts(program: Program, goal: Goal, body: Body, predicate: str) -> tuple[Body, list[Clause]]:
+    """What stands for a goal of the body, and the facts for that, if it makes a tree of recursive phrases."""
+    if not (built := construction(goal.term)) or redefines(program, ("must_be", 2)):
+        return (goal,), []
+    term, name, arguments = built
+    phrases = [part.term for part in elements(body) if isinstance(part, NonTerminal)]
     recursive = [each for each in phrases if packing_of(program).is_unbounded(key_of(each))]
     if not isinstance(name, Var) or set(variables(*recursive)).isdisjoint(variables(*arguments)):
-        return element
-    names = _atoms(program, [each for each in terms_in(before) if name in variables(each)])
+        return (goal,), []
+    before = takewhile(lambda each: goal.term not in subterms(each), terms_in(body))
+    names = _atoms(program, [each for each in before if name in variables(each)])
     if not 0 < len(names) <= MOST_NAMES:
-        return element
-
-    def goal(predicate: str, *args: Term) -> Goal:
-        return Goal(compound(predicate, args), element.position)
-
-    known = Compound(",", (Compound("atom", (name,)), Compound("memberchk", (name, make_list(names)))))
-    equations = tuple((goal("=", name, each), goal("=", term, compound(each, arguments))) for each in names)
-    return Choice(((goal("atom", name), Choice(equations)), (goal("\\+", known), goal(SIDE_EFFECT))))
+        return (goal,), []
+    guard = Compound("must_be", (Compound("oneof", (make_list(names),)), name))
+    lookup = compound(predicate, [name, *arguments, term])
+    trees = (general((each, len(arguments))) for each in names)
+    facts = [Clause(compound(predicate, [key_of(tree)[0], *args_of(tree), tree])) for tree in trees]
+    return (replace(goal, term=guard), replace(goal, term=lookup)), facts
 
 
 def _atoms(program: Program, terms: list[Term]) -> list[str]:

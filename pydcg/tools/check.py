@@ -19,13 +19,14 @@ from pydcg.grammar.analysis import (
     reachable,
 )
 from pydcg.grammar.combinators import library_rules
+from pydcg.grammar.effects import calls_of
 from pydcg.grammar.emptiness import callers_of
 from pydcg.grammar.flatten import as_flat, as_pure, is_pure
 from pydcg.grammar.graph import closure, cycles, on_cycles, shortest_yields
 from pydcg.grammar.packing import packing_of
-from pydcg.grammar.productions import START, Obstacle, PureGrammar
+from pydcg.grammar.productions import START, UNIT, Obstacle, PureGrammar
 from pydcg.grammar.program import Program, Start
-from pydcg.grammar.purity import declarations
+from pydcg.grammar.purity import declarations, redefines
 from pydcg.grammar.rules import Body, Call, Choice, Conditional, Goal, NonTerminal, Rule, Terminal, elements
 from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import passed_arguments
@@ -33,7 +34,7 @@ from pydcg.limits import Budget
 from pydcg.notations.dcg.libraries import is_system_predicate
 from pydcg.notations.dcg.scryer import FOLDER as STAND_INS
 from pydcg.source import Position
-from pydcg.terms.model import Compound, Key, Term, Var, key_of, operands, subterms
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, key_of, operands, subterms
 from pydcg.terms.reader import ReadTerm, read_terms
 from pydcg.terms.unify import rename, unify
 from pydcg.terms.writer import write_atom, writeq
@@ -45,6 +46,7 @@ from pydcg.tools.terminals import unmatchable_terminals
 
 MOST_NAMES = 6
 NO_SINGLETON_CHECK = Compound("style_check", (Compound("-", ("singleton",)),))
+CONSTRAINTS = frozenset(["freeze", "when", "in", "ins", "#=", "#\\=", "#<", "#>", "#=<", "#>="])
 CYCLE_EFFORT = 20_000
 CYCLE_SECONDS = 10
 
@@ -278,6 +280,22 @@ def _unpacked(program: Program, start: Start) -> Iterator[Diagnostic]:
             continue
         outcome, hint = _consequence(program, start, obstacle)
         yield Diagnostic(obstacle.reason.position, f"{obstacle.reason.message}, so {outcome}", hint, "note")
+    yield from _constraints(grammar)
+
+
+def _constraints(grammar: PureGrammar) -> Iterator[Diagnostic]:
+    """A note at the first goal that may leave each kind of constraint."""
+    calls, seen = calls_of(grammar.program), set[str]()
+    goals = (part for each in grammar.productions for part in each.body if isinstance(part, Goal))
+    for goal in (each for each in goals if each.position and not grammar.is_pure(each.term)):
+        unit = grammar.units[key_of(args_of(goal.term)[1])] if key_of(goal.term) == UNIT else None
+        for (name, arity), _ in calls.callees(unit.body if unit else (goal,)):
+            if name in CONSTRAINTS and name not in seen and not redefines(grammar.program, (name, arity)):
+                seen.add(name)
+                message = f"{write_atom(name)}/{arity} may leave a constraint, which cannot be packed"
+                yield Diagnostic(
+                    goal.position, message, "A sentence on which it does is searched depth first.", "note"
+                )
 
 
 def _consequence(program: Program, start: Start, obstacle: Obstacle) -> tuple[str, str]:
