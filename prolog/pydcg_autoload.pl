@@ -17,3 +17,15 @@ apart(Indicator, _) :-
 
 :- '$wrap_predicate'('$autoload':'$autoload'(Indicator), pydcg_autoload, _, Load,
                      pydcg_autoload:apart(Indicator, Load)).
+
+%   The bound may also be met just before the load. Prolog looks for a procedure only once, so load it now.
+
+:- multifile user:prolog_exception_hook/4, prolog:prolog_exception_hook/5.
+:- dynamic user:prolog_exception_hook/4, prolog:prolog_exception_hook/5.
+
+user:prolog_exception_hook(inference_limit_exceeded, _, Frame, _) :- define(Frame), fail.
+prolog:prolog_exception_hook(inference_limit_exceeded, _, Frame, _, _) :- define(Frame), fail.
+
+define(Frame) :-
+    prolog_frame_attribute(Frame, goal, Goal),
+    '$define_predicate'(user:Goal).

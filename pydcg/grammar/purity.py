@@ -185,6 +185,11 @@ def declarations(program: Program) -> dict[Key, tuple[str, Position | None]]:
     return derived(program, _declarations)
 
 
+def is_dynamic(program: Program, predicate: Key) -> bool:
+    """Whether it is declared so that it may have clauses that the file does not show."""
+    return declarations(program).get(predicate, ("table",))[0] != "table"
+
+
 def _declarations(program: Program) -> dict[Key, tuple[str, Position | None]]:
     return {
         key: (goal.name, directive.position)

@@ -98,6 +98,11 @@ def shown(term):
     return re.sub(r"_[A-Z]\d*", "_", writeq(term))
 
 
+def sides(constraint):
+    """Prolog writes the sides of a `dif/2` in an order that depends on where its variables lie."""
+    return sorted(re.findall(r"\w+", shown(constraint)))
+
+
 def outcome(grammar, tokens, start, **options):
     """The values of the parses up to any error, their trees, the count, and whether a forest gave them."""
     values, trees, packed = [], [], False
@@ -105,7 +110,7 @@ def outcome(grammar, tokens, start, **options):
         result = grammar.parse(tokens, start, timeout=10, **options)
         for parse in result:
             values.append(shown(parse.bindings["A"]))
-            trees.append((parse.tree, sorted(map(shown, parse.constraints))))
+            trees.append((parse.tree, sorted(map(sides, parse.constraints))))
         packed = isinstance(result._live[1], PackedParses)
     except pydcg.GoalError:
         values.append(ERROR)
@@ -163,6 +168,13 @@ def test_every_search_gives_the_solutions_and_errors_of_phrase(tmp_path):
 def test_left_recursion_has_one_order_whatever_the_search(tmp_path):
     packed, _ = compare(tmp_path, range(8), left_recursion=True)
     assert packed > 10
+
+
+def test_a_bound_that_is_met_while_a_predicate_is_autoloaded(monkeypatch):
+    monkeypatch.setattr(switches, "INFERENCES_PER_TOKEN", 0)
+    for bound in range(1, 100, 5):
+        monkeypatch.setattr(switches, "INFERENCES_PER_SENTENCE", bound)
+        assert pydcg.loads("s --> [W], { last([a, b], W) }.").parse("b").count() == 1
 
 
 def with_tests_and_cuts(text, rng):
