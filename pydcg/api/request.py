@@ -6,7 +6,7 @@ from functools import cache
 from typing import Literal, get_args, get_origin, get_type_hints
 
 from pydcg.errors import UsageError
-from pydcg.grammar.program import Program
+from pydcg.grammar.program import Program, Start
 from pydcg.installation import install_advice
 from pydcg.limits import Budget
 from pydcg.notations import read_start
@@ -95,9 +95,9 @@ class Request:
         given = self.sentence
         return " ".join(map(str, given)) if isinstance(given, list) else _source(given).text
 
-    def splitter(self) -> Splitter:
+    def splitter(self, start: Start | None = None) -> Splitter:
         settings = self.settings
-        start = read_start(self.program, settings.start, settings.inputs)
+        start = start or read_start(self.program, settings.start, settings.inputs)
         given = self.sentence.text if isinstance(self.sentence, Source) else self.sentence
         return Splitter(self.program, start, given, settings.tokens, settings.options.guess)
 
@@ -121,7 +121,7 @@ class Request:
 
     def choose(self, task: Task) -> Choice:
         """Parse the task's splitting or, if the grammar rejects that, another."""
-        return choose(task, self.splitter(), self.run)
+        return choose(task, self.splitter(task.start), self.run)
 
     def run(self, task: Task) -> Parses:
         parses = find_parser(self.settings.parser)(task)

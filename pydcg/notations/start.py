@@ -10,7 +10,6 @@ from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rewriting import rewrite_body
 from pydcg.grammar.rules import Body, Call, Choice, Conditional, Element, Goal, NonTerminal, Not
-from pydcg.notations.dcg.asserted_rules import asserted_predicates
 from pydcg.source import Position, Source
 from pydcg.terms.inputs import Inputs, bind_inputs, unanswered
 from pydcg.terms.model import Compound, Key, Term, Var, compound, key_of
@@ -114,8 +113,10 @@ def _nonterminal(program: Program, element: NonTerminal, term: Term) -> Element:
     predicates = [*program.clauses, *sorted(program.imported), *declarations(program)]
     if (category := _among(term, [*program.rules, *_as_nonterminals(predicates)])) is not None:
         return replace(element, term=category)
-    asserted = changes(program).predicates | asserted_predicates(program)
-    if (category := _among(term, _as_nonterminals(sorted(asserted)))) is not None:
+    from pydcg.notations.dcg.usage import asserted
+
+    added = changes(program).predicates | asserted(program)
+    if (category := _among(term, _as_nonterminals(sorted(added)))) is not None:
         return Call(category, element.position)  # only Prolog knows of it
     if program.opaque:
         return replace(element, term=term)

@@ -156,13 +156,14 @@ def _transpositions(text: str) -> Iterable[str]:
 
 def lexicon_of(program: Program, start: Start | None = None) -> Lexicon:
     """The words of the grammar's rules and, if `start` names plain clauses, of those too."""
-    if start and any(key not in program.rules for key in called(start.body)):
-        return derived(start, _lexicon_from, program)
-    return derived(program, _lexicon)
+    return derived(start, _lexicon_from, program) if start else derived(program, _lexicon)
 
 
 def _lexicon_from(start: Start, program: Program) -> Lexicon:
-    return _lexicon(program, start) if program.clauses or program.imported else lexicon_of(program)
+    names_others = any(key not in program.rules for key in called(start.body))
+    if names_others and (program.clauses or program.imported):
+        return _lexicon(program, start)
+    return lexicon_of(program)
 
 
 def _lexicon(program: Program, start: Start | None = None) -> Lexicon:

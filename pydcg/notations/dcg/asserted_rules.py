@@ -25,12 +25,6 @@ def asserted_rules(program: Program) -> list[Diagnostic]:
     ]
 
 
-def asserted_predicates(program: Program) -> set[Key]:
-    """The predicates that the file's goals can be seen to add clauses to."""
-    keys = (_asserted(part) for _, part in _parts(program))
-    return {key for key in keys if key}
-
-
 def interprets_rules(program: Program) -> bool:
     """Whether goals use `-->` terms other than to assert them, as a grammar's own interpreter does."""
     parts = [part for _, part in _parts(program)]
@@ -44,10 +38,11 @@ def _parts(program: Program) -> Iterator[tuple[Position | None, Compound]]:
 
 
 def _asserts_rule(goal: Compound) -> bool:
-    return _asserted(goal) in ARROWS
+    return asserted_key(goal) in ARROWS
 
 
-def _asserted(goal: Compound) -> Key | None:
+def asserted_key(goal: Compound) -> Key | None:
+    """The predicate that the goal adds a clause to, if it is one of the `ASSERTS`."""
     if goal.name not in ASSERTS or not goal.args:
         return None
     clause = unqualified(goal.args[0])

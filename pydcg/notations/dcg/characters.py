@@ -5,22 +5,15 @@ from dataclasses import replace
 
 from pydcg.grammar.library import BASICS
 from pydcg.grammar.program import Program, Start
-from pydcg.grammar.rules import NonTerminal
+from pydcg.grammar.rules import NonTerminal, general
 from pydcg.notations.dcg.imports import Origin
 from pydcg.notations.dcg.units import Import, Unit
 from pydcg.notations.dcg.usage import calls
-from pydcg.terms.model import Key, Var, compound
+from pydcg.terms.model import Key
 from pydcg.tokens.mode import character_mode
 
-_OTHERS = frozenset(
-    [
-        ("csv", 2),
-        *(
-            (name, 1)
-            for name in ["csv", "utf8_codes", "base32", "base64", "base64url", "format_spec", "js_token"]
-        ),
-    ]
-)
+_OTHER_NAMES = ("csv", "utf8_codes", "base32", "base64", "base64url", "format_spec", "js_token")
+_OTHERS = frozenset([("csv", 2), *((name, 1) for name in _OTHER_NAMES)])
 """Those of SWI-Prolog's libraries, beside dcg/basics, that read codes."""
 
 
@@ -42,7 +35,7 @@ def character_readers(program: Program, imports: Iterable[Import], left: Sequenc
         for key, origin in origins.items():
             name, arity = _nonterminal(origin)
             if origin.path in own and ((name, arity) in modules.rules or key in calls(program)):
-                start = Start((NonTerminal(compound(name, [Var() for _ in range(arity)])),))
+                start = Start((NonTerminal(general((name, arity))),))
                 modes |= {key: mode} if (mode := character_mode(start, modules)) else {}
     return {
         key: mode

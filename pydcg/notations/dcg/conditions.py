@@ -13,25 +13,8 @@ CONDITIONALS = {("if", 1), ("elif", 1), ("else", 0), ("endif", 0)}
 _FLAGS = {"dialect": "swi", "bounded": "false"}
 _FIXED_FLAGS = ("version", "version_data", "unix", "windows", "apple", "arch", "max_integer", *_FLAGS)
 """They tell of the installation, and no file can change them."""
-_COMPARISONS = frozenset(
-    (name, 2)
-    for name in [
-        r"=",
-        r"\=",
-        r"==",
-        r"\==",
-        r"<",
-        r">",
-        r"=<",
-        r">=",
-        r"=:=",
-        r"=\=",
-        r"@<",
-        r"@>",
-        r"@=<",
-        r"@>=",
-    ]
-)
+_COMPARISON_NAMES = r"= \= == \== < > =< >= =:= =\= @< @> @=< @>="
+_COMPARISONS = frozenset((name, 2) for name in _COMPARISON_NAMES.split())
 _MAX_CONDITION_DEPTH = 20
 
 

@@ -47,7 +47,7 @@ from pydcg.terms.syntax import Syntax
 from pydcg.terms.unify import resolve
 
 _FILE_FLAGS = ("generate_debug_info", "optimise", "xref")
-_STAND_IN = """
+_LOAD_HOOK = """
     user:prolog_load_file(Into:Spec, Options) :-
         absolute_file_name(Spec, File, [file_type(prolog), access(read), file_errors(fail)]),
         same_file(File, Path),
@@ -73,7 +73,7 @@ def link(units: Sequence[Unit]) -> Linked:
     while True:
         left = set(closure(left, lambda unit: needed(unit, units))) - {main}
         if len(linked := [unit for unit in units if unit not in left]) == 1:
-            return Linked(linked, _with_stand_in(main.items, linked), list(main.imports.values()), None)
+            return Linked(linked, _with_load_hook(main.items, linked), list(main.imports.values()), None)
         try:
             return _Linker(linked, bool(left)).link()
         except UnlinkableError as error:
@@ -97,7 +97,7 @@ class _Linker:
         self._check(survey)
         items = list(self._items(References(names)))
         foreign = [each for unit in self._units for each in unit.imports.values() if not self._target(each)]
-        return Linked(self._units, _with_stand_in(items, self._units), foreign, names)
+        return Linked(self._units, _with_load_hook(items, self._units), foreign, names)
 
     def _check(self, survey: References) -> None:
         names = self._names
@@ -234,11 +234,11 @@ def _ends_with_file(goal: Term) -> bool:
     return is_flag or is_about_syntax(goal) or key_of(goal) in HEADERS
 
 
-def _with_stand_in(items: list[Item], units: list[Unit]) -> list[Item]:
+def _with_load_hook(items: list[Item], units: list[Unit]) -> list[Item]:
     main, paths = units[0], {unit.path for unit in units}
     loads = (each for unit in units for each in unit.imports.values() if not each.library)
     if main.name == USER or all(each.exports and each.exports.path in paths for each in loads):
         return items
-    read = read_term(_STAND_IN)
+    read = read_term(_LOAD_HOOK)
     term = resolve(read.term, {read.variables["Path"]: str(main.path), read.variables["Module"]: main.name})
     return [*items[:1], Clause(args_of(term)[0], args_of(term)[1]), *items[1:]]

@@ -4,29 +4,29 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from pathlib import Path
 
 from pydcg.errors import Diagnostic, GrammarError
 from pydcg.grammar.program import Program, Reading, Start
-from pydcg.grammar.rules import Body, Clause, Directive, Item, NonTerminal, Rule, elements
+from pydcg.grammar.rules import Body, Clause, Item, NonTerminal, Rule, elements
 from pydcg.notations.dcg import scryer
 from pydcg.notations.dcg.bodies import RuleReader
 from pydcg.notations.dcg.bounds import Bounds
 from pydcg.notations.dcg.characters import character_readers
-from pydcg.notations.dcg.directives import conjuncts, feature_directives, members
+from pydcg.notations.dcg.declarations import declare
+from pydcg.notations.dcg.directives import conjuncts, feature_directives
 from pydcg.notations.dcg.helpers import first_nonterminal
 from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES
 from pydcg.notations.dcg.linking import Linked, link
 from pydcg.notations.dcg.loader import MAX_FAULTS, Files, Loader
 from pydcg.notations.dcg.units import Unit
-from pydcg.notations.dcg.usage import calls, has_features, is_opaque, left_to_prolog, without_features
+from pydcg.notations.dcg.usage import is_opaque, left_to_prolog, without_features
 from pydcg.notations.dcg.warnings import find_warnings
 from pydcg.source import Source
-from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, is_ground, key_of, operands
+from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of
 from pydcg.terms.reader import ReadTerm
 from pydcg.terms.syntax import Syntax
-from pydcg.terms.writer import write_atom, writeq
+from pydcg.terms.writer import write_atom
 
 _BRACKET_AFTER_NAME = re.compile(r"\[(?<=[\w']\[)")
 
@@ -83,11 +83,8 @@ def _assemble(source: Source, files: Files, faults: list[Diagnostic]) -> Program
         reading=files.reading,
         trespass=files.bounds.trespass,
     )
-    kept = {item for item in linked.items if isinstance(item, Directive)}
-    found = {
-        each: clause for unit in linked.units for each, clause in unit.declarations.items() if each in kept
-    }
-    program = _declare(program, found, faults)
+    found = {each: clause for unit in linked.units for each, clause in unit.declarations.items()}
+    program = declare(program, found, faults)
     program = _with_start(program, linked)
     program.libraries |= {scryer.MARK for loader in files.loaders.values() if loader.scryer_style}
     program.borrowed = frozenset(_nonterminals(linked.units[1:], linked))
@@ -142,7 +139,7 @@ def _link(source: Source, units: list[Unit]) -> Linked:
 
 def _with_start(program: Program, linked: Linked) -> Program:
     """Without a declared start, the grammar begins with its own file's rules, not with a module's."""
-    own = [[item for item in unit.items if isinstance(item, Rule)] for unit in linked.units]
+    own = [[item for item in unit.items if type(item) is Rule] for unit in linked.units]
     start = program.start or _own_start(program.source, own[0])
     if start and linked.names:
         start = Start(linked.names.body(start.body), start.variables)
@@ -217,72 +214,6 @@ def _own_start(source: Source, rules: list[Rule]) -> Start | None:
     if not earlier or key in {key_of(without_features(term)) for term in terms}:
         return None
     return Start((NonTerminal(compound(name, [Var() for _ in range(arity)]), rule.position),))
-
-
-def _declare(program: Program, found: dict[Directive, ReadTerm], faults: list[Diagnostic]) -> Program:
-    """Move these directives from the program's items to its fields, unless it defines their predicates."""
-    ours = {each: clause for each, clause in found.items() if not _defines(program, key_of(each.goal))}
-    if not ours:
-        return program
-    program = replace(program, items=[item for item in program.items if item not in ours])
-    for directive, clause in ours.items():
-        goal = directive.goal
-        try:
-            match goal:
-                case Compound("start", (body,)):
-                    program.start = _start(program, body, clause)
-                case Compound("prefers", (heads, sisters)):
-                    program.preferences |= set(product(_words(heads, clause), _words(sisters, clause)))
-                case _:
-                    _hide(program, goal, clause)
-        except GrammarError as error:
-            faults += error.diagnostics
-    return program
-
-
-def _defines(program: Program, key: Key) -> bool:
-    return key in program.clauses or key in program.imported
-
-
-def _start(program: Program, term: Term, clause: ReadTerm) -> Start:
-    position = clause.position_of(term)
-    match term:
-        case Compound("//", (str(name), int(arity))) if (name, arity) in program.rules:
-            term = Compound(name, tuple(Var() for _ in range(arity))) if arity else name
-        case Var(name):
-            message = f"the start must be a nonterminal or a rule body, but {name} is a variable"
-            raise GrammarError(Diagnostic(position, message, "A nonterminal starts with a small letter."))
-    named = {name: variable for name, variable in clause.variables.items() if not name.startswith("_")}
-    return Start(RuleReader(program.syntax, clause).body(term, position), named)
-
-
-def _words(term: Term, clause: ReadTerm) -> list[Term]:
-    if not is_ground(term):
-        message = "prefers/2 takes words or lists of words, not variables"
-        raise GrammarError(Diagnostic(clause.position_of(term), message, "Quote a word that has a capital."))
-    return members(term)
-
-
-def _hide(program: Program, goal: Term, clause: ReadTerm) -> None:
-    # A nonterminal that is only ever extraposed has no rule of its own.
-    known = {*program.rules, *calls(program)}
-    for spec in (spec for arg in args_of(goal) for part in operands(arg, ",") for spec in members(part)):
-        match spec:
-            case Compound("//", (str(name), int(arity))):
-                keys = {key for key in _namesakes(program, known, name) if key[1] == arity} or {(name, arity)}
-            case str(name):
-                keys = _namesakes(program, known, name) or {(name, 0)}
-            case _:
-                message = "hide takes nonterminals, written as name or name//arity"
-                raise GrammarError(Diagnostic(clause.position_of(spec), message))
-        program.hidden |= keys
-        if keys.isdisjoint(known) and not has_features(program):
-            message = f"there is no nonterminal {writeq(spec)} to hide"
-            program.warnings += (Diagnostic(clause.position_of(spec), message, severity="warning"),)
-
-
-def _namesakes(program: Program, known: set[Key], name: str) -> set[Key]:
-    return {key for key in known if program.renamed.get(key[0], key[0]) == name}
 
 
 def expand(program: Program) -> Program:

@@ -8,6 +8,7 @@ only one tried, and it is an error if none does:
 """
 
 from pydcg.errors import Diagnostic
+from pydcg.grammar.rules import is_general
 from pydcg.terms.model import (
     NIL,
     Compound,
@@ -83,6 +84,6 @@ def _general(pattern: Term) -> Term:
     if is_compound(pattern, ":", 2):
         inner = _general(args[1])
         return pattern if inner is args[1] else Compound(":", (args[0], inner))
-    if all(isinstance(arg, Var) for arg in args) and len(set(args)) == len(args):
+    if is_general(pattern):
         return pattern
     return compound(key_of(pattern)[0], [Var() for _ in args])

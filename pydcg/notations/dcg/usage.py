@@ -6,9 +6,10 @@ from pydcg.grammar.program import Program, derived
 from pydcg.grammar.purity import EXPANSIONS, declarations
 from pydcg.grammar.rules import Body, Clause, Goal, NonTerminal, Rule, Terminal, elements
 from pydcg.notations.dcg import imports, scryer
+from pydcg.notations.dcg.asserted_rules import ASSERTS, asserted_key
 from pydcg.notations.dcg.directives import FEATURE_DIRECTIVES, conjuncts, feature_directives
 from pydcg.notations.dcg.libraries import is_system_predicate
-from pydcg.terms.model import Compound, Key, Term, key_of, operands, subterms, unqualified
+from pydcg.terms.model import Compound, Key, Term, key_of, subterms, unqualified
 from pydcg.terms.precedence import BLOCK
 
 _LOADING = {name for name, _ in imports.LOADERS}
@@ -18,10 +19,9 @@ DECLARING = {
     *("module", "op", "set_prolog_flag", "style_check", "meta_predicate", "module_transparent", "public"),
     *("dynamic", "discontiguous", "multifile", "table", "thread_local", "volatile"),
 }
-_ASSERTING = ("assert", "asserta", "assertz")
 _CHANGING_CLAUSES = {
     *_LOADING,
-    *_ASSERTING,
+    *ASSERTS,
     *("retract", "retractall", "abolish", "erase"),
     *("compile_aux_clauses", "copy_predicate_clauses"),
 }
@@ -79,8 +79,7 @@ def asserted(program: Program) -> set[Key]:
 
 def _asserted(program: Program) -> set[Key]:
     goals = [*(directive.goal for directive in program.directives), *_goals(program)]
-    asserts = (part for part in subterms(goals) if isinstance(part, Compound) and part.name in _ASSERTING)
-    return {key_of(unqualified(operands(goal.args[0], ":-")[0])) for goal in asserts if goal.args}
+    return {key for part in subterms(goals) if isinstance(part, Compound) and (key := asserted_key(part))}
 
 
 def _goals(program: Program) -> list[Term]:

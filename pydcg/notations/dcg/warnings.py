@@ -19,7 +19,8 @@ from pydcg.terms.writer import write_atom
 
 MAX_SUGGESTIONS = 20
 """Finding the nearest name takes time in a large grammar, so only the first warnings get one."""
-_WORDS_AND_NAMES = frozenset([Terminal, NonTerminal, Goal])
+_FLAT = frozenset([Terminal, NonTerminal, Goal])
+"""The elements that hold no others, and of which nearly all of a large grammar is made."""
 
 
 def find_warnings(program: Program) -> list[Diagnostic]:
@@ -92,11 +93,11 @@ def _rules_called_as_goals(program: Program) -> Iterator[Diagnostic]:
     if program.opaque or program.codec:
         return
     for item in program.items:
-        if isinstance(item, Clause) and item.body != "true":
+        if type(item) is Clause and item.body != "true":
             if key := _nonterminal_among(program, item.body):
                 hint = f"A grammar rule is written with -->, not {item.neck}. A goal can use phrase/2."
                 yield _not_a_goal(key, item.position, hint)
-        elif isinstance(item, Rule):
+        elif type(item) is Rule:
             for goal in item.body:
                 if type(goal) is Goal and (key := _nonterminal_among(program, goal.term)):
                     yield _not_a_goal(key, goal.position, "Take it out of the braces, or use phrase/2.")
@@ -126,10 +127,9 @@ def _arguments(arities: list[int]) -> str:
 def _unquoted_words(program: Program) -> Iterator[Diagnostic]:
     """`[Paris]` and `[well-known]`, which are a variable and a pair."""
     plain, odd = 0, []
-    for rule in (item for item in program.items if isinstance(item, Rule)):
-        flat = len(rule.body) == 1 and isinstance(rule.body[0], Terminal)
-        for element in rule.body if flat else elements(rule.body):
-            if isinstance(element, Terminal):
+    for rule in [item for item in program.items if type(item) is Rule]:
+        for element in rule.body if _FLAT.issuperset(map(type, rule.body)) else elements(rule.body):
+            if type(element) is Terminal:
                 if isinstance(element.term, Var | Compound):
                     odd.append((rule, element.term))
                 else:
@@ -148,8 +148,8 @@ def _unquoted_words(program: Program) -> Iterator[Diagnostic]:
 
 def _unbound_calls(program: Program) -> Iterator[Diagnostic]:
     """A variable that is only ever called can have no value, so it must be meant as a name."""
-    rules = (rule for group in program.rules.values() for rule in group)
-    for rule in (rule for rule in rules if not _WORDS_AND_NAMES.issuperset(map(type, rule.body))):
+    rules = [rule for group in program.rules.values() for rule in group]
+    for rule in (rule for rule in rules if not _FLAT.issuperset(map(type, rule.body))):
         calls = [each for each in elements(rule.body) if type(each) is Call and isinstance(each.term, Var)]
         uses = _variable_uses(rule) if calls else Counter()
         uses.subtract(call.term for call in calls if isinstance(call.term, Var))
