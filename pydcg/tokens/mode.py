@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from pydcg.grammar.analysis import called, elements_reached, passed_bodies
+from pydcg.grammar.library import ANY_TOKENS
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.rules import Call, Element, NonTerminal, Rule, Terminal
 from pydcg.terms.model import Compound, String, Term, Var, args_of, key_of, subterms
@@ -22,12 +23,14 @@ def character_mode(start: Start, program: Program) -> str | None:
     """The kind of character, "codes" or "chars", or None for words."""
     view = as_rules(program, called(start.body))
     reached = elements_reached(view, start.body)
+    has_words = any(type(element) is Terminal and _is_word(element.term) for element in reached)
     for element in reached:
+        if has_words and isinstance(element, NonTerminal) and key_of(element.term) in ANY_TOKENS:
+            continue
         if isinstance(element, Terminal) and element.literal:
             return "codes" if type(element.term) is int else "chars"
         if program.character_readers and (mode := _imported_mode(program, element)):
             return mode
-    has_words = any(type(element) is Terminal and _is_word(element.term) for element in reached)
     plain = (rule for rule in view.items[len(program.items) :] if isinstance(rule, Rule))
     in_clauses = [part.term for rule in plain for part in rule.body if isinstance(part, Terminal)]
     return None if has_words else _inferred(program, reached, in_clauses)

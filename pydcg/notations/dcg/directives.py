@@ -51,7 +51,7 @@ def members(term: Term) -> list[Term]:
     return split_list(term)[0] if term is NIL or is_compound(term, CONS, 2) else [term]
 
 
-def indicator(term: Term) -> Key | None:
+def indicated_key(term: Term) -> Key | None:
     """The predicate that `name/arity` or `name//arity` stands for."""
     match unqualified(term):
         case Compound("/" | "//" as slash, (str(name), int(arity))):

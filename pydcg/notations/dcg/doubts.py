@@ -11,8 +11,8 @@ from pydcg.notations.dcg.directives import is_about_syntax, is_declaration, oper
 from pydcg.notations.dcg.imports import LOADERS
 from pydcg.notations.dcg.libraries import is_system_predicate
 from pydcg.notations.dcg.meta_predicates import Modes, system_modes
+from pydcg.notations.dcg.modules import SourceModule, UnlinkableError
 from pydcg.notations.dcg.references import References
-from pydcg.notations.dcg.units import Unit, UnlinkableError
 from pydcg.notations.dcg.usage import DECLARING
 from pydcg.terms.model import Key, Term, args_of, key_of, unqualified
 from pydcg.terms.reader import ReadTerm
@@ -35,10 +35,10 @@ class Doubt(IntEnum):
 
 
 class Doubts:
-    """Follows the goals of directives through the clauses that a unit has so far."""
+    """Follows the goals of directives through the clauses that a module has so far."""
 
-    def __init__(self, unit: Unit, items: Sequence[Item | ReadTerm]) -> None:
-        self._unit = unit
+    def __init__(self, module: SourceModule, items: Sequence[Item | ReadTerm]) -> None:
+        self._module = module
         self._items = items
         self._seen = 0
         self._bodies: dict[Key, list[Term]] = {}
@@ -63,7 +63,7 @@ class Doubts:
         return Doubt.POSSIBLE if unknown else Doubt.NONE
 
     def has_hooks(self) -> bool:
-        """Whether the unit rewrites its own clauses, and so may make directives of them."""
+        """Whether the module rewrites its own clauses, and so may make directives of them."""
         self._catch_up()
         return any(name in EXPANSIONS for name, _ in self._bodies)
 
@@ -77,23 +77,23 @@ class Doubts:
     def _calls(self, goals: Sequence[Term], references: References) -> list[Key]:
         self._named = []
         for goal in goals:
-            references.goal(goal, self._unit)
+            references.goal(goal, self._module)
         return self._named
 
     # What `References` asks
 
-    def name(self, unit: Unit, key: Key, defines: bool) -> str:
+    def name(self, module: SourceModule, key: Key, defines: bool) -> str:
         if defines:
             self._bodies.setdefault(key, [])
         else:
             self._named.append(key)
         return key[0]
 
-    def modes(self, unit: Unit, key: Key) -> Modes:
+    def modes(self, module: SourceModule, key: Key) -> Modes:
         return () if key in self._bodies else system_modes(key)
 
-    def unit_for(self, module: Term, key: Key) -> Unit | None:
-        return self._unit
+    def module_for(self, qualifier: Term, key: Key) -> SourceModule | None:
+        return self._module
 
 
 def may_run_anything(goal: Term) -> bool:

@@ -6,7 +6,7 @@ from pydcg.grammar.analysis import passed_bodies
 from pydcg.grammar.graph import closure
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Goal, NonTerminal, Rule, Terminal, elements
-from pydcg.notations.dcg.directives import HEADERS, indicator, members
+from pydcg.notations.dcg.directives import HEADERS, indicated_key, members
 from pydcg.terms.model import CONS, NIL, Compound, Key, String, Term, args_of, key_of, subterms
 
 _MOST_ROOTS = 50
@@ -47,7 +47,7 @@ def better_start(program: Program) -> Key | None:
 
 def _exported(program: Program) -> list[Key]:
     headers = (args_of(each.goal)[1] for each in program.directives if key_of(each.goal) in HEADERS)
-    keys = (indicator(entry) for exports in headers for entry in members(exports))
+    keys = (indicated_key(entry) for exports in headers for entry in members(exports))
     return [(key[0], key[1] - 2) for key in keys if key]
 
 

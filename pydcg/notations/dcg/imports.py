@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from pydcg.installation import GRAMMAR_FOLDER
-from pydcg.notations.dcg.directives import Operator, conjuncts, indicator, members, operators_in
+from pydcg.notations.dcg.directives import Operator, conjuncts, indicated_key, members, operators_in
 from pydcg.notations.dcg.libraries import library_folders
 from pydcg.notations.text import read_source
 from pydcg.source import Source
@@ -31,7 +31,7 @@ Finder: TypeAlias = Callable[[Term, Path], Path | None]
 """Gives the file for what a directive names, in a file that lies in the given folder."""
 
 
-class Origin(NamedTuple):
+class ImportedFrom(NamedTuple):
     """The module that exports a predicate, and the predicate's name there."""
 
     path: Path
@@ -43,7 +43,7 @@ class Exports:
     """What a module gives the file that loads it. It `expands` if it may rewrite that file's clauses."""
 
     path: Path
-    predicates: dict[Key, Origin] = field(default_factory=dict)
+    predicates: dict[Key, ImportedFrom] = field(default_factory=dict)
     operators: list[Operator] = field(default_factory=list)
     expands: bool = False
 
@@ -55,11 +55,11 @@ class Exports:
         patterns = []
         for entry in entries:
             match entry:
-                case Compound("as", (original, str(name))) if key := indicator(original):
+                case Compound("as", (original, str(name))) if key := indicated_key(original):
                     names[name, key[1]] = key
                 case Compound("op", (_, _, name)):
                     patterns.append(name)
-                case _ if key := indicator(entry):
+                case _ if key := indicated_key(entry):
                     names[key] = key
         matching = [
             op for op in self.operators if any(not isinstance(n, str) or n == op[2] for n in patterns)
@@ -68,7 +68,7 @@ class Exports:
             kept = {key: key for key in self.predicates if key not in names.values()}
             names = kept | {new: old for new, old in names.items() if new != old}
             matching = [op for op in self.operators if op not in matching]
-        origins = {new: self.predicates.get(old, Origin(self.path, old)) for new, old in names.items()}
+        origins = {new: self.predicates.get(old, ImportedFrom(self.path, old)) for new, old in names.items()}
         return Exports(self.path, origins, matching, self.expands)
 
 
@@ -131,7 +131,7 @@ def module_exports(
     if not (isinstance(header, Compound) and header.name == "module" and len(header.args) in (2, 3)):
         return None
     entries, real = members(header.args[1]), path.resolve()
-    predicates = {key: Origin(real, key) for entry in entries if (key := indicator(entry))}
+    predicates = {key: ImportedFrom(real, key) for entry in entries if (key := indicated_key(entry))}
     exports = Exports(real, predicates, operators_in(entries), "_expansion(" in source.text)
     for goal in goals if "export(" in source.text else ():
         match goal:
@@ -139,7 +139,7 @@ def module_exports(
                 _reexport(exports, goal, path.parent, find, within | {real})
             case Compound("export", (names,)):
                 exports.predicates |= {
-                    key: Origin(real, key) for key in filter(None, map(indicator, conjuncts(names)))
+                    key: ImportedFrom(real, key) for key in filter(None, map(indicated_key, conjuncts(names)))
                 }
     return exports
 

@@ -4,23 +4,23 @@ from pydcg.errors import Diagnostic, GrammarError
 from pydcg.grammar.rules import Clause, Item
 from pydcg.notations.dcg.arrows import depends_on_file, has_dots
 from pydcg.notations.dcg.bodies import RuleReader
-from pydcg.notations.dcg.units import Unit
+from pydcg.notations.dcg.modules import SourceModule
 from pydcg.terms.model import Compound, chain, operands, subterms
 from pydcg.terms.reader import ReadTerm
 from pydcg.terms.syntax import Syntax
 from pydcg.terms.writer import writeq
 
 
-def item_for(clause: ReadTerm, unit: Unit, syntax: Syntax, certain: bool) -> Item | ReadTerm:
+def item_for(clause: ReadTerm, module: SourceModule, syntax: Syntax, certain: bool) -> Item | ReadTerm:
     """A clause is `certain` unless it stands under an `:- if` that only Prolog can decide."""
     term, reader = clause.term, RuleReader(syntax, clause)
     if clause.uses_dicts:
         _refuse_dotted_atoms(clause)
-        unit.rewritings.append(Diagnostic(clause.position, "this clause uses dicts"))
+        module.rewritings.append(Diagnostic(clause.position, "this clause uses dicts"))
     if not (isinstance(term, Compound) and term.name in ("-->", "--->") and len(term.args) == 2):
         return reader.plain_clause(term)
     match operands(term.args[0], ",")[0]:
-        case Compound(":", (module, _)) if module != unit.name:
+        case Compound(":", (qualifier, _)) if qualifier != module.name:
             return Clause(term, position=clause.position)  # such as prolog:message//1: Prolog's business
         case Compound(":", (_, head)):
             left = chain([head, *operands(term.args[0], ",")[1:]], ",")
@@ -31,7 +31,7 @@ def item_for(clause: ReadTerm, unit: Unit, syntax: Syntax, certain: bool) -> Ite
         message = "an extraposition rule under an :- if that only Prolog can decide is not supported"
         raise GrammarError(Diagnostic(clause.position, message))
     message = "only Prolog can decide the :- if around this rule, so trees do not show its parts"
-    unit.warnings.append(Diagnostic(clause.position, message, severity="warning"))
+    module.warnings.append(Diagnostic(clause.position, message, severity="warning"))
     return Clause(term, position=clause.position)
 
 

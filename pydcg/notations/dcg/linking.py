@@ -28,9 +28,9 @@ from pydcg.notations.dcg.linkable import (
     lists_predicates,
     needed,
 )
+from pydcg.notations.dcg.modules import USER, Import, SourceModule, UnlinkableError
 from pydcg.notations.dcg.namespace import Namespace, Own
 from pydcg.notations.dcg.references import References
-from pydcg.notations.dcg.units import USER, Import, Unit, UnlinkableError
 from pydcg.terms.model import (
     Compound,
     Term,
@@ -57,35 +57,35 @@ _LOAD_HOOK = """
 
 
 class Linked(NamedTuple):
-    units: list[Unit]
+    modules: list[SourceModule]
     items: list[Item]
     imports: list[Import]
     """Those that are left to Prolog."""
     names: Namespace | None
 
 
-def link(units: Sequence[Unit]) -> Linked:
-    """The first unit, which is the grammar's own file, with as many of the others as can be linked."""
-    main = units[0]
-    left = {unit for unit in units[1:] if not unit.linkable or not fits(unit, units)}
-    if expands_modules(units):
-        left = set(units[1:])
+def link(modules: Sequence[SourceModule]) -> Linked:
+    """The first module, which is the grammar's own file, with as many of the others as can be linked."""
+    main = modules[0]
+    left = {module for module in modules[1:] if not module.linkable or not fits(module, modules)}
+    if expands_modules(modules):
+        left = set(modules[1:])
     while True:
-        left = set(closure(left, lambda unit: needed(unit, units))) - {main}
-        if len(linked := [unit for unit in units if unit not in left]) == 1:
+        left = set(closure(left, lambda module: needed(module, modules))) - {main}
+        if len(linked := [module for module in modules if module not in left]) == 1:
             return Linked(linked, _with_load_hook(main.items, linked), list(main.imports.values()), None)
         try:
             return _Linker(linked, bool(left)).link()
         except UnlinkableError as error:
-            left |= set(linked[1:]) if error.unit is main else {error.unit}
+            left |= set(linked[1:]) if error.module is main else {error.module}
 
 
 class _Linker:
-    def __init__(self, units: list[Unit], some_left: bool) -> None:
-        self._units = units
-        self._main = units[0]
+    def __init__(self, modules: list[SourceModule], some_left: bool) -> None:
+        self._modules = modules
+        self._main = modules[0]
         self._some_left = some_left
-        self._names = Namespace(units)
+        self._names = Namespace(modules)
 
     def link(self) -> Linked:
         names, survey = self._names, References(self._names)
@@ -96,41 +96,45 @@ class _Linker:
         names.settle(sparingly=bool(survey.calling_data) and not self._some_left)
         self._check(survey)
         items = list(self._items(References(names)))
-        foreign = [each for unit in self._units for each in unit.imports.values() if not self._target(each)]
-        return Linked(self._units, _with_load_hook(items, self._units), foreign, names)
+        foreign = [
+            each for module in self._modules for each in module.imports.values() if not self._target(each)
+        ]
+        return Linked(self._modules, _with_load_hook(items, self._modules), foreign, names)
 
     def _check(self, survey: References) -> None:
         names = self._names
-        for unit, keys in names.mentioned.items():
-            used = {key for key in keys if not isinstance(names.meaning(unit, key), Own)}
+        for module, keys in names.mentioned.items():
+            used = {key for key in keys if not isinstance(names.meaning(module, key), Own)}
             if survey.computes_modules or used & INSPECTING_MODULES:
                 raise UnlinkableError(self._main)
             if names.renamed and used & READING_CLAUSES:
                 raise UnlinkableError(self._main)
-            if ("current_predicate", 1) in used and lists_predicates(unit):
+            if ("current_predicate", 1) in used and lists_predicates(module):
                 raise UnlinkableError(self._main)
-            if ("catch", 3) in used and catches_names(unit):
-                raise UnlinkableError(unit)
-            if unit is not self._main and used & DEPENDING_ON_FILE:
-                raise UnlinkableError(unit)
-        unknown = any(each.exports is None for unit in self._units for each in unit.imports.values())
+            if ("catch", 3) in used and catches_names(module):
+                raise UnlinkableError(module)
+            if module is not self._main and used & DEPENDING_ON_FILE:
+                raise UnlinkableError(module)
+        unknown = any(each.exports is None for module in self._modules for each in module.imports.values())
         if survey.calling_data or unknown:
             self._check_data(survey)
 
     def _check_data(self, survey: References) -> None:
         """A term that is called at run time would find no module, and a predicate under its new name."""
         names = self._names
-        changed = {own.key: own.unit for own in names.renamed}
-        for unit in self._units:
+        changed = {own.key: own.module for own in names.renamed}
+        for module in self._modules:
             imported = (
-                key for each in unit.imports.values() if each.exports for key in each.exports.predicates
+                key for each in module.imports.values() if each.exports for key in each.exports.predicates
             )
-            seen = (*imported, *(own.key for own in names.renamed if names.meaning(unit, own.key) == own))
-            here = {key: unit for key in seen if names.name(unit, key, False) != key[0]}
-            if here and unit in survey.calling_data:  # it may make any name, or read it from the input
-                raise UnlinkableError(unit)
+            seen = (*imported, *(own.key for own in names.renamed if names.meaning(module, own.key) == own))
+            here = {key: module for key in seen if names.name(module, key, False) != key[0]}
+            if here and module in survey.calling_data:  # it may make any name, or read it from the input
+                raise UnlinkableError(module)
             changed |= here
-        by_name = {name: (arity, unit) for (name, arity), unit in sorted(changed.items(), key=lambda e: e[0])}
+        by_name = {
+            name: (arity, module) for (name, arity), module in sorted(changed.items(), key=lambda e: e[0])
+        }
         for part in subterms(survey.data):
             if is_compound(part, ":", 2) and names.is_module(args_of(part)[0]):
                 raise UnlinkableError(self._main)
@@ -138,71 +142,76 @@ class _Linker:
             if found and key_of(part)[1] <= found[0]:
                 raise UnlinkableError(found[1])
 
-    def _target(self, load: Import) -> Unit | None:
+    def _target(self, load: Import) -> SourceModule | None:
         path = load.exports.path if load.exports else None
-        return next((unit for unit in self._units if unit.path == path), None)
+        return next((module for module in self._modules if module.path == path), None)
 
     def _items(self, references: References) -> Iterator[Item]:
         """A module's items come where it is first loaded, so that directives run in Prolog's order."""
         loaded = {self._main}
-        yield from self._unit_items(self._main, references, loaded)
-        for unit in self._units:  # those that only a module left to Prolog loads are left with it
-            if unit not in loaded:
-                raise UnlinkableError(unit)
+        yield from self._module_items(self._main, references, loaded)
+        for module in self._modules:  # those that only a module left to Prolog loads are left with it
+            if module not in loaded:
+                raise UnlinkableError(module)
 
-    def _unit_items(self, unit: Unit, references: References, loaded: set[Unit]) -> Iterator[Item]:
+    def _module_items(
+        self, module: SourceModule, references: References, loaded: set[SourceModule]
+    ) -> Iterator[Item]:
         when_loaded: list[Directive] = []
-        for item in unit.items:
+        for item in module.items:
             if isinstance(item, Rule):
-                yield references.rule(item, unit)
+                yield references.rule(item, module)
             elif isinstance(item, Clause):
-                yield self._clause(item, unit, references)
-            elif item in unit.imports:
-                yield from self._import(item, unit, references, loaded)
-            elif item in unit.declarations and self._names.meaning(unit, key_of(item.goal)) is None:
-                self._names.name(unit, key_of(item.goal), False)  # no module's own start/1 may take its name
-                yield from [item] if unit is self._main or key_of(item.goal)[0] != "start" else []
-            elif unit is not self._main and key_of(item.goal) == ("initialization", 1):
-                when_loaded.append(Directive(references.goal(args_of(item.goal)[0], unit), item.position))
+                yield self._clause(item, module, references)
+            elif item in module.imports:
+                yield from self._import(item, module, references, loaded)
+            elif item in module.declarations and self._names.meaning(module, key_of(item.goal)) is None:
+                # no module's own start/1 may take its name
+                self._names.name(module, key_of(item.goal), False)
+                yield from [item] if module is self._main or key_of(item.goal)[0] != "start" else []
+            elif module is not self._main and key_of(item.goal) == ("initialization", 1):
+                when_loaded.append(Directive(references.goal(args_of(item.goal)[0], module), item.position))
             else:
-                yield from self._directive(item, unit, references)
+                yield from self._directive(item, module, references)
         yield from when_loaded
 
-    def _clause(self, clause: Clause, unit: Unit, references: References) -> Item:
+    def _clause(self, clause: Clause, module: SourceModule, references: References) -> Item:
         """`lexicon:noun --> [cat].` is a rule of that module's, if it is linked."""
         if not is_compound(clause.head, "-->", 2):
             if is_compound(clause.head, ":", 2) and key_of(unqualified(clause.head))[0] in (":-", "-->"):
                 raise UnlinkableError(self._main)
-            return references.clause(clause, unit)
+            return references.clause(clause, module)
         left, right = args_of(clause.head)
         head, *pushback = operands(left, ",")
         name, arity = key_of(unqualified(head))
         owner = (
-            self._names.unit_for(args_of(head)[0], (name, arity + 2)) if key_of(head) == (":", 2) else unit
+            self._names.module_for(args_of(head)[0], (name, arity + 2))
+            if key_of(head) == (":", 2)
+            else module
         )
-        if owner is unit:  # under an :- if that Prolog decides, so its head must keep its name
+        if owner is module:  # under an :- if that Prolog decides, so its head must keep its name
             references.data.append(clause.head)
-            references.calling_data.add(unit)
-            self._names.name(unit, (name, arity + 2), True)
+            references.calling_data.add(module)
+            self._names.name(module, (name, arity + 2), True)
         try:
             term = Compound("-->", (chain([unqualified(head), *pushback], ","), right))
             rule = replace(RuleReader(Syntax()).rule(term, False), position=clause.position)
         except GrammarError:
             return clause
-        if owner and owner is not unit:
-            return references.rule(rule, unit, owner)
-        return replace(clause, head=Compound("-->", (left, references.rule_body(right, unit))))
+        if owner and owner is not module:
+            return references.rule(rule, module, owner)
+        return replace(clause, head=Compound("-->", (left, references.rule_body(right, module))))
 
     def _import(
-        self, load: Directive, unit: Unit, references: References, loaded: set[Unit]
+        self, load: Directive, module: SourceModule, references: References, loaded: set[SourceModule]
     ) -> Iterator[Item]:
-        exports, target = unit.imports[load].exports, self._target(unit.imports[load])
+        exports, target = module.imports[load].exports, self._target(module.imports[load])
         name, arguments = key_of(load.goal)[0], args_of(load.goal)
         if not (target and exports):
             if exports and len(arguments) == 2 and members(arguments[1]) != [arguments[1]]:
                 for key in exports.predicates:  # Prolog lets nothing override what is imported by name
-                    self._names.name(unit, key, False)
-            keeps = unit is self._main or name != "reexport"
+                    self._names.name(module, key, False)
+            keeps = module is self._main or name != "reexport"
             yield load if keeps else Directive(Compound("use_module", arguments), load.position)
             return
         if target not in loaded:
@@ -211,22 +220,24 @@ class _Linker:
                 yield Directive(
                     Compound("op", (priority, kind, Compound(":", (USER, operator)))), load.position
                 )
-            yield from self._unit_items(target, references, loaded)
-        if unit is self._main:
+            yield from self._module_items(target, references, loaded)
+        if module is self._main:
             yield from (Directive(Compound("op", each), load.position) for each in exports.operators)
 
-    def _directive(self, directive: Directive, unit: Unit, references: References) -> Iterator[Directive]:
+    def _directive(
+        self, directive: Directive, module: SourceModule, references: References
+    ) -> Iterator[Directive]:
         goal = directive.goal
-        if unit is not self._main:
+        if module is not self._main:
             parts = [part for part in operands(goal, ",") if not _ends_with_file(part)]
             if parts:
-                yield Directive(references.goal(chain(parts, ","), unit), directive.position)
+                yield Directive(references.goal(chain(parts, ","), module), directive.position)
         elif key_of(goal) in HEADERS:
             name, exports, *rest = args_of(goal)
-            header = Compound("module", (name, references.predicates(exports, unit), *rest))
+            header = Compound("module", (name, references.predicates(exports, module), *rest))
             yield Directive(header, directive.position)
         else:
-            yield Directive(references.goal(goal, unit), directive.position)
+            yield Directive(references.goal(goal, module), directive.position)
 
 
 def _ends_with_file(goal: Term) -> bool:
@@ -234,9 +245,9 @@ def _ends_with_file(goal: Term) -> bool:
     return is_flag or is_about_syntax(goal) or key_of(goal) in HEADERS
 
 
-def _with_load_hook(items: list[Item], units: list[Unit]) -> list[Item]:
-    main, paths = units[0], {unit.path for unit in units}
-    loads = (each for unit in units for each in unit.imports.values() if not each.library)
+def _with_load_hook(items: list[Item], modules: list[SourceModule]) -> list[Item]:
+    main, paths = modules[0], {module.path for module in modules}
+    loads = (each for module in modules for each in module.imports.values() if not each.library)
     if main.name == USER or all(each.exports and each.exports.path in paths for each in loads):
         return items
     read = read_term(_LOAD_HOOK)

@@ -23,9 +23,9 @@ from pydcg.notations.dcg.directives import (
 from pydcg.notations.dcg.doubts import OPERATORS, Doubt, Doubts, learn_operators, may_run_anything
 from pydcg.notations.dcg.finding import FileFinder
 from pydcg.notations.dcg.items import item_for
+from pydcg.notations.dcg.modules import USER, Import, SourceModule
 from pydcg.notations.dcg.simple_clauses import SimpleClauses
 from pydcg.notations.dcg.single_sided import SingleSidedRules
-from pydcg.notations.dcg.units import USER, Import, Unit
 from pydcg.notations.text import ENCODINGS, read_source
 from pydcg.source import Position, Source
 from pydcg.terms.model import (
@@ -72,23 +72,23 @@ class Files:
 
 
 class Loader:
-    """Gathers one unit's items. A rule whose meaning depends on the whole file stays a `ReadTerm`."""
+    """Gathers one module's items. A rule whose meaning depends on the whole file stays a `ReadTerm`."""
 
     def __init__(self, files: Files, path: Path, syntax: Syntax, scryer_style: bool = False) -> None:
-        self.unit = Unit(path.resolve())
+        self.module = SourceModule(path.resolve())
         self.syntax = syntax
         self.arrows = Arrows(self.syntax)
         self.items: list[Item | ReadTerm] = []
         self.faults: list[Diagnostic] = []
         self._files = files
-        self._doubts = Doubts(self.unit, self.items)
+        self._doubts = Doubts(self.module, self.items)
         self._finder = FileFinder(files.bounds, self._ask)
         self.scryer_style = scryer_style
         self._before_tests: Syntax | None = None
         self._open: list[Path] = []
         self._loaded: set[Path] = set()
         self._undecided = False
-        files.loaders[self.unit.path] = self
+        files.loaders[self.module.path] = self
 
     def load(self, source: Source) -> None:
         path = Path(source.path).resolve()
@@ -148,7 +148,7 @@ class Loader:
         """A module that may have operators of which we know nothing is for Prolog to read, and to skip in."""
         is_sure = self is self._files.main or not self._files.doubt
         if self._files.reading.skip_bad_clauses and is_sure:
-            self.unit.warnings += (
+            self.module.warnings += (
                 replace(each, message=f"{each.message}; the clause is skipped", severity="warning")
                 for each in faults
             )
@@ -163,14 +163,14 @@ class Loader:
                     if kept := conditions.follow(goal, clause.position):
                         self.items.append(Directive(kept, clause.position))
                         reason = Diagnostic(clause.position, "only Prolog can decide this condition")
-                        self.unit.rewritings.append(reason)
-                        self.unit.linkable &= self is self._files.main
+                        self.module.rewritings.append(reason)
+                        self.module.linkable &= self is self._files.main
                 case _ if conditions.skipping:
                     pass
                 case Compound(":-" | "?-", (goal,)):
                     self._directive(goal, clause)
                 case _ if not self._before_tests:
-                    self.items.append(item_for(clause, self.unit, self.syntax, conditions.decided_true))
+                    self.items.append(item_for(clause, self.module, self.syntax, conditions.decided_true))
         except GoalError:
             raise
         except GrammarError as error:
@@ -183,7 +183,7 @@ class Loader:
     ) -> ReadTerm | Diagnostic | None:
         """The clause at `start`, read again. A module cannot ask, so one in doubt is left to Prolog."""
         if self is not self._files.main:
-            self.unit.linkable &= isinstance(clause, Diagnostic)  # which counts only if it stays a fault
+            self.module.linkable &= isinstance(clause, Diagnostic)  # which counts only if it stays a fault
             return clause
         self._files.doubt = Doubt.NONE
         if not (answer := self._ask(OPERATORS)):
@@ -195,13 +195,13 @@ class Loader:
     def _ask(self, goal: str) -> Mapping[str, Term] | None:
         """Nothing of a file with faults is run. A module that needs to ask is left to Prolog instead."""
         if self is not self._files.main:
-            self.unit.linkable = False
+            self.module.linkable = False
             return None
         return None if self.faults else self._files.ask(self._files, goal)
 
     def _doubt(self, doubt: Doubt) -> None:
         if self is not self._files.main and doubt is Doubt.CERTAIN:
-            self.unit.linkable, doubt = False, Doubt.POSSIBLE
+            self.module.linkable, doubt = False, Doubt.POSSIBLE
         self._files.doubt = max(self._files.doubt, doubt)
 
     # Directives
@@ -211,7 +211,7 @@ class Loader:
             self._in_tests(goal)
             return
         goals = operands(goal, ",")
-        alone = list(takewhile(_stands_alone, (imports.plain_load(each, self.unit.name) for each in goals)))
+        alone = list(takewhile(_stands_alone, (imports.plain_load(each, self.module.name) for each in goals)))
         for part in alone:
             self._goal(part, clause)
         if rest := goals[len(alone) :]:
@@ -234,7 +234,7 @@ class Loader:
             raise GrammarError(Diagnostic(clause.position_of(plain), fault))
         change_syntax(plain, self.syntax)
         for operator in global_operators(goal):
-            self.unit.global_operators.append(operator)
+            self.module.global_operators.append(operator)
             for loader in self._files.loaders.values():
                 if loader._open:
                     loader.syntax.add_operator(*operator)
@@ -253,9 +253,9 @@ class Loader:
                 self._follow(goal, clause)
                 self.items.append(directive := Directive(goal, clause.position))
                 if is_declaration(goal):
-                    self.unit.declarations[directive] = clause
+                    self.module.declarations[directive] = clause
                 elif key_of(goal) in HEADERS and isinstance(name := args_of(goal)[0], str):
-                    self.unit.name = name
+                    self.module.name = name
 
     # Other files
 
@@ -291,7 +291,7 @@ class Loader:
             self._doubt(Doubt.POSSIBLE)
         reason = Diagnostic(position, "this module may rewrite the rules as they load") if rewrites else None
         self.items.append(directive := Directive(goal, position))
-        self.unit.imports[directive] = Import(exports, library, reason)
+        self.module.imports[directive] = Import(exports, library, reason)
 
     def _find(self, spec: Term, position: Position) -> Path | None:
         stand_in = scryer.stand_in(imports.library_name(spec) or "") if self.scryer_style else None
@@ -307,30 +307,32 @@ class Loader:
                 Diagnostic(position, f"files load one another more than {MAX_FILE_DEPTH} deep")
             )
         source, warnings = read_source(path)
-        self.unit.warnings += warnings
+        self.module.warnings += warnings
         self.load(source)
 
     def _read_module(self, path: Path) -> None:
         files = self._files
         if (loader := files.loaders.get(path.resolve())) is None:
             if files.depth >= MAX_FILE_DEPTH:
-                self.unit.linkable = False
+                self.module.linkable = False
                 return
             source, warnings = read_source(path)
             scryer_style = self.scryer_style and not scryer.is_stand_in(path)
             loader = Loader(files, path, self._inherited_syntax(scryer_style), scryer_style)
-            loader.unit.warnings += warnings
+            loader.module.warnings += warnings
             loader.load(source)
             if loader.faults:
                 self._doubt(Doubt.POSSIBLE)
                 self.faults += loader.faults if files.reading.sandbox else ()
-        loader.unit.linkable &= not (loader.faults or self._undecided) or loader is files.main
+        loader.module.linkable &= not (loader.faults or self._undecided) or loader is files.main
 
     def _inherited_syntax(self, scryer_style: bool) -> Syntax:
         """A module starts with the standard flags, and with the operators of `user`."""
         syntax, main = Syntax("chars" if scryer_style else "string"), self._files.main
-        operators = [each for loader in self._files.loaders.values() for each in loader.unit.global_operators]
-        if main.unit.name == USER:
+        operators = [
+            each for loader in self._files.loaders.values() for each in loader.module.global_operators
+        ]
+        if main.module.name == USER:
             operators = [each for each in main.syntax.operator_changes() if not main.arrows.has_lent(each[2])]
         for operator in operators:
             syntax.add_operator(*operator)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from pydcg.errors import Error
 from pydcg.notations.dcg.directives import members
-from pydcg.notations.dcg.imports import Origin, find_library
+from pydcg.notations.dcg.imports import ImportedFrom, find_library
 from pydcg.notations.dcg.libraries import autoloadable, built_in
 from pydcg.notations.text import read_source
 from pydcg.terms.model import Key, Term, args_of, key_of, operands, unqualified
@@ -64,10 +64,10 @@ def system_modes(key: Key) -> Modes:
     if key in built_in():
         return _built_in_modes().get(key, ())
     path = find_library(autoloadable().get(key, ""))
-    return exported_modes(Origin(path, key)) if path else ()
+    return exported_modes(ImportedFrom(path, key)) if path else ()
 
 
-def exported_modes(origin: Origin) -> Modes:
+def exported_modes(origin: ImportedFrom) -> Modes:
     return () if origin.key[0] in _PRINTING else _modes_in(origin.path).get(origin.key, ())
 
 

@@ -19,7 +19,7 @@ from pydcg.notations.dcg.helpers import first_nonterminal
 from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES
 from pydcg.notations.dcg.linking import Linked, link
 from pydcg.notations.dcg.loader import MAX_FAULTS, Files, Loader
-from pydcg.notations.dcg.units import Unit
+from pydcg.notations.dcg.modules import SourceModule
 from pydcg.notations.dcg.usage import is_opaque, left_to_prolog, without_features
 from pydcg.notations.dcg.warnings import find_warnings
 from pydcg.source import Source
@@ -63,60 +63,60 @@ def _ask(source: Source, files: Files, goal: str) -> Mapping[str, Term] | None:
 
 def _assemble(source: Source, files: Files, faults: list[Diagnostic]) -> Program:
     """The program for all that has been read."""
-    units = [
-        _unit(source, loader, faults if loader is files.main else None) for loader in files.loaders.values()
+    modules = [
+        _module(source, loader, faults if loader is files.main else None) for loader in files.loaders.values()
     ]
-    linked = _link(source, units)
-    rewritings = [each for unit in linked.units for each in unit.rewritings]
+    linked = _link(source, modules)
+    rewritings = [each for module in linked.modules for each in module.rewritings]
     rewritings += [each.rewriting for each in linked.imports if each.rewriting]
     program = Program(
         source,
         linked.items,
         files.main.syntax,
-        extraposition=any(unit.extraposition for unit in linked.units),
+        extraposition=any(module.extraposition for module in linked.modules),
         imported=frozenset(key for each in linked.imports if each.exports for key in each.exports.predicates),
         libraries=frozenset(each.library for each in linked.imports if each.library),
         rewritten=next(iter(rewritings), None),
-        warnings=tuple(dict.fromkeys(warning for unit in linked.units for warning in unit.warnings)),
+        warnings=tuple(dict.fromkeys(warning for module in linked.modules for warning in module.warnings)),
         renamed={new: own.key[0] for own, new in linked.names.renamed.items()} if linked.names else {},
         scope=linked.names,
         reading=files.reading,
         trespass=files.bounds.trespass,
     )
-    found = {each: clause for unit in linked.units for each, clause in unit.declarations.items()}
+    found = {each: clause for module in linked.modules for each, clause in module.declarations.items()}
     program = declare(program, found, faults)
     program = _with_start(program, linked)
     program.libraries |= {scryer.MARK for loader in files.loaders.values() if loader.scryer_style}
-    program.borrowed = frozenset(_nonterminals(linked.units[1:], linked))
-    stand_ins = [unit for unit in linked.units if scryer.is_stand_in(unit.path)]
+    program.borrowed = frozenset(_nonterminals(linked.modules[1:], linked))
+    stand_ins = [module for module in linked.modules if scryer.is_stand_in(module.path)]
     program.hidden |= set(filter(scryer.is_helper, _nonterminals(stand_ins, linked)))
     program.opaque = bool(program.rewritten) or is_opaque(program)
     program.imported |= left_to_prolog(program)
-    left = [unit for unit in units if unit not in linked.units]
+    left = [module for module in modules if module not in linked.modules]
     program.character_readers = character_readers(program, linked.imports, left)
     return program
 
 
-def _unit(source: Source, loader: Loader, faults: list[Diagnostic] | None) -> Unit:
+def _module(source: Source, loader: Loader, faults: list[Diagnostic] | None) -> SourceModule:
     """With its rules settled. A module with a fault in one of them is left to Prolog."""
     found = [] if faults is None else faults
     extraposition = loader.arrows.is_extraposition_grammar(loader.items)
-    unit = replace(
-        loader.unit, items=list(_settled(loader, extraposition, found)), extraposition=extraposition
+    module = replace(
+        loader.module, items=list(_settled(loader, extraposition, found)), extraposition=extraposition
     )
-    unit.items = _without_built_ins(unit)
-    unit.linkable &= faults is not None or not found
-    return unit
+    module.items = _without_built_ins(module)
+    module.linkable &= faults is not None or not found
+    return module
 
 
-def _without_built_ins(unit: Unit) -> list[Item]:
+def _without_built_ins(module: SourceModule) -> list[Item]:
     """SWI-Prolog refuses a clause for `number/1` and keeps its own, so no parser may use the clause."""
     clauses = [
-        each for each in unit.items if type(each) is Clause and key_of(each.head) in PROTECTED_PREDICATES
+        each for each in module.items if type(each) is Clause and key_of(each.head) in PROTECTED_PREDICATES
     ]
     if not clauses:
-        return unit.items
-    program = Program(Source("", ""), unit.items)
+        return module.items
+    program = Program(Source("", ""), module.items)
     goals = (goal for directive in program.directives for goal in conjuncts(directive.goal))
     allowed = {key_of(args_of(goal)[0]) for goal in goals if key_of(goal) == ("redefine_system_predicate", 1)}
     allowed |= {("-->", 2), (":", 2), *((name, arity + 2) for name, arity in program.rules)}
@@ -124,44 +124,46 @@ def _without_built_ins(unit: Unit) -> list[Item]:
     for name, arity in dict.fromkeys(refused.values()):
         message = f"{write_atom(name)}/{arity} is built in, so its clauses here are ignored, as in swipl"
         position = program.clauses[name, arity][0].position
-        unit.warnings.append(Diagnostic(position, message, "Give the predicate another name.", "warning"))
-    return [item for item in unit.items if item not in refused]
+        module.warnings.append(Diagnostic(position, message, "Give the predicate another name.", "warning"))
+    return [item for item in module.items if item not in refused]
 
 
-def _link(source: Source, units: list[Unit]) -> Linked:
-    main = units[0]
+def _link(source: Source, modules: list[SourceModule]) -> Linked:
+    main = modules[0]
     if all(each.library and each.exports for each in main.imports.values()):
         return Linked([main], main.items, list(main.imports.values()), None)
-    for unit in units:
-        unit.linkable &= not _uses_features(Program(source, unit.items))
-    return link(units)
+    for module in modules:
+        module.linkable &= not _uses_features(Program(source, module.items))
+    return link(modules)
 
 
 def _with_start(program: Program, linked: Linked) -> Program:
     """Without a declared start, the grammar begins with its own file's rules, not with a module's."""
-    own = [[item for item in unit.items if type(item) is Rule] for unit in linked.units]
+    own = [[item for item in module.items if type(item) is Rule] for module in linked.modules]
     start = program.start or _own_start(program.source, own[0])
     if start and linked.names:
         start = Start(linked.names.body(start.body), start.variables)
-    unit, rules = next(
-        ((unit, rules) for unit, rules in zip(linked.units, own, strict=True) if rules), (None, [])
+    module, rules = next(
+        ((module, rules) for module, rules in zip(linked.modules, own, strict=True) if rules), (None, [])
     )
     first = first_nonterminal(rules)
-    first = _linked_key(first, unit, linked) if first and unit else None
+    first = _linked_key(first, module, linked) if first and module else None
     if first != next(iter(program.rules), None):
         return replace(program, start=start, leading=first)
     program.start = start
     return program
 
 
-def _nonterminals(units: Sequence[Unit], linked: Linked) -> list[Key]:
-    """Those that these units have rules for, by their names in the program."""
-    found = ((unit, key_of(item.head)) for unit in units for item in unit.items if isinstance(item, Rule))
-    return [_linked_key(key, unit, linked) for unit, key in dict.fromkeys(found)]
+def _nonterminals(modules: Sequence[SourceModule], linked: Linked) -> list[Key]:
+    """Those that these modules have rules for, by their names in the program."""
+    found = (
+        (module, key_of(item.head)) for module in modules for item in module.items if isinstance(item, Rule)
+    )
+    return [_linked_key(key, module, linked) for module, key in dict.fromkeys(found)]
 
 
-def _linked_key(key: Key, unit: Unit, linked: Linked) -> Key:
-    return (linked.names.name(unit, (key[0], key[1] + 2), False), key[1]) if linked.names else key
+def _linked_key(key: Key, module: SourceModule, linked: Linked) -> Key:
+    return (linked.names.name(module, (key[0], key[1] + 2), False), key[1]) if linked.names else key
 
 
 def read_body(term: "Term | ReadTerm", syntax: Syntax) -> Body:

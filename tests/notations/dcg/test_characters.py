@@ -29,3 +29,9 @@ HOOKED = ":- module(m, [n//1, w//1]). term_expansion(x, y). w(X) --> [X, word]."
 def test_the_mode_is_that_of_what_the_start_reaches(files, main, module, text, value):
     [parse] = pydcg.load(files(main=main, m=module)).parse(text, start="s(X)")
     assert str(parse.bindings["X"]) == value
+
+
+def test_a_grammar_of_words_may_use_eos_and_remainder():
+    grammar = pydcg.loads(":- use_module(library(dcg/basics)). s(R) --> [the], remainder(R), eos.")
+    [parse] = grammar.parse("the cat sat", start="s(R)")
+    assert parse.bindings["R"] == ["cat", "sat"]

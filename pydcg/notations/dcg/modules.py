@@ -1,4 +1,4 @@
-"""A unit is one module as it was read: the grammar's own file or a module file, with all that it inlines."""
+"""One module as it was read: the grammar's own file or a module file, with all that it inlines."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,7 +22,7 @@ class Import(NamedTuple):
 
 
 @dataclass(eq=False)
-class Unit:
+class SourceModule:
     path: Path
     name: str = USER
     items: list[Item] = field(default_factory=list)
@@ -38,7 +38,7 @@ class Unit:
 
 
 class UnlinkableError(Exception):
-    """Linking would change what the unit means."""
+    """Linking would change what the module means."""
 
-    def __init__(self, unit: Unit) -> None:
-        self.unit = unit
+    def __init__(self, module: SourceModule) -> None:
+        self.module = module
