@@ -8,7 +8,7 @@ from functools import cached_property
 from pydcg.grammar.analysis import called, calls, passed_bodies
 from pydcg.grammar.library import HIGHER_ORDER
 from pydcg.grammar.program import Program, Start, derived
-from pydcg.grammar.purity import EXPANSIONS, declarations
+from pydcg.grammar.purity import EXPANSIONS, is_dynamic
 from pydcg.grammar.rules import Call, Element, NonTerminal, Rule, Terminal, elements
 from pydcg.terms.model import CONS, Compound, Key, Term, Var, args_of, is_compound, key_of, subterms
 from pydcg.tokens.plain_clauses import as_rules
@@ -208,7 +208,7 @@ def _reads_elsewhere(program: Program, key: Key) -> bool:
     predicate = key[0], key[1] + 2
     if key in program.rules and not program.shares_predicate(key):
         return False
-    if predicate in program.clauses or declarations(program).get(predicate, ("table",))[0] != "table":
+    if predicate in program.clauses or is_dynamic(program, predicate):
         return True
     undefined = key not in program.rules and key not in HIGHER_ORDER and key not in program.gaps
     return undefined and (predicate in program.imported or program.opaque)

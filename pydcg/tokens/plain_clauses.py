@@ -8,7 +8,7 @@ Such a rule says what the clause reads and calls. It is never run.
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from pydcg.grammar.analysis import called, passed_bodies
+from pydcg.grammar.analysis import passed_bodies
 from pydcg.grammar.graph import closure
 from pydcg.grammar.program import Program
 from pydcg.grammar.rules import Call, Clause, Element, NonTerminal, Rule, Terminal, elements
@@ -20,15 +20,17 @@ def as_rules(program: Program, roots: Iterable[Key]) -> Program:
     if not program.clauses:
         return program
     added: list[Rule] = []
+    passed = passed_bodies(program)
 
     def visit(key: Key) -> Iterator[Key]:
         plain = program.clauses.get((key[0], key[1] + 2), []) if program.shares_predicate(key) else []
         added.extend(rules := [_as_rule(clause, program) for clause in plain])
-        for rule in (*program.rules.get(key, ()), *rules):
-            yield from called(rule.body)
-            for element in elements(rule.body):
-                if isinstance(element, Call | NonTerminal):
-                    yield from passed_bodies(program).named(element)
+        bodies = [rule.body for rule in (*program.rules.get(key, ()), *rules)]
+        for part in elements(tuple([each for body in bodies for each in body if type(each) is not Terminal])):
+            if type(part) is NonTerminal:
+                yield key_of(part.term)
+            if type(part) is Call or (type(part) is NonTerminal and type(part.term) is Compound):
+                yield from passed.named(part)
 
     closure(roots, visit)
     return replace(program, items=[*program.items, *added]) if added else program

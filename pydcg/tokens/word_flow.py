@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 from pydcg.grammar.graph import closure
 from pydcg.grammar.program import Program, derived
-from pydcg.grammar.purity import declarations
+from pydcg.grammar.purity import declarations, is_dynamic
 from pydcg.grammar.rules import Clause, Goal, NonTerminal, Rule, elements
 from pydcg.terms.model import (
     NIL,
@@ -66,7 +66,7 @@ class WordFlow:
                     self._add(id(goal), arg)
             elif key in self._program.clauses:
                 self._add_places(("/", key), goal)
-                if declarations(self._program).get(key, ("table",))[0] != "table":
+                if is_dynamic(self._program, key):
                     self._unlisted += variables(goal)
             else:
                 self._add_test(goal, optional)

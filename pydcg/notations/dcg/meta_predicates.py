@@ -68,7 +68,13 @@ def system_modes(key: Key) -> Modes:
 
 
 def exported_modes(origin: ImportedFrom) -> Modes:
-    return () if origin.key[0] in _PRINTING else _modes_in(origin.path).get(origin.key, ())
+    if origin.key[0] in _PRINTING:
+        return ()
+    try:
+        modified = origin.path.stat().st_mtime_ns
+    except OSError:
+        return ()
+    return _modes_in(origin.path, modified).get(origin.key, ())
 
 
 @cache
@@ -77,7 +83,8 @@ def _built_in_modes() -> dict[Key, Modes]:
 
 
 @cache
-def _modes_in(path: Path) -> dict[Key, Modes]:
+def _modes_in(path: Path, _modified: int) -> dict[Key, Modes]:
+    """The time is part of the cache's key, since the user may edit a module and load it again."""
     try:
         source, _ = read_source(path)
     except Error:
