@@ -19,7 +19,7 @@ which runs it again and skips its first solution (recomputation):
 
     rows([R|Rs], S0, S) :- ( roomy -> row(R, S0, S1) ; item(row(R, S0, S1)) ), rows(Rs, S1, S).
 
-The solutions and their order are the same. pydcg/compiler.tuning.py finds the items.
+The solutions and their order are the same. pydcg/compiler/tuning.py finds the items.
 */
 
 :- meta_predicate sparing(1, -), item(0).

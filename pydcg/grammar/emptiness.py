@@ -10,7 +10,7 @@ from pydcg.grammar.analysis import branches, called, calls
 from pydcg.grammar.graph import closure
 from pydcg.grammar.library import BASICS
 from pydcg.grammar.program import Program, derived
-from pydcg.grammar.purity import declarations
+from pydcg.grammar.purity import is_dynamic
 from pydcg.grammar.rules import (
     Body,
     Call,
@@ -94,7 +94,7 @@ class Emptiness:
 def _has_unseen_emptiness(program: Program, key: Key) -> bool:
     """Whether something other than the bodies of its rules may make the nonterminal empty."""
     predicate = key[0], key[1] + 2
-    if key in program.gaps or declarations(program).get(predicate, ("table",))[0] != "table":
+    if key in program.gaps or is_dynamic(program, predicate):
         return True
     if program.shares_predicate(key) and not all(map(_clause_reads, program.clauses.get(predicate, ()))):
         return True

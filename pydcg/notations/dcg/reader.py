@@ -15,8 +15,8 @@ from pydcg.notations.dcg.bounds import Bounds
 from pydcg.notations.dcg.characters import character_readers
 from pydcg.notations.dcg.declarations import declare
 from pydcg.notations.dcg.directives import conjuncts, feature_directives
-from pydcg.notations.dcg.helpers import first_nonterminal
 from pydcg.notations.dcg.libraries import PROTECTED_PREDICATES
+from pydcg.notations.dcg.likely_start import first_nonterminal
 from pydcg.notations.dcg.linking import Linked, link
 from pydcg.notations.dcg.loader import MAX_FAULTS, Files, Loader
 from pydcg.notations.dcg.modules import SourceModule

@@ -1,7 +1,6 @@
 """Attribute-value matrices, drawn as text and as HTML. A shared value is numbered and shown once."""
 
 from dataclasses import dataclass
-from html import escape
 
 from pydcg.terms.features.avm import Avm, ValueSet
 from pydcg.terms.features.descriptions import Bracketer, shared_nodes
@@ -80,6 +79,8 @@ def as_html(root: Term) -> str:
 
 
 def _html(box: _Box) -> Recursion[str]:
+    from html import escape  # its table of entities is slow to load
+
     label = (f'<span style="{_TAG_STYLE}">{box.tag}</span>' if box.tag else "") + escape(box.text)
     rows = []
     for feature, value in box.rows:

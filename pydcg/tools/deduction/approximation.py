@@ -27,6 +27,7 @@ from pydcg.grammar.purity import (
     declarations,
     global_faults,
     impurity,
+    is_dynamic,
     predicates_reached,
     procedural_call,
     redefines,
@@ -47,6 +48,7 @@ from pydcg.grammar.rules import (
     elements,
     general,
 )
+from pydcg.notations.dcg.asserted_rules import asserted_key
 from pydcg.terms.model import (
     NIL,
     Compound,
@@ -270,8 +272,7 @@ class _Approximator:
         program = self._program
         name, arity = key = key_of(call.term)
         predicate = name, arity + 2
-        declared = declarations(program).get(predicate, ("table",))[0]
-        if program.shares_predicate(key) and (predicate in program.clauses or declared != "table"):
+        if program.shares_predicate(key) and (predicate in program.clauses or is_dynamic(program, predicate)):
             return self.body(ANY_TEXT)
         is_foreign = predicate in program.imported or program.opaque or key == ("phrase", 1)
         if key in program.rules or key in program.gaps or name.startswith(PREFIX) or not is_foreign:
@@ -335,11 +336,11 @@ def _stateful_names(program: Program) -> set[str]:
     changing = (name for (name, _), (kind, _) in declarations(program).items() if kind != "table")
     defined = {name for name, _ in (*program.clauses, *program.imported, *program.rules)}
     asserted = (
-        key_of(part.args[0])[0]
+        key[0]
         for item in program.items
         if isinstance(item, Rule | Clause)
         for part in subterms([item.body] if isinstance(item, Clause) else _terms(item.body))
-        if isinstance(part, Compound) and part.name.startswith("assert") and part.args
+        if isinstance(part, Compound) and (key := asserted_key(part))
     )
     seeds = [*changing, *_SEE_STATE, *(name for name in asserted if name not in defined)]
     return set(closure(seeds, lambda name: users.get(name, ())))

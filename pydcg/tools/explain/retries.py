@@ -13,12 +13,12 @@ from pydcg.errors import Error
 from pydcg.grammar.analysis import calls, elements_reached, reachable
 from pydcg.grammar.nested import nested_phrases
 from pydcg.grammar.program import Program, Start, derived
-from pydcg.grammar.rules import Goal, NonTerminal
+from pydcg.grammar.rules import Goal, NonTerminal, general
 from pydcg.limits import Budget
 from pydcg.parsers import find_parser
 from pydcg.results.explanation import Explanation
 from pydcg.results.parses import Task
-from pydcg.terms.model import Key, Var, compound
+from pydcg.terms.model import Key
 from pydcg.terms.writer import write_atom
 from pydcg.tokens.lattice import TooManySplittingsError
 from pydcg.tokens.lexicon import Lexicon, lexicon_of
@@ -130,7 +130,7 @@ def _can_be_named(program: Program, key: Key) -> bool:
 
 
 def _start(program: Program, key: Key) -> Start:
-    return Start((NonTerminal(compound(key[0], [Var() for _ in range(key[1])])),))
+    return Start((NonTerminal(general(key)),))
 
 
 def _verdict(parser: str, budget: Budget, task: Task) -> str | None:

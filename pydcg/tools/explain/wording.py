@@ -5,7 +5,7 @@ from itertools import groupby, islice
 
 from pydcg.grammar.purity import impurity
 from pydcg.notations import read_start
-from pydcg.notations.dcg.helpers import better_start
+from pydcg.notations.dcg.likely_start import better_start
 from pydcg.results.explanation import Constituent
 from pydcg.results.parses import Task
 from pydcg.tokens.lexicon import lexicon_of

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pydcg.errors import GoalError
 from pydcg.grammar.backbone import word_key
+from pydcg.grammar.effects import calls_of
+from pydcg.grammar.flatten import is_pure
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.results.parses import Parses, Task
 from pydcg.tokens.lattice import Lattice, Path, TooManySplittingsError
@@ -57,9 +59,8 @@ def runs_once(task: Task) -> bool:
 
 
 def _has_side_effects(start: Start, program: Program) -> bool:
-    from pydcg.compiler.side_effects import goals_in, has_side_effects
-
-    return has_side_effects(program, *goals_in(program, start.body))
+    """A pure grammar has none, and a large one is spared its call graph."""
+    return not is_pure(program, start) and bool(calls_of(program).effect(start.body))
 
 
 class _Chooser:

@@ -6,8 +6,8 @@ import pytest
 
 import pydcg
 from pydcg.notations import loads
-from pydcg.notations.dcg.helpers import better_start
 from pydcg.notations.dcg.libraries import read_index
+from pydcg.notations.dcg.likely_start import better_start
 from pydcg.terms.reader import read_term
 from tests.support.cli import run_merged
 
