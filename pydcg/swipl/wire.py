@@ -29,6 +29,8 @@ _AS_IN_JSON = frozenset('"\\bfnrtu')
 
 def write_tokens(tokens: Sequence[Term]) -> str:
     """The tokens as data for `pydcg_terms:tokens/2`. Splitting one string is much quicker than reading."""
+    if not tokens:  # as in each parse of a chart that has no units
+        return "terms([])"
     if (text := _as_codes(tokens)) and "\0" not in text:
         return f"codes({_string(text)})"
     if set(map(type, tokens)) == {str}:
