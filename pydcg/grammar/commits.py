@@ -17,7 +17,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pydcg.grammar.control import sequences, spelled_out
-from pydcg.grammar.effects import calls_of
+from pydcg.grammar.effects import PRINTING, calls_of
 from pydcg.grammar.nested import nested_phrases
 from pydcg.grammar.packing import Closure
 from pydcg.grammar.productions import ALL, FIRST, NONE, SIDE_EFFECT, UNIT, UNLESS, Unit
@@ -43,9 +43,13 @@ from pydcg.terms.unify import rename, resolve
 
 
 class _Condition(NamedTuple):
-    """The goal that takes its first solution, and the one that holds where it has none, if any is needed."""
+    """What takes its first solution, and the goal that holds where it has none.
 
-    first: Goal
+    One that cannot be a unit is packed as it stands, and hands the sentence over if it has a solution.
+    What comes after it then needs no such goal.
+    """
+
+    first: Body
     unless: Goal | None
 
 
@@ -99,7 +103,7 @@ class Commits:
                 plain = bool(conditions) or is_general(head)
                 conditions.append(self._condition(body[begin:place], uses, part.position, plain))
                 begin = place + 1
-        firsts = (each.first for each in conditions if each.first.term != "true")
+        firsts = (part for each in conditions for part in each.first)
         return (*firsts, *self._sequence(body[begin:], uses)), conditions[0] if conditions else None
 
     def _condition(
@@ -108,19 +112,26 @@ class Commits:
         """With `plain`, nothing but the body decides whether the condition holds."""
         if plain and all(isinstance(part, Goal) for part in body) and not self._needs_unit(body):
             goal = chain(terms_in(body) or ["true"], ",")
-            once = Compound("once", (goal,)) if body else goal
-            return _Condition(Goal(once, position), Goal(Compound("\\+", (goal,)), position))
+            once = (Goal(Compound("once", (goal,)), position),) if body else ()
+            return _Condition(once, Goal(Compound("\\+", (goal,)), position))
         inside = _uses(terms_in(body))
         if not (unit := self._unit([each for each in inside if uses[each] > inside[each]], body)):
-            return _Condition(Goal(SIDE_EFFECT, position), None)
+            return _Condition((*self._sequence(body, uses), Goal(SIDE_EFFECT, position)), None)
         self.conditions.append(unit)
         unless = Compound(UNLESS, (NIL, NIL))
-        return _Condition(_unit_goal(FIRST, unit, position), _unit_goal(unless, unit, position))
+        return _Condition((_unit_goal(FIRST, unit, position),), _unit_goal(unless, unit, position))
 
     def _needs_unit(self, body: Body) -> bool:
         """Whether these goals cannot simply be called: they have side effects, or add to the tree."""
         program = self._program
         return self._has_effects(body) or any(nested_phrases(program, each) for each in terms_in(body))
+
+    def _may_stay_silent(self, goal: Goal) -> bool:
+        """Whether its only effect is that a helper may print, which can be tried unseen."""
+        program = self._program
+        if not self._has_effects((goal,)) or key_of(goal.term) in PRINTING:
+            return False
+        return calls_of(program).effects((goal,)) <= PRINTING and not nested_phrases(program, goal.term)
 
     def _has_effects(self, body: Body) -> bool:
         return self._effects and bool(calls_of(self._program).effect(body))
@@ -138,9 +149,11 @@ class Commits:
                 first, unless = self._condition(body, uses, position)
                 if unless and key_of(unless.term) == UNIT:
                     return replace(unless, term=Compound(UNIT[0], (NONE, *args_of(unless.term)[1:])))
-                return unless or first
+                return unless or Choice((first, ()))
             case Call():
                 return self._call(element)
+            case Goal(goal, position) if self._may_stay_silent(element):
+                return Goal(_if_silent(goal), position)
             case Goal(goal, position) if self._needs_unit((element,)):
                 return self.whole(variables(goal), (element,), position)
         return element
@@ -152,10 +165,10 @@ class Commits:
             unless = self._element(Not(element.condition, element.position), uses)
         else:
             first, unless = self._condition(element.condition, uses, element.position)
-            then = (first, *self._sequence(element.then, uses))
-        if element.otherwise is None or unless is None:
+            then = (*first, *self._sequence(element.then, uses))
+        if element.otherwise is None:
             return Choice((then,))
-        return Choice((then, (unless, *self._sequence(element.otherwise, uses))))
+        return Choice((then, (*filter(None, [unless]), *self._sequence(element.otherwise, uses))))
 
     def _call(self, call: Call) -> Element:
         term = call.term
@@ -185,6 +198,20 @@ class Commits:
 
 def _unit_goal(wanted: Term, unit: Unit | None, position: Position | None) -> Goal:
     return Goal(Compound(UNIT[0], (wanted, unit.head, Var())) if unit else SIDE_EFFECT, position)
+
+
+def _if_silent(goal: Term) -> Term:
+    """The goal, with an error in place of any output. An error hands the sentence over."""
+    output, solutions = Var("Output"), Var("Solutions")
+    search = Compound("findall", (goal, goal, solutions))
+    steps = [
+        Compound("with_output_to", (Compound("codes", (output,)), search)),
+        Compound(
+            ";", (Compound("->", (Compound("==", (output, NIL)), "true")), Compound("throw", (output,)))
+        ),
+        Compound(":", ("lists", Compound("member", (goal, solutions)))),
+    ]
+    return chain(steps, ",")
 
 
 def _guarded(head: Term, guards: list[tuple[Term, Goal]]) -> tuple[Term, Body]:

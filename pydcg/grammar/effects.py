@@ -119,6 +119,11 @@ class CallGraph:
         """A predicate with side effects that the body may come to call."""
         return next(filter(None, map(self._effect, self._called(body))), None)
 
+    def effects(self, body: Body) -> set[Key]:
+        """All such predicates."""
+        outside = (callee for callee in self.callees(body) if callee not in self._graph)
+        return {callee.key for callee in outside if self._effect(callee)}
+
     def callees(self, body: Body) -> list[Callee]:
         """All that the body may come to call, once for each place that calls it."""
         callees = list(self._called(body))
