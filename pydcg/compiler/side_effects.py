@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from pydcg.grammar.effects import GLOBAL_STATE, calls_of
 from pydcg.grammar.program import Program, Start, derived
-from pydcg.grammar.rules import Body, Call, Clause, Directive, Goal, NonTerminal, Terminal, elements
+from pydcg.grammar.rules import Call, Clause, Directive, Goal, NonTerminal, Terminal, elements
 from pydcg.notations.dcg import scryer
-from pydcg.terms.model import Compound, Term, Var, key_of, subterms
+from pydcg.terms.model import Compound, Term, key_of, subterms
 from pydcg.terms.syntax import FLAG_VALUES
 
 _DECLARATION = re.compile("module|dynamic|discontiguous|table|meta_predicate|public|op")
@@ -76,12 +76,3 @@ def _qualifiers(program: Program) -> Iterator[Term]:
     return (
         part.args[0] for part in subterms(goals) if isinstance(part, Compound) and key_of(part) == (":", 2)
     )
-
-
-def goals_in(program: Program, body: Body) -> Iterator[Term]:
-    """A body as goals, for `has_side_effects`."""
-    for element in elements(body):
-        if isinstance(element, Goal):
-            yield element.term
-        elif isinstance(element, Call | NonTerminal):
-            yield Compound("phrase", (element.term, Var()))

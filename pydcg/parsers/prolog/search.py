@@ -15,6 +15,7 @@ from pydcg.compiler.side_effects import start_has_side_effects
 from pydcg.errors import GoalError, MemoryLimitError
 from pydcg.grammar.changes import changes
 from pydcg.grammar.flatten import as_flat, is_pure
+from pydcg.grammar.kept_trees import keeps_trees
 from pydcg.grammar.packing import packing_of
 from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import Program, Start, derived
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from pydcg.parsers.prolog.depth_first import DepthFirstParses
 
 SAMPLE_SHARE = 16
+SECOND_TRY = 100
 
 
 def parse(task: Task) -> Parses:
@@ -102,9 +104,14 @@ def _order(task: Task) -> _Order:
 def _order_of_start(start: Start, program: Program) -> _Order:
     if not packing_of(program).is_left_recursive(start.body):
         return _Order.EITHER
-    # Such a grammar reads whole files, with blanks that parse in many ways. A forest would cost too much.
+    # A forest would cost too much for whole files, with blanks that parse in many ways, or for kept trees.
     reads_text = not is_pure(program, start) and token_mode(program, start) != "words"
-    return _Order.DEPTH_FIRST if reads_text else _Order.FOREST
+    return _Order.DEPTH_FIRST if reads_text or derived(start, _keeps_trees, program) else _Order.FOREST
+
+
+def _keeps_trees(start: Start, program: Program) -> bool:
+    grammar = None if is_pure(program, start) else as_flat(program, start)
+    return isinstance(grammar, PureGrammar) and keeps_trees(grammar)
 
 
 class _DepthFirstIfQuick(Parses):
@@ -154,13 +161,21 @@ class _DepthFirstIfQuick(Parses):
         )
 
     def _engine(self, settles: Callable[[int], bool], will_do: Callable[[], bool] = lambda: True) -> Parses:
-        if not self._chosen:
+        def is_quick(factor: int) -> bool:
             # An error may lie beyond what is asked for. If it does not, it will be raised again.
             with suppress(GoalError), self._spare_memory():
-                if (settles(self._bound) or (self._raise_bound() and settles(self._bound))) and will_do():
+                ends = settles(self._bound * factor)
+                return (ends or (factor == 1 and self._raise_bound() and settles(self._bound))) and will_do()
+            return False
+
+        if not self._chosen and not is_quick(1):
+            if not is_pure(self._task.program, self._task.start):
+                # A chart with many answers in one place may hold every tree, and is then far the slower.
+                self._chosen = self._chart(patient=False)
+                if not self._chosen and is_quick(SECOND_TRY):
                     return self._depth_first
-            self._chosen = self._otherwise()
-        return self._chosen
+            self._chosen = self._chosen or self._otherwise()
+        return self._chosen or self._depth_first
 
     def _raise_bound(self) -> bool:
         """Allow for costly goals, if the beginning of the input costs no more than its two halves would."""
@@ -180,10 +195,13 @@ class _DepthFirstIfQuick(Parses):
 
     def _otherwise(self) -> Parses:
         task = self._task
+        return self._chart(patient=not derived(task.start, _keeps_trees, task.program)) or depth_first(task)
+
+    def _chart(self, patient: bool) -> Parses | None:
+        task = self._task
         with nullcontext() if is_pure(task.program, task.start) else self._spare_memory():
-            if packed := _packed(task):
-                return packed
-        return depth_first(task)
+            return _packed(task, patient)
+        return None
 
     def _spare_memory(self) -> AbstractContextManager[None]:
         """The other engine may need less memory, but the worker may have lost what queries had changed."""

@@ -7,6 +7,7 @@ import pytest
 import pydcg
 from pydcg.grammar import univ
 from pydcg.parsers.prolog import search as prolog_search
+from pydcg.parsers.prolog import switches
 from pydcg.results.packed import PackedParses
 from pydcg.terms.writer import writeq
 
@@ -320,6 +321,33 @@ def test_left_recursion_over_characters_keeps_the_depth_first_order():
     assert grammar.parse(long, "e(T)").count() == catalan(25)
     assert grammar.parse(long, "e(T)")[0].tree.span == (0, len(long))
     assert list(grammar.parse(list(map(ord, long + "+")), "e(T)")) == []
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "top(V) --> e(T), { V is T }.  e(A+B) --> e(A), [+], e(B).",
+        "top(T) --> e(T).  e(A+B) --> e(A), { A \\= 0 }, [+], e(B).",
+        "top(T) --> e(T).  e(T) --> e(A), [+], e(B), { sum(A, B, T) }.  sum(0, B, B) :- !.  sum(A, B, A+B).",
+        "top(T) --> e(T).  e(T) --> e(A), [+], e(B), { node([+, A, B], T) }.  node(L, T) :- T =.. L.",
+    ],
+)
+def test_the_first_parse_does_not_wait_for_every_tree_that_a_goal_sees(rules):
+    text = f"{rules}  e(1) --> [1]."
+    auto, chart, depth_first = (values(parse(text, [1, *["+", 1] * 3], "top(T)", search=s)) for s in SEARCHES)
+    assert len(auto) == catalan(3) and auto == chart == depth_first
+    tokens = [1, *["+", 1] * PHRASES]
+    assert parse(text, tokens, "top(T)")[0].tree.leaves() == tokens
+
+
+@pytest.mark.parametrize(("factor", "packed"), [(prolog_search.SECOND_TRY, False), (1, True)])
+def test_a_search_is_tried_again_before_a_chart_of_every_tree(factor, packed, monkeypatch):
+    monkeypatch.setattr(prolog_search, "SECOND_TRY", factor)
+    monkeypatch.setattr(switches, "INFERENCES_PER_SENTENCE", 0)
+    monkeypatch.setattr(switches, "INFERENCES_PER_TOKEN", 100)
+    result = parse(f"top --> s(T), {{ nonvar(T) }}.{RIGHT_BRANCHING}{NOUN}", SENTENCE[: 5 + 3 * 7])
+    assert result.count() == catalan(8)
+    assert isinstance(result._live[1]._chosen, PackedParses) == packed
 
 
 def test_calls_that_grow_under_left_recursion():
