@@ -160,9 +160,11 @@ class _Priced(NamedTuple):
         return Inside(self.forest, budget, self.productions, self.leaves, min, solve)
 
 
-Chain: TypeAlias = "tuple[Vertex, Chain] | None"
+Chain: TypeAlias = "tuple[tuple[bool, list[int]], Chain] | None"
+"""The vertices that are still to be built. Those that could stand in the same place are taken as one, so
+that ties do not depend on how a parser has packed them."""
 Choices: TypeAlias = "tuple[bool, int, Choices] | None"
-"""A production for each node, and a link's child for each partial."""
+"""A production for each node, and for each partial its link's leaf, or 0 for a node."""
 
 
 def cheapest_first(grammar: PureGrammar, task: Task, forest: Forest) -> Iterator[Derivation]:
@@ -171,37 +173,52 @@ def cheapest_first(grammar: PureGrammar, task: Task, forest: Forest) -> Iterator
     age = count(0, -1)  # among equals the newest goes first, so that one derivation is finished at a time
     agenda: list[tuple[int, int, Chain, Choices]] = []
     for root in reversed(priced.forest.roots):
-        heappush(agenda, (best.nodes[root], next(age), ((True, root), None), None))
+        heappush(agenda, (best.nodes[root], next(age), ((True, [root]), None), None))
     while agenda:
         task.budget.tick()
         cost, _, chain, choices = heappop(agenda)
         if chain is None:
             yield _derivation(grammar, forest, choices)
             continue
-        (is_node, number), rest = chain
-        for loss, label, longer in (_node_ways if is_node else _partial_ways)(priced, best, number, rest):
+        (is_node, numbers), rest = chain
+        for loss, label, longer in (_node_ways if is_node else _partial_ways)(priced, best, numbers, rest):
             heappush(agenda, (cost + loss, next(age), longer, (is_node, label, choices)))
 
 
 def _node_ways(
-    priced: _Priced, best: Inside[int], node: int, rest: Chain
+    priced: _Priced, best: Inside[int], nodes: list[int], rest: Chain
 ) -> Iterator[tuple[int, int, Chain]]:
     """Each way to go on, with what it loses against the best. The first rule comes last, to win a tie."""
-    for production, body in sorted(priced.forest.nodes[node], reverse=True):
-        loss = priced.productions[production] + best.partials[body] - best.nodes[node]
-        yield loss, priced.production_of[production], rest if body == EMPTY else ((False, body), rest)
+    ways: dict[tuple[int, int], list[int]] = {}
+    for node in nodes:
+        for production, body in priced.forest.nodes[node]:
+            ways.setdefault((priced.production_of[production], priced.productions[production]), []).append(
+                body
+            )
+    least = _least(best.nodes, nodes)
+    for (production, cost), bodies in sorted(ways.items(), reverse=True):
+        loss = cost + _least(best.partials, bodies) - least
+        yield loss, production, rest if bodies == [EMPTY] else ((False, bodies), rest)
 
 
 def _partial_ways(
-    priced: _Priced, best: Inside[int], partial: int, rest: Chain
+    priced: _Priced, best: Inside[int], partials: list[int], rest: Chain
 ) -> Iterator[tuple[int, int, Chain]]:
-    """The same for a partial, where the longest last child wins a tie."""
-    links = sorted(priced.forest.partials[partial], key=lambda link: best.partials[link[0]] & LENGTH)
-    for before, child in reversed(links):
-        loss = best.partials[before] + best.nodes[child] - best.partials[partial]
-        longer = rest if child < 0 else ((True, child), rest)
-        label = priced.leaf_of[child] if child < 0 else child
-        yield loss, label, longer if before == EMPTY else ((False, before), longer)
+    """The same for partials, where the longest last child wins a tie."""
+    ways: dict[Link, list[int]] = {}
+    for partial in partials:
+        for before, child in priced.forest.partials[partial]:
+            ways.setdefault((before, min(child, 0)), []).append(child)
+    least = _least(best.partials, partials)
+    for before, leaf in sorted(ways, key=lambda way: best.partials[way[0]] & LENGTH)[::-1]:
+        children = ways[before, leaf]
+        loss = best.partials[before] + _least(best.nodes, children) - least
+        label, longer = (priced.leaf_of[leaf], rest) if leaf else (0, ((True, children), rest))
+        yield loss, label, longer if before == EMPTY else ((False, [before]), longer)
+
+
+def _least(costs: list[int], vertices: list[int]) -> int:
+    return min(map(costs.__getitem__, vertices))
 
 
 def _price(grammar: PureGrammar, task: Task, forest: Forest) -> _Priced:
