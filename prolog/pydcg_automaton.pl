@@ -35,7 +35,7 @@ largest_trie(1_000_000).                % nodes; beyond that all is forgotten, w
 declare_tables(Module) :-
     dynamic([ Module:nonterminal/3, Module:prefix/3, Module:move/4, Module:calls/4, Module:reads/3,
               Module:step/5, Module:projection/4, Module:projected/1, Module:goal/7,
-              Module:passed_whole/1, Module:trie/1, Module:term/2, Module:plan/2
+              Module:ahead/3, Module:passed_whole/1, Module:trie/1, Module:term/2, Module:plan/2
             ]).
 
 %!  open_automaton(+Module, -Automaton) is det.
@@ -256,7 +256,7 @@ project(Automaton, Symbol, Category, Target) :-
     Automaton = automaton(Module, Trie),
     (   trie_lookup(Trie, project(Symbol, Category), Targets)
     ->  true
-    ;   (   ( Symbol < 0 ; Module:projected(Symbol) )
+    ;   (   Module:projected(Symbol)
         ->  true
         ;   ask(projected, Symbol)
         ),

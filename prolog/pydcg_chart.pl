@@ -24,25 +24,59 @@ the empty prefix.
     leo_item/3,                         % Key, Category, Item
     leo_link/1.                         % Link
 
-%   get(+Field, +Column, -Value) and put(+Field, +Column, +Value) are compiled away.
+%   The helpers of the inner loop are compiled away. chart_masks.py describes masks and sets.
 
 field(module, 1).       field(automaton, 2).    field(mode, 3).         field(width, 4).
 field(counter, 5).      field(predictions, 6).  field(position, 7).     field(token, 8).
 field(terminals, 9).    field(ahead, 10).       field(trie, 11).        field(predicted, 12).
-field(root, 13).        field(setting, 14).     field(leo_from, 15).
+field(root, 13).        field(setting, 14).     field(leo_from, 15).    field(enterable, 16).
 
-goal_expansion(get(Field, Column, Value), arg(N, Column, Value)) :- field(Field, N).
-goal_expansion(put(Field, Column, Value), nb_setarg(N, Column, Value)) :- field(Field, N).
+goal_expansion(get(Field, Column, Value), arg(N, Column, Value)) :-
+    field(Field, N).
+goal_expansion(key(Slot, Column, Key),
+               ( get(position, Column, Position),
+                 get(width, Column, Width),
+                 Key is Position*Width+Slot
+               )).
+goal_expansion(next_number(Column, Number),
+               ( get(counter, Column, Counter),
+                 arg(1, Counter, Last),
+                 Number is Last+1,
+                 nb_linkarg(1, Counter, Number)
+               )).
+goal_expansion(predicted_at(Origin, Column, Predicted),
+               ( get(predictions, Column, Predictions),
+                 Index is Origin+1,
+                 arg(Index, Predictions, Predicted)
+               )).
+goal_expansion(in(Nonterminal, Set),
+               ( Place is Nonterminal//56+1,
+                 arg(Place, Set, Word),
+                 getbit(Word, Nonterminal mod 56) =:= 1
+               )).
+goal_expansion(meets(Mask, Set),
+               ( Mask = [Place-Bits|Rest],
+                 arg(Place, Set, Word),
+                 (   Word /\ Bits =\= 0
+                 ->  true
+                 ;   Rest \== [],
+                     rest_meets(Rest, Set)
+                 )
+               )).
+
+rest_meets(Mask, Set) :-
+    meets(Mask, Set).
 
 %!  fill_chart(+Module, +Mode, +Root, +Goals, +Tokens, -Size, -Links, -Roots) is det.
 %
-%   Tokens are token(Term, Terminals, Mask), the last for the end of the input. Term is v(Word), or `v`
-%   if no variable can take the word. Links is the packed forest: state(Edge, Link) or found(Edge, Link)
-%   for the first way to build each edge, and more(Edge, Link) for the others. No number exceeds Size.
-%   Mode is mode(Exact, Bound). Root is `sentence`, or condition(Nonterminal, Arguments) for a call that
-%   may end anywhere. Goals is goals(Runner, Place), for pydcg_goals.
+%   Tokens are token(Term, Terminals, Ahead, Enterable), the last for the end of the input. Term is
+%   v(Word), or `v` if no variable can take the word. Links is the packed forest: state(Edge, Link) or
+%   found(Edge, Link) for the first way to build each edge, and more(Edge, Link) for the others. No number
+%   exceeds Size. Mode is mode(Exact, Bound, MostEdges). Root is `sentence`, or condition(Nonterminal,
+%   Arguments) for a call that may end anywhere. Goals is goals(Runner, Place), for pydcg_goals.
 %
 %   @throws exceeded(Production, Symptom, Size) if the bound is exceeded.
+%   @throws too_large once a column ends with more than MostEdges so far.
 
 fill_chart(Module, Mode, Root, Goals, Tokens, Size, Links, Roots) :-
     open_automaton(Module, Automaton),
@@ -57,15 +91,23 @@ fill_chart(Module, Mode, Root, Goals, Tokens, Size, Links, Roots) :-
     findall(Link, leo_link(Link), Links, Links0),
     arg(1, Counter, Size).
 
-columns([token(Token, Terminals, Ahead)|Tokens], Position, Previous, Goals, Chart, Links0, Roots0) :-
+columns([token(Token, Terminals, Ahead, Enterable)|Tokens], Position, Previous, Goals, Chart, Links0, Roots0) :-
     Chart = chart(Module, Automaton, Mode, Width, Counter, Predictions, Root, LeoFrom),
-    Mode = mode(_, Bound),
+    Mode = mode(_, Bound, MostEdges),
     Goals = goals(Runner, Place),
     trie_new(Trie),
-    Column = column(Module, Automaton, Mode, Width, Counter, Predictions,
-                    Position, Token, Terminals, Ahead, Trie, 0, Root, setting(Bound, Runner, Place), LeoFrom),
+    Module:nothing_predicted(Predicted),
+    Next is Position+1,
+    arg(Next, Predictions, Predicted),
+    Column = column(Module, Automaton, Mode, Width, Counter, Predictions, Position, Token, Terminals, Ahead,
+                    Trie, Predicted, Root, setting(Bound, Runner, Place), LeoFrom, Enterable),
     findall(Link, begin(Previous, Column, Link), First),
     rounds(First, Column, Links0, Links),
+    (   arg(1, Counter, Edges),
+        Edges > MostEdges
+    ->  throw(too_large)
+    ;   true
+    ),
     arg(1, Root, Key),
     (   Key == 0, Tokens \== []
     ->  Roots0 = Roots
@@ -77,10 +119,7 @@ columns([token(Token, Terminals, Ahead)|Tokens], Position, Previous, Goals, Char
         )
     ->  Links = [],
         Roots = []
-    ;   Next is Position+1,
-        get(predicted, Column, Predicted),
-        arg(Next, Predictions, Predicted),
-        term_number(Automaton, Token, Word),
+    ;   term_number(Automaton, Token, Word),
         next_place(Place, Further),
         columns(Tokens, Next, word(Word, Terminals), goals(Runner, Further), Chart, Links, Roots)
     ).
@@ -109,7 +148,7 @@ begin(word(Word, Terminals), Column, Link) :-
     get(position, Column, Position),
     (   get(width, Column, Width),
         Key is Position*Width-1,
-        advance_waiting(Key, Word, 1, Column, Link)
+        advance_waiting(Key, Word, 1, now, Column, Link)
     ;   Origin is Position-1,
         '$member'(Terminal, Terminals),
         begin_productions(Terminal, Word, Origin, 1, Column, Link)
@@ -155,18 +194,18 @@ process(found(Key, Category, Nonterminal, Origin), Id, Column, Link) :-
     get(position, Column, Position),
     (   Origin == Position
     ->  assertz(empty(Key, Category, Id)),
-        advance_waiting(Key, Category, Id, Column, Link)
+        advance_waiting(Key, Category, Id, later, Column, Link)
     ;   get(leo_from, Column, LeoFrom),
         Position-Origin >= LeoFrom,
         leo(found(Key, Category, Nonterminal, Origin), Column, leo(Item, Top, skips))
     ->  reduce_to_top(Top, Item-Id, Column, Link)
-    ;   advance_waiting(Key, Category, Id, Column, Link)
+    ;   advance_waiting(Key, Category, Id, now, Column, Link)
     ;   Key >= 0,
         begin_productions(Nonterminal, Category, Origin, Id, Column, Link)
     ).
 
 allowed([Mask-Move0|Moves], Ahead, Move) :-
-    (   Mask /\ Ahead =\= 0,
+    (   meets(Mask, Ahead),
         Move = Move0
     ;   allowed(Moves, Ahead, Move)
     ).
@@ -216,7 +255,7 @@ move(prove(Step), item(State, Origin, Context, Id), Column, Link) :-
 wanted(Nonterminal, Origin, Context, Column, Key) :-
     (   Context == bottom_up
     ->  predicted_at(Origin, Column, Predicted),
-        getbit(Predicted, Nonterminal) =:= 1
+        in(Nonterminal, Predicted)
     ;   true
     ),
     (   integer(Context)
@@ -271,7 +310,7 @@ use(found(Key, Category, Nonterminal, From), Column, Partial-state(Target, Origi
 
 reduce_to_top(top(Mask, Production, Parent), Way, Column, Link) :-
     get(ahead, Column, Ahead),
-    Mask /\ Ahead =\= 0,
+    meets(Mask, Ahead),
     next_number(Column, Partial),
     (   Link = partial(Partial, Way)
     ;   add_found(Parent, Production-Partial, Column, Link)
@@ -280,7 +319,7 @@ reduce_to_top(top(Mask, Production, Parent), Way, Column, Link) :-
 may_be_wanted(Heads, Origin, Context, Column) :-
     (   Context == bottom_up
     ->  predicted_at(Origin, Column, Predicted),
-        Heads /\ Predicted =\= 0
+        meets(Heads, Predicted)
     ;   true
     ).
 
@@ -300,36 +339,41 @@ expect(Prefix, State, Group, Column, Link) :-
     get(module, Column, Module),
     get(ahead, Column, Ahead),
     Module:calls(Prefix, Nonterminal, Mask, Step),
-    (   Mask == first
-    ->  getbit(Ahead, Nonterminal) =:= 1
-    ;   Mask /\ Ahead =\= 0
-    ),
+    meets(Mask, Ahead),
     key(Nonterminal, Column, Key),
     assertz(expects(Key, State, Step, Group)),
     predict(Nonterminal, Column, Link).
-
-key(Slot, Column, Key) :-
-    get(position, Column, Position),
-    get(width, Column, Width),
-    Key is Position*Width+Slot.
 
 %!  predict(+Nonterminal, +Column, -Link) is nondet.
 %
 %   Let a nonterminal and its left corners be found from here, and enter those that run top-down.
 
 predict(Nonterminal, Column, Link) :-
-    get(predicted, Column, Before),
-    getbit(Before, Nonterminal) =:= 0,
+    get(predicted, Column, Predicted),
+    \+ in(Nonterminal, Predicted),
     get(automaton, Column, Automaton),
     nonterminal(Automaton, Nonterminal, Corners, _),
-    After is Before \/ Corners,
-    put(predicted, Column, After),
-    get(module, Column, Module),
-    get(ahead, Column, Ahead),
-    Module:top_down(TopDown, Nullable),
-    Entered is (After xor Before) /\ TopDown /\ (Ahead \/ Nullable),
-    set_bit(Entered, Corner),
+    get(enterable, Column, Enterable),
+    add_words(Corners, Predicted, Enterable, Entered),
+    '$member'(Place-Bits, Entered),
+    set_bit(Bits, Bit),
+    Corner is (Place-1)*56+Bit,
     enter(Corner, 0, top_down, Column, Link).
+
+%   Add a mask to a set. Entered is the mask of what is new there, and in Enterable.
+
+add_words([], _, _, []).
+add_words([Place-Bits|Mask], Set, Enterable, Entered0) :-
+    arg(Place, Set, Before),
+    After is Before \/ Bits,
+    nb_setarg(Place, Set, After),
+    arg(Place, Enterable, Wanted),
+    New is (After xor Before) /\ Wanted,
+    (   New =:= 0
+    ->  Entered0 = Entered
+    ;   Entered0 = [Place-New|Entered]
+    ),
+    add_words(Mask, Set, Enterable, Entered).
 
 set_bit(Mask, Bit) :-
     Mask =\= 0,
@@ -367,7 +411,7 @@ call_key(Production, Nonterminal, Call, Column, Key, New) :-
     ).
 
 admitted(Calls, Production, Nonterminal, Call, Column, Admitted) :-
-    get(mode, Column, mode(Exact, Bound)),
+    get(mode, Column, mode(Exact, Bound, _)),
     get(module, Column, Module),
     Module:whole_calls(Whole),
     (   Exact == false,
@@ -382,7 +426,7 @@ admitted(Calls, Production, Nonterminal, Call, Column, Admitted) :-
     ;   Admitted = Call
     ).
 
-advance_waiting(Key, Category, Child, Column, Link) :-
+advance_waiting(Key, Category, Child, When, Column, Link) :-
     get(automaton, Column, Automaton),
     expects(Key, State, Step, Group),
     transition(Automaton, State, Step, Category, Target),
@@ -391,7 +435,7 @@ advance_waiting(Key, Category, Child, Column, Link) :-
     ->  true
     ;   active(Group, Context, Origin, Id)
     ),
-    add_state(Heads, state(Target, Origin, Context), Id-Child, Column, Link).
+    add_state(Heads, state(Target, Origin, Context), Id-Child, When, Column, Link).
 
 advance_over_empty(Key, Step, item(State, Origin, Context, Id), Column, Link) :-
     get(automaton, Column, Automaton),
@@ -402,31 +446,42 @@ advance_over_empty(Key, Step, item(State, Origin, Context, Id), Column, Link) :-
 begin_productions(Symbol, Category, Origin, Child, Column, Link) :-
     get(automaton, Column, Automaton),
     project(Automaton, Symbol, Category, Target),
-    add_state(state(Target, Origin, bottom_up), 1-Child, Column, Link).
+    viable(Target, Column, Heads),
+    new_state(Heads, state(Target, Origin, bottom_up), Column, Id),
+    taken_up(now, Id, 1-Child, state(Target, Origin, bottom_up), Column, Link).
 
 viable(State, Column, Heads) :-
     get(automaton, Column, Automaton),
     get(ahead, Column, Ahead),
     masks(Automaton, State, Heads, Mask),
-    Mask /\ Ahead =\= 0.
+    meets(Mask, Ahead).
 
 add_state(Edge, Way, Column, Link) :-
     arg(1, Edge, State),
     viable(State, Column, Heads),
-    add_state(Heads, Edge, Way, Column, Link).
+    add_state(Heads, Edge, Way, later, Column, Link).
 
 %   A state after one symbol is not worth packing: there are no more of them than of constituents.
 
-add_state(Heads, Edge, Way, Column, Link) :-
+add_state(Heads, Edge, Way, When, Column, Link) :-
     get(trie, Column, Trie),
     (   Way = 1-_
     ->  new_state(Heads, Edge, Column, Id),
-        Link = state(Id, Way, Edge)
+        taken_up(When, Id, Way, Edge, Column, Link)
     ;   trie_lookup(Trie, Edge, Id)
     ->  Link = more(Id, Way)
     ;   new_state(Heads, Edge, Column, Id),
         trie_insert(Trie, Edge, Id),
-        Link = state(Id, Way, Edge)
+        taken_up(When, Id, Way, Edge, Column, Link)
+    ).
+
+%   A state that has just read something is processed at once, which saves copying it into the next round.
+%   After an empty child it must wait, or it could meet that child twice.
+
+taken_up(later, Id, Way, Edge, _, state(Id, Way, Edge)).
+taken_up(now, Id, Way, Edge, Column, Link) :-
+    (   Link = partial(Id, Way)
+    ;   process(Edge, Id, Column, Link)
     ).
 
 new_state(Heads, state(_, Origin, Context), Column, Id) :-
@@ -447,24 +502,13 @@ within_bound(found(Key, Category, _, _), Production-_, Column) :-
     Category \== 0,
     get(trie, Column, Trie),
     tally(Trie, answers(Key), Answers),
-    get(mode, Column, mode(_, Bound)),
+    get(mode, Column, mode(_, Bound, _)),
     Answers > Bound,
     !,
     get(automaton, Column, Automaton),
     subterm_count(Automaton, Category, Size),
     throw(exceeded(Production, answers, Size)).
 within_bound(_, _, _).
-
-predicted_at(Origin, Column, Predicted) :-
-    get(predictions, Column, Predictions),
-    Index is Origin+1,
-    arg(Index, Predictions, Predicted).
-
-next_number(Column, Number) :-
-    get(counter, Column, Counter),
-    arg(1, Counter, Last),
-    Number is Last+1,
-    nb_linkarg(1, Counter, Number).
 
 tally(Trie, Key, Count) :-
     (   trie_lookup(Trie, Key, Before)

@@ -12,19 +12,29 @@
 
 %!  forest(+Module, +Mode, +Root, +Goals, +Readings, +Sentence, +Largest, -Answer) is det.
 %
-%   Sentence numbers its tokens in Readings, a term of token(Term, Terminals, Mask). Goals is
+%   Sentence numbers its tokens in Readings, a term of Term-Terminals. Goals is
 %   goals(Runner, Position, Packed), with the same tokens as units read them. Answer is one of
 %
 %     - `Count Steps`, with the count in hex or as `infinite`. If the forest has no more than Largest
 %       links, it follows as JSON, and then the terms of its goals' solutions.
 %     - `exceeded Production Symptom Size`.
+%     - `too_large`, if there are more edges than Mode allows.
 %     - `depth_first`, if the chart cannot hold what a goal or a unification has made.
 
 forest(Module, Mode, Root, goals(Runner, Position, Packed), Readings, Sentence, Largest, Answer) :-
     tokens(Packed, Input),
-    tokens(Sentence, Readings, Tokens),
+    Readings =.. [Name|Pairs],
+    looked_up(Pairs, Module, Distinct),
+    Table =.. [Name|Distinct],
+    tokens(Sentence, Table, Tokens),
     Goals = goals(Runner, place(Position, Input)),
     catch(parse(Module, Mode, Root, Goals, Tokens, Largest, Answer), Exception, stopped(Exception, Answer)).
+
+looked_up([], _, []).
+looked_up([Term-Terminals|Pairs], Module, [token(Term, Terminals, Ahead, Enterable)|Tokens]) :-
+    Module:ahead(Terminals, Ahead, Enterable),
+    !,
+    looked_up(Pairs, Module, Tokens).
 
 tokens([], _, []).
 tokens([Number|Numbers], Readings, [Token|Tokens]) :-
@@ -33,6 +43,8 @@ tokens([Number|Numbers], Readings, [Token|Tokens]) :-
 
 stopped(exceeded(Production, Symptom, Size), Answer) =>
     format(string(Answer), 'exceeded ~d ~w ~d', [Production, Symptom, Size]).
+stopped(too_large, Answer) =>
+    Answer = too_large.
 stopped(Exception, Answer) =>
     given_up(Exception, Answer).
 

@@ -1,20 +1,17 @@
 """Prolog goals for the native parsers: which grammars they run, and who solves each goal.
 
-    det --> [N], { integer(N), N > 1 }.            is solved here, by grammar/resolution.py
-    n --> [W], { atom_concat(_, s, W) }, !.        is a unit, which SWI-Prolog's worker runs
-
-A goal that raises an error or leaves a constraint hands the whole sentence to Prolog's own search, since
-only that knows which solutions come first.
+det --> [N], { integer(N), N > 1 }.            is solved here, by grammar/resolution.py
+n --> [W], { atom_concat(_, s, W) }, !.        is a unit, which SWI-Prolog's worker runs
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
-from functools import wraps
 
 from pydcg.errors import Diagnostic, GoalError, UnsupportedGrammarError
 from pydcg.grammar.built_ins import UndecidedError
 from pydcg.grammar.flatten import as_flat
+from pydcg.grammar.library import ANY_TOKENS
 from pydcg.grammar.productions import NONE, UNIT, DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import Program, Start
 from pydcg.grammar.resolution import decide
@@ -22,7 +19,7 @@ from pydcg.grammar.rules import Goal, NonTerminal, Terminal
 from pydcg.installation import install_advice
 from pydcg.parsers.prolog.goals import PrologGoals
 from pydcg.results.forest import Solution
-from pydcg.results.parses import Parses, Task
+from pydcg.results.parses import Task
 from pydcg.source import Position
 from pydcg.terms.model import NIL, Compound, Term, Var, args_of, chain, key_of, make_list
 from pydcg.terms.unify import resolve, variant_key
@@ -30,7 +27,6 @@ from pydcg.terms.writer import writeq
 
 INFERENCES_IN_PYTHON = 5000
 """A goal that takes more goes to the worker, which is quicker at it and can tell when to give up."""
-DEPTH_FIRST_NOTE = "Prolog parsed this depth first: a goal raised an error, say, or left a constraint"
 
 
 def native_grammar(program: Program, start: Start) -> PureGrammar:
@@ -40,7 +36,8 @@ def native_grammar(program: Program, start: Start) -> PureGrammar:
         raise refusal(grammar)
     for obstacle in grammar.obstacles:
         # A library that reads characters does the work that these parsers are there to show.
-        if obstacle.kind == "side effects" or obstacle.nonterminal in program.character_readers:
+        reads_characters = obstacle.nonterminal in program.character_readers.keys() - ANY_TOKENS
+        if obstacle.kind == "side effects" or reads_characters:
             raise refusal(obstacle.reason)
     return grammar
 
@@ -51,32 +48,13 @@ def refusal(
     return UnsupportedGrammarError(replace(reason, hint=hint))
 
 
-def or_depth_first(parse: Callable[[Task], Parses]) -> Callable[[Task], Parses]:
-    """The parser, with Prolog's own search for a sentence that needs it."""
-
-    @wraps(parse)
-    def run(task: Task) -> Parses:
-        try:
-            return parse(task)
-        except DepthFirstNeededError as needed:
-            if not _has_prolog():
-                raise (needed.__cause__ or _needs_prolog(None, "a cyclic term")) from None
-        from pydcg.parsers.prolog.search import depth_first
-
-        parses = depth_first(replace(task, trace=None))
-        parses.notes = (*parses.notes, DEPTH_FIRST_NOTE)
-        return parses
-
-    return run
-
-
-def _has_prolog() -> bool:
+def has_prolog() -> bool:
     from pydcg.swipl.process import prolog_problem
 
     return not prolog_problem()
 
 
-def _needs_prolog(place: Position | None, what: str) -> UnsupportedGrammarError:
+def needs_prolog(place: Position | None, what: str) -> UnsupportedGrammarError:
     message = f"{what} needs SWI-Prolog, which does not run here"
     return UnsupportedGrammarError(Diagnostic(place, message, f"To run this grammar, {install_advice()}."))
 
@@ -103,12 +81,12 @@ class Goals:
     def _solve(self, goal: Term, position: int, place: Position | None) -> list[Solution]:
         with suppress(UndecidedError):
             return self._in_python(goal, place, INFERENCES_IN_PYTHON)
-        if _has_prolog():
+        if has_prolog():
             return self._worker.solve(goal, position)
         with suppress(UndecidedError):
             return self._in_python(goal, place, None)
         text = writeq(as_written(self._grammar, goal), self._task.program.syntax)
-        raise DepthFirstNeededError from _needs_prolog(place, f"the goal {text}")
+        raise DepthFirstNeededError from needs_prolog(place, f"the goal {text}")
 
     def _in_python(self, goal: Term, place: Position | None, inferences: int | None) -> list[Solution]:
         try:

@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 import pydcg
-from pydcg.parsers import goals
+from pydcg.parsers import fallback, goals
 from pydcg.terms.convert import from_python
 from pydcg.terms.unify import variant_key
 
@@ -113,7 +113,7 @@ def test_solutions_order_and_errors_are_those_of_phrase(seed, inferences, monkey
 
 @pytest.fixture
 def without_prolog(monkeypatch):
-    monkeypatch.setattr(goals, "_has_prolog", lambda: False)
+    monkeypatch.setattr(goals, "has_prolog", lambda: False)
     monkeypatch.setattr(goals.PrologGoals, "solve", None)
 
 
@@ -181,7 +181,7 @@ def test_a_goal_sees_an_argument_however_deep_or_various(parser):
 def test_an_error_comes_after_the_solutions_before_it(parser):
     result = pydcg.loads("s --> [a]. s --> [W], { W > 0 }, [b].").parse("a", parser=parser)
     assert str(result[0].tree) == "(s a)"
-    assert result.notes == (goals.DEPTH_FIRST_NOTE,)
+    assert result.notes == (fallback.DEPTH_FIRST_NOTE,)
     with pytest.raises(pydcg.GoalError):
         result.count()
 

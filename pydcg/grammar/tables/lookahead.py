@@ -33,6 +33,13 @@ def lookahead_of(grammar: PureGrammar) -> "Lookahead":
     return derived(grammar, Lookahead)
 
 
+def mask_of(nonterminals: Iterable[int]) -> int:
+    mask = 0
+    for nonterminal in nonterminals:
+        mask |= 1 << nonterminal
+    return mask
+
+
 def spread(masks: list[int], graph: Mapping[int, Iterable[int]]) -> list[int]:
     """Add to each vertex's mask, in place, the masks of all the vertices that it reaches."""
     for component in components(graph):
@@ -64,10 +71,18 @@ class Neighbours:
             for symbol in after:
                 parents.setdefault(symbol, []).append(head)
 
-    def begins(self) -> list[int]:
-        """For each nonterminal, the mask of the nonterminals that may begin with it."""
-        left_corner_of = {n: set(self.parents[n]) for n in range(self._size) if n in self.parents}
-        return spread([1 << n for n in range(self._size)], left_corner_of)
+    def preceders(self) -> tuple[dict[int, list[int]], list[int]]:
+        """FOLLOW turned round: the nonterminals straight before each symbol, and masks of right corners."""
+        size = self._size
+        before: dict[int, list[int]] = {}
+        right_corners: dict[int, list[int]] = {}
+        for nonterminal, after in enumerate(self._followers):
+            for symbol in after:
+                if symbol < size:
+                    before.setdefault(symbol, []).append(nonterminal)
+                else:
+                    right_corners.setdefault(symbol - size, []).append(nonterminal)
+        return before, spread([1 << n for n in range(size)], right_corners)
 
     def first(self, bits: Mapping[int, int]) -> list[int]:
         """FIRST of each nonterminal. The symbols in `bits` count as the terminals, each at its bit."""
@@ -81,52 +96,47 @@ class Neighbours:
                     left_corners.setdefault(head, set()).add(symbol)
         return spread(first, left_corners)
 
-    def follow(
-        self, mask: Callable[[Iterable[int]], int], end: int, open_ended: Iterable[int] = ()
-    ) -> list[int]:
-        """FOLLOW of each nonterminal. `mask` stands for any of some symbols, `end` for the input's end.
-
-        The nonterminals in `open_ended` may be followed by whatever may begin a goal.
-        """
+    def follow(self, mask: Callable[[Iterable[int]], int], end: int) -> list[int]:
+        """FOLLOW of each nonterminal. `mask` stands for any of some symbols, `end` for the input's end."""
         size, followers = self._size, self._followers
         follow = [mask(symbol for symbol in after if symbol < size) for after in followers]
         follow[0] = end
-        for nonterminal in open_ended:
-            follow[nonterminal] = mask([GOAL])
         ends = {n: [symbol - size for symbol in after if symbol >= size] for n, after in enumerate(followers)}
         return spread(follow, ends)
 
 
 class Lookahead:
-    """The charts' filter. `follow[n]` is what may come after nonterminal n; `end` marks the end of the input.
+    """The charts' filter. A token's mask says what may end just before it, and what may begin with it.
 
-    Bit n stands for nonterminal n; the end of the input and the terminals come after. A token's mask
-    holds every symbol that may begin with it, so a test is one `&`, and no table grows with the lexicon.
-    Masks only ever err by allowing too much. Where goals must not be skipped, `GOAL` has a bit too, and
-    any token, or the end, may begin one.
+    Bit n stands for the end of nonterminal n, and bit `size + n` for its beginning; the terminals come
+    after. So a test is one `&`, a rule tests for few bits, and no table grows with the lexicon. `end` is
+    the mask of the end of the input. Masks only ever err by allowing too much. Where goals must not be
+    skipped, `GOAL` has a bit too, and any token, or the end, may begin one.
     """
 
     def __init__(self, grammar: PureGrammar) -> None:
         self._grammar = grammar
         self._backbone = backbone = backbone_of(grammar)
-        self._size = len(backbone.keys)
+        self.size = size = len(backbone.keys)
         neighbours = Neighbours(backbone)
-        self._parents = neighbours.parents
-        self._begins = neighbours.begins()
+        self._parents = parents = neighbours.parents
+        self._before, self._lasts = neighbours.preceders()
+        self._begins = spread(
+            [self.bit(n) | self._ending(self._before.get(n, ())) for n in range(size)],
+            {n: set(parents[n]) for n in range(size) if n in parents},
+        )
         self._watchful = backbone.watchful
-        self._anything = self._beginning([GOAL]) if self._watchful else 0
-        self.end = 1 << self._size | self._anything
-        self.follow = neighbours.follow(self.mask, 1 << self._size, backbone.conditions)
+        self._anything = self._beginning([GOAL]) | self._ending(backbone.conditions) if self._watchful else 0
+        self.end = self._ending([0]) | self._anything
 
     def bit(self, symbol: int) -> int:
-        return 1 << (symbol if symbol >= 0 else self._size + 1 + symbol % TERMINAL_BITS)
+        """The bit for the beginning of a symbol."""
+        return 1 << self.size + (symbol if symbol >= 0 else self.size + symbol % TERMINAL_BITS)
 
     def mask(self, symbols: Iterable[int]) -> int:
         mask = 0
         for symbol in symbols:
-            if symbol >= 0:
-                mask |= 1 << symbol
-            elif symbol != GOAL or self._watchful:
+            if symbol != GOAL or self._watchful:
                 mask |= self.bit(symbol)
         return mask
 
@@ -140,7 +150,7 @@ class Lookahead:
                 if symbol not in backbone.nullable:
                     break
             else:
-                mask |= self.follow[backbone.heads[production]]
+                mask |= 1 << backbone.heads[production]
         return mask | self.mask(symbols)
 
     def read(self, token: Term, budget: Budget) -> Reading:
@@ -152,11 +162,19 @@ class Lookahead:
         return Reading(tuple(terminals), self._beginning(terminals) | self._anything)
 
     def _beginning(self, terminals: list[int]) -> int:
-        """The mask of the terminals, and of the nonterminals that may begin with one of them."""
+        """The mask of the terminals, of what may begin with one of them, and of what may end before one."""
         mask = self.mask(terminals)
         for terminal in terminals:
+            mask |= self._ending(self._before.get(terminal, ()))
             for head in self._parents.get(terminal, ()):
                 mask |= self._begins[head]
+        return mask
+
+    def _ending(self, nonterminals: Iterable[int]) -> int:
+        """The mask of the ends of the nonterminals, and of all that may end them."""
+        mask = 0
+        for nonterminal in nonterminals:
+            mask |= self._lasts[nonterminal]
         return mask
 
     def _matches(self, pattern: OpenTerminal, token: Term, budget: Budget) -> bool:

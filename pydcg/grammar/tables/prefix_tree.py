@@ -15,13 +15,13 @@ from typing import NamedTuple
 from pydcg.grammar.backbone import GOAL, backbone_of
 from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.productions import PureGrammar
-from pydcg.grammar.tables.lookahead import lookahead_of, spread
+from pydcg.grammar.tables.lookahead import lookahead_of, mask_of, spread
 from pydcg.grammar.tables.restriction import passable_arguments, passed_arguments
 from pydcg.terms.model import Term, Var, args_of, variables
 from pydcg.terms.unify import variant_key
 
 MASKS_KEPT = 8192
-"""The masks of this many single symbols are shared."""
+"""The masks of this many single symbols are shared, and those of as many sets of heads."""
 
 
 class ProductionLayout(NamedTuple):
@@ -61,6 +61,7 @@ class PrefixTrees:
         self.backbone = backbone_of(grammar)
         self.lookahead = lookahead_of(grammar)
         self.mask = lru_cache(MASKS_KEPT)(self.lookahead.bit)
+        self.heads_mask = lru_cache(MASKS_KEPT)(mask_of)
         self._layouts: dict[int, ProductionLayout] = {}
 
     def root(self, productions: list[int]) -> "Prefix":
@@ -101,11 +102,8 @@ class PrefixTrees:
             dot += 1
         return (term, body[dot].term) if symbols[dot] in self.backbone.patterns else (term,)
 
-    def is_bare(self, symbol: int) -> bool:
-        """Whether the symbol's steps have no terms."""
-        return (
-            not self.kept[symbol] if symbol >= 0 else symbol != GOAL and symbol not in self.backbone.patterns
-        )
+    def is_word(self, symbol: int) -> bool:
+        return symbol < GOAL and symbol not in self.backbone.patterns
 
 
 class Prefix:
@@ -135,15 +133,14 @@ class Prefix:
             else:
                 branches[symbol] = [production]
         # A mask is as long as the grammar is large, so one that needs no change is shared, not copied.
-        heads = ends = continues = 0
-        for head in set(map(head_of, productions)):
-            heads = heads | trees.mask(head) if heads else trees.mask(head)
-        for head in map(head_of, self.complete):
-            ends = ends | lookahead.follow[head] if ends else lookahead.follow[head]
+        ends = continues = 0
+        if self.complete:
+            ends = trees.heads_mask(frozenset(map(head_of, self.complete)))
         for symbol in branches:
             mask = lookahead.ahead(branches[symbol], dot) if symbol in nullable else trees.mask(symbol)
             continues = continues | mask if continues else mask
-        self.heads, self.ends, self.continues = heads, ends, continues
+        self.heads = trees.heads_mask(frozenset(map(head_of, productions)))
+        self.ends, self.continues = ends, continues
         self.viable = ends | continues if ends and continues else ends or continues
 
     @property
@@ -154,14 +151,22 @@ class Prefix:
     def worth_calling(self, nonterminal: int) -> int:
         if nonterminal in self._trees.backbone.nullable:
             return self._trees.lookahead.ahead(self.branches[nonterminal], self.dot)
-        return 1 << nonterminal
+        return self._trees.mask(nonterminal)
+
+    def bare_step(self, symbol: int) -> "Prefix | None":
+        """The prefix after a branch, if nothing is unified on the way, as in a context-free grammar."""
+        trees, productions = self._trees, self.branches[symbol]
+        if self.live or (trees.kept[symbol] if symbol >= 0 else not trees.is_word(symbol)):
+            return None
+        if not self.dot and trees.passed[trees.backbone.heads[productions[0]]]:
+            return None
+        return Prefix(trees, productions, self.dot + 1, ())
 
     def arcs(self, symbol: int) -> list[PrefixStep]:
         """The steps over one of the branches. Each call makes new prefixes, so keep the answer."""
-        trees, dot, productions = self._trees, self.dot, self.branches[symbol]
-        entered = not dot and trees.passed[trees.backbone.heads[productions[0]]]
-        if not self.live and not entered and trees.is_bare(symbol):
-            return [PrefixStep(productions[0], (), (), {}, Prefix(trees, productions, dot + 1, ()))]
+        productions = self.branches[symbol]
+        if target := self.bare_step(symbol):
+            return [PrefixStep(productions[0], (), (), {}, target)]
         groups: dict[Hashable, list[int]] = {}
         for production in productions:
             groups.setdefault(self._variant(production) if len(productions) > 1 else None, []).append(
@@ -217,5 +222,10 @@ class LeftCornerTables:
                 corners.setdefault(head, set()).add(body[0])
         self.bottom = trees.root(projected)
         self.roots = {head: trees.root(productions) for head, productions in entered.items()}
-        self.top_down = trees.lookahead.mask(n for n in entered if not passed[n])
+        self.top_down = mask_of(n for n in entered if not passed[n])
         self.corners = spread([1 << number for number in range(len(passed))], corners)
+        self._nullable = mask_of(backbone.nullable - {GOAL})
+
+    def enterable(self, ahead: int) -> int:
+        """Those of `top_down` that are worth entering before a token with this mask."""
+        return self.top_down & (ahead >> self.trees.lookahead.size | self._nullable)

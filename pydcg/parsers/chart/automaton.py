@@ -65,13 +65,13 @@ class Automaton:
         self.backbone = self.trees.backbone
         self.lookahead = self.trees.lookahead
         self.end = Token((), (), self.lookahead.end)
-        self.nullable = self.lookahead.mask(self.backbone.nullable)
         self._terms = TermTable()
         self._restrictor = Restrictor(self.trees, self._terms)
         self._quick_check = QuickCheck()
         self._tokens: dict[Hashable, Token] = {}
         self._calls: dict[tuple[int, Values], CallPattern] = {}
         self._categories: dict[tuple[CallPattern, Values], Category] = {}
+        self._bare_categories: dict[int, Category] = {}
         self._states: dict[tuple[Prefix, CallPattern | None, Values], DottedState] = {}
         self._steps: dict[tuple[Prefix, int], list[Step]] = {}
         self._next_calls: dict[Prefix, NextCalls] = {}
@@ -97,7 +97,7 @@ class Automaton:
         call = self._calls.get((nonterminal, args))
         if call is None:
             call = self._calls[nonterminal, args] = CallPattern(
-                nonterminal, args, self.tables.corners[nonterminal]
+                nonterminal, args, 1 << nonterminal, self.tables.corners[nonterminal]
             )
             if root := self.tables.roots.get(nonterminal):
                 call.entry = DottedState(root, call, args)
@@ -132,6 +132,11 @@ class Automaton:
         """The calls that a state makes to a nonterminal."""
         if nonterminal in state.expectations:
             return state.expectations[nonterminal]
+        if targets := self._bare_step(state, nonterminal):
+            category = self._bare_category(nonterminal)
+            expectation = Expectation(state, category.call, [], {category: targets}, targets[0].prefix.viable)
+            state.expectations[nonterminal] = only = (expectation,)
+            return only
         by_call: dict[CallPattern, Expectation] = {}
         passed = self.trees.passed[nonterminal]
         for step in self._steps_over(state.prefix, nonterminal):
@@ -165,19 +170,23 @@ class Automaton:
         """Left-corner projection: the states of the bottom-up tree that begin with a category."""
         if category.projections is None:
             nonterminal = category.call.nonterminal
-            begins = nonterminal in self.bottom.prefix.branches
-            category.projections = (
-                self.move(self.expect(self.bottom, nonterminal)[0], category) if begins else ()
-            )
+            if nonterminal not in self.bottom.prefix.branches:
+                category.projections = ()
+            else:
+                category.projections = self._bare_step(self.bottom, nonterminal) or self.move(
+                    self.expect(self.bottom, nonterminal)[0], category
+                )
         return category.projections
 
     def read(self, state: DottedState, terminal: int, token: Token) -> Sequence[DottedState]:
         """The states to which a token leads, taken as one of the terminals that it matches."""
-        key = state, terminal, token.value
+        key = state, terminal, token.value if terminal in self.backbone.patterns else ()
         if key not in self._reads:
-            steps = self._steps_over(state.prefix, terminal)
-            targets = [self._take(state, step, token.value if step.terms else ()) for step in steps]
-            self._reads[key] = tuple(filter(None, targets))
+            self._reads[key] = self._bare_step(state, terminal) or tuple(
+                target
+                for step in self._steps_over(state.prefix, terminal)
+                if (target := self._take(state, step, token.value if step.terms else ()))
+            )
         return self._reads[key]
 
     def prove(self, state: DottedState, token: Token, bound: Bound) -> Iterator[tuple[Solution, DottedState]]:
@@ -233,15 +242,16 @@ class Automaton:
         """The answers of the productions that end in a state."""
         if state.completions is None:
             completions = []
+            heads, kept = self.backbone.heads, self.trees.kept
             for production in state.prefix.complete:
-                head = self.backbone.heads[production]
-                args = self._answer(state, production) if self.trees.kept[head] else ()
-                if args is not None:
+                if not kept[head := heads[production]]:
+                    category = self._bare_categories.get(head) or self._bare_category(head)
+                elif (args := self._answer(state, production)) is not None:
                     call = state.call or self._calls.get((head, ())) or self.call(head)
                     category = self._categories.get((call, args)) or self._category(call, args)
-                    completions.append(
-                        (production, category, self.trees.mask(head), self.lookahead.follow[head])
-                    )
+                else:
+                    continue
+                completions.append((production, category, category.call.bit))
             state.completions = tuple(completions)
         return state.completions
 
@@ -260,6 +270,20 @@ class Automaton:
     def _category(self, call: CallPattern, args: Values) -> Category:
         category = self._categories[call, args] = Category(call, args, self._quick_check.vector(args, {}))
         return category
+
+    def _bare_category(self, nonterminal: int) -> Category:
+        """The only answer of a nonterminal that keeps no arguments."""
+        category = self._bare_categories.get(nonterminal)
+        if category is None:
+            category = self._bare_categories[nonterminal] = Category(self.call(nonterminal), (), (0, 0))
+        return category
+
+    def _bare_step(self, state: DottedState, symbol: int) -> tuple[DottedState, ...]:
+        """The state after a step that unifies nothing, if this is one. Nothing else leads there."""
+        if state.call and state.call.args:  # many calls may share the prefix
+            return ()
+        target = state.prefix.bare_step(symbol)
+        return (DottedState(target, state.call, ()),) if target else ()
 
     def _steps_over(self, prefix: Prefix, symbol: int) -> list[Step]:
         steps = self._steps.get((prefix, symbol))

@@ -122,10 +122,10 @@ class Chart:
             if prefix.ends & ahead:
                 wanted, row = predicted[origin], rows[origin]
                 completions = found.completions or self._automaton.complete(found)
-                for production, category, head, follow in completions:
+                for production, category, head in completions:
                     if category in row:
                         row[category].append((production, number))
-                    elif head & wanted and follow & ahead:
+                    elif head & wanted and head & ahead:
                         self._add_node(category, origin, production, number)
             if found in groups:
                 groups[found][origin] = number
@@ -204,7 +204,7 @@ class Chart:
         automaton, begun = self._automaton, self.predicted[-1]
         self.predicted[-1] = begun | nonterminals
         if new := nonterminals & automaton.tables.top_down:
-            new &= ~begun & (self._ahead | automaton.nullable)
+            new &= ~begun & automaton.tables.enterable(self._ahead)
         while new:
             nonterminal = new.bit_length() - 1
             new ^= 1 << nonterminal
@@ -235,14 +235,16 @@ class Chart:
 
     def _waiters(self, call: CallPattern, origin: int) -> Waiters:
         """What waits for a call at an earlier position. If it was only predicted, that is found now."""
-        waiting, nonterminal, expect = self._waiting[origin], call.nonterminal, self._automaton.expect
-        if call not in waiting:
-            waiters = waiting[call] = []
-            for branches, state, origins in self._predicting[origin]:
-                if nonterminal in branches:
-                    for expectation in state.expectations.get(nonterminal) or expect(state, nonterminal):
-                        waiters.append((expectation, origins))
-        return waiting[call]
+        waiting, nonterminal = self._waiting[origin], call.nonterminal
+        if call in waiting:
+            return waiting[call]
+        waiters = waiting[call] = []
+        for branches, state, origins in self._predicting[origin]:
+            if nonterminal in branches:
+                known = state.expectations.get(nonterminal)
+                for expectation in known or self._automaton.expect(state, nonterminal):
+                    waiters.append((expectation, origins))
+        return waiters
 
     def _complete_empty(self, category: Category, origin: int, node: int) -> None:
         """An empty constituent must also be kept for the states and edges that are still to come."""
@@ -261,8 +263,8 @@ class Chart:
         rows = self._links
         for target in targets:
             for origin, partial in origins.items():
-                if target in (row := rows[origin]):
-                    row[target].append((partial, child))
+                if links := (row := rows[origin]).get(target):
+                    links.append((partial, child))
                 elif not target.prefix.viable & self._ahead:
                     break
                 elif target.prefix.heads & self.predicted[origin]:
@@ -303,7 +305,7 @@ class Chart:
         target, start, partial = only
         reductions = [
             DeterministicReduction(partial, production, (parent, start))
-            for production, parent, head, _ in automaton.complete(target)
+            for production, parent, head in automaton.complete(target)
             if head & predicted[start]
         ]
         return reductions[0] if len(reductions) == 1 else None

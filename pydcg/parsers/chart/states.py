@@ -25,12 +25,13 @@ class Token(NamedTuple):
 class CallPattern:
     """A nonterminal with the arguments that it is passed.
 
-    `predicts` is the mask of it and its left corners in the bottom-up tree. `entry` begins the rest of its
-    productions, top-down.
+    `bit` is the nonterminal's mask, and `predicts` that of it and its left corners in the bottom-up tree.
+    `entry` begins the rest of its productions, top-down.
     """
 
     nonterminal: int
     args: Values
+    bit: int
     predicts: int
     entry: "DottedState | None" = None
 
@@ -74,8 +75,8 @@ class NextCalls(NamedTuple):
     eager: list[tuple[int, int]]
 
 
-Completion: TypeAlias = tuple[int, Category, int, int]
-"""A production that ends in a state, its answer, its head's bit and its head's FOLLOW mask."""
+Completion: TypeAlias = tuple[int, Category, int]
+"""A production that ends in a state, its answer, and its head's bit."""
 
 
 @dataclass(slots=True, eq=False)

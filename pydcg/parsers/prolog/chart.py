@@ -1,11 +1,14 @@
 """Grammars parsed in SWI-Prolog into a packed forest."""
 
 import math
-from collections.abc import Hashable
+import weakref
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import NamedTuple
 
 from pydcg.errors import PrologError
+from pydcg.grammar.backbone import GOAL, backbone_of
+from pydcg.grammar.modes import kept_arguments
 from pydcg.grammar.packing import packing_of
 from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import derived
@@ -26,7 +29,11 @@ from pydcg.terms.model import NIL, Compound, Term, key_of, make_list
 from pydcg.terms.unify import variant_key
 from pydcg.terms.writer import write_canonical
 
-ANY_FOREST = 1 << 60
+ANY_FOREST = 1 << 50
+
+
+class ForestTooLargeError(Exception):
+    """A forest that is to be ranked would cost more to send than to build again in Python."""
 
 
 class _Reply(NamedTuple):
@@ -48,8 +55,41 @@ class _NestedTooDeepError(Exception):
 
 
 def parse_into_forest(grammar: PureGrammar, task: Task, patient: bool = True) -> PackedParses:
-    """Raises `DepthFirstNeededError` if the chart cannot answer, or unless `patient` cannot soon."""
+    """Raises `DepthFirstNeededError` if the chart cannot answer, or unless `patient` cannot soon.
+
+    Raises `ForestTooLargeError` only for a context-free grammar, whose forest either chart builds alike.
+    """
     return Charts(grammar, task).parses(patient)
+
+
+def _is_context_free(grammar: PureGrammar) -> bool:
+    return not any(kept_arguments(grammar)) and not any(GOAL in body for body in backbone_of(grammar).bodies)
+
+
+class _Demand:
+    """Whether a grammar's forests are being read, or only counted."""
+
+    def __init__(self, _grammar: PureGrammar) -> None:
+        self.unread = 0
+        """How many in a row have been dropped unread."""
+
+
+class _Delivery:
+    """Gives a forest, and notes whether it was ever asked to."""
+
+    def __init__(self, demand: _Demand, forest: Callable[[], Forest]) -> None:
+        self._demand = demand
+        self._forest = forest
+        self._unread = weakref.finalize(self, self._count_unread, demand)
+
+    def __call__(self) -> Forest:
+        self._unread.detach()
+        self._demand.unread = 0
+        return self._forest()
+
+    @staticmethod
+    def _count_unread(demand: _Demand) -> None:
+        demand.unread += 1
 
 
 class Charts:
@@ -67,10 +107,18 @@ class Charts:
             self.runner = Runner(grammar, task)
 
     def parses(self, patient: bool) -> PackedParses:
-        task = self._task
-        ranked = task.options.prefer or task.program.probabilistic
-        reply = self._ask(None, ANY_FOREST if ranked else switches.SMALL_FOREST, patient)
-        parses = PackedParses(self._grammar, task, partial(self._forest, None, reply), reply.parses)
+        grammar, task, demand = self._grammar, self._task, derived(self._grammar, _Demand)
+        if task.options.prefer or task.program.probabilistic:
+            most_edges = switches.MOST_EDGES_TO_RANK if derived(grammar, _is_context_free) else ANY_FOREST
+            reply = self._ask(None, ANY_FOREST, patient, most_edges)
+        else:
+            # Goals may answer differently by the time of a second parse.
+            is_wanted = demand.unread < switches.MOST_UNREAD_FORESTS or grammar.has_prolog_goals
+            reply = self._ask(None, switches.SMALL_FOREST if is_wanted else 0, patient)
+        forest: Callable[[], Forest] = partial(self._forest, None, reply)
+        parses = PackedParses(
+            grammar, task, _Delivery(demand, forest) if reply.parses else forest, reply.parses
+        )
         parses.steps = reply.steps
         return parses
 
@@ -88,10 +136,14 @@ class Charts:
         with bulk_allocation():
             return read_forest(text, self.runner.solution if self.runner else Solution)
 
-    def _ask(self, call: _Call | None, largest: int, patient: bool = True) -> _Reply:
-        return deepen(self._grammar, partial(self._iteration, call, largest), patient)
+    def _ask(
+        self, call: _Call | None, largest: int, patient: bool = True, most_edges: int = ANY_FOREST
+    ) -> _Reply:
+        return deepen(self._grammar, partial(self._iteration, call, largest, most_edges), patient)
 
-    def _iteration(self, call: _Call | None, largest: int, exact: bool, bound: int) -> _Reply:
+    def _iteration(
+        self, call: _Call | None, largest: int, most_edges: int, exact: bool, bound: int
+    ) -> _Reply:
         task, runner = self._task, self.runner
         beside = runner.program.module if runner else None
         # One turn for the whole exchange: a parse that was half done could not go on in a new process.
@@ -103,9 +155,11 @@ class Charts:
             root = facts.root(call.head) if call else "sentence"
             words = write_tokens(tokens if self._grammar.units else [])
             goals = f"goals({runner.text if runner else 'none'},{position},{words})"
-            mode = f"mode({str(exact).lower()},{bound})"
+            mode = f"mode({str(exact).lower()},{bound},{most_edges})"
             goal = f"pydcg_forest:forest({facts.module.name},{mode},{root},{goals},{sentence},{largest})"
             answer = self.exchange(goal, facts)
+        if answer == "too_large":
+            raise ForestTooLargeError
         first, second, *rest = answer.split(" ", 2)
         if first == "exceeded":
             symptom, size = rest[0].split()

@@ -4,6 +4,7 @@ Only what sentences have needed is ever sent, so a large grammar or lexicon cost
 
 | Fact | Says |
 |---|---|
+| `ahead(Terminals, Ahead, Enterable)` | the sets of what may meet a token, and of what is entered before it |
 | `nonterminal(N, Corners, Root)` | what is predicted with N, and the prefix at which N is entered top-down |
 | `prefix(P, Heads, Ahead)` | masks of what P may become and of what may follow it |
 | `move(P, Ahead, Variables, Move)` | what an edge of P does on its own |
@@ -13,15 +14,19 @@ Only what sentences have needed is ever sent, so a large grammar or lexicon cost
 | `projection(Symbol, Arguments, Target, TargetVariables)` | the same from the bottom-up root |
 | `passed_whole(N)` | calls of N are never restricted |
 | `whole_calls(N)` and the like | the constants of restriction and iterative deepening |
+
+chart_masks.py has the form of masks and sets.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import compress, count
 
 from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER, INFERENCES_PER_PROLOG_GOAL
-from pydcg.grammar.tables.prefix_tree import LeftCornerTables, Prefix, PrefixStep
+from pydcg.grammar.tables.lookahead import TERMINAL_BITS, Reading
+from pydcg.grammar.tables.prefix_tree import MASKS_KEPT, LeftCornerTables, Prefix, PrefixStep
 from pydcg.grammar.tables.restriction import (
     FILLERS_SEARCHED,
     RESTRICTION_DEPTH,
@@ -31,6 +36,7 @@ from pydcg.grammar.tables.restriction import (
 )
 from pydcg.limits import Budget
 from pydcg.parsers.prolog import switches
+from pydcg.parsers.prolog.chart_masks import dense, members, single, sparse
 from pydcg.swipl.module import Module
 from pydcg.swipl.wire import write_clause
 from pydcg.terms.model import Compound, Term, Var, args_of, chain, compound, key_of, make_list, operands
@@ -44,67 +50,102 @@ CONTROL = frozenset([("true", 0), ("fail", 0), ("=", 2)])
 
 
 class ChartFacts:
-    """Use it only during a turn of the module's worker."""
+    """Use it only during a turn of the module's worker.
+
+    A question costs as much as dozens of facts, so what the chart is likely to ask next goes with each
+    answer. But a branch is `_dormant` until some sentence has had a token that may begin it.
+    """
 
     def __init__(self, grammar: PureGrammar, exact: bool, beside: Module | None) -> None:
-        self.module = Module(["pydcg_forest"], beside=beside)
         self._grammar = grammar
+        self._beside = beside
         self._tables = tables = LeftCornerTables(grammar, exact)
-        self._trees = trees = tables.trees
-        backbone = trees.backbone
+        self._trees = tables.trees
+        backbone = self._trees.backbone
         self._always_empty = backbone.nullable.difference(compress(backbone.heads, backbone.bodies), [GOAL])
         self._numbers = count(1)
         self._root_numbers = {nonterminal: next(self._numbers) for nonterminal in tables.roots}
+        self._mask = lru_cache(MASKS_KEPT)(sparse)
+        self._begin()
+
+    def _begin(self) -> None:
+        """Make a module that knows nothing of the productions yet."""
+        grammar, lookahead = self._grammar, self._trees.lookahead
+        self.module = Module(["pydcg_forest"], beside=self._beside)
         self._readings: dict[Hashable, str] = {}
+        self._known_readings: set[tuple[int, ...]] = set()
         self._deferred: dict[int, Prefix] = {}
-        self._known_terminals: set[int] = set()
-        self._word_roots: dict[int, list[int]] = {}
-        for nonterminal, root in tables.roots.items():
-            for symbol in root.branches:
-                if symbol < GOAL:
-                    self._word_roots.setdefault(symbol, []).append(nonterminal)
+        self._dormant: dict[int, list[tuple[Prefix, int]]] = {}
+        self._seen = 0  # the masks of all the tokens so far
+        self._awake: set[int] = set()
+        self._described: set[int] = set()
+        self._projected: set[int] = set()
+        self._likely: list[int] = []
+        self._predictable = 0
         self.module.prepare(f"pydcg_automaton:declare_tables({self.module.name})")
         self._install(
-            f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
-            f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
-            f"inferences_per_prolog_goal({INFERENCES_PER_PROLOG_GOAL}). leo_from({switches.LEO_FROM}).",
-            *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(grammar)),
-            f"width({len(trees.backbone.keys) + 1}).",
-            f"top_down({tables.top_down:#x},{trees.lookahead.mask(trees.backbone.nullable):#x}).",
-            *(
-                _fact(":-", _own(clause.head), _own(clause.body))
-                for clauses in grammar.clauses.values()
-                for clause in clauses
-                if key_of(clause.head) not in CONTROL
-            ),
+            [
+                f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
+                f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
+                f"inferences_per_prolog_goal({INFERENCES_PER_PROLOG_GOAL}). leo_from({switches.LEO_FROM}).",
+                *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(grammar)),
+                f"width({lookahead.size + 1}). nothing_predicted({dense(0, lookahead.size)}).",
+                *self._token("end", Reading((), lookahead.end)),
+                *(
+                    _fact(":-", _own(clause.head), _own(clause.body))
+                    for clauses in grammar.clauses.values()
+                    for clause in clauses
+                    if key_of(clause.head) not in CONTROL
+                ),
+            ]
         )
 
-    def _install(self, *facts: str) -> None:
-        if facts:
-            self.module.install(" ".join(facts))
+    def _install(self, facts: Iterable[str]) -> None:
+        try:
+            text = list(facts)
+            while self._likely:
+                text += self._projections(self._likely.pop())
+            if text:
+                self.module.install(" ".join(text))
+        except BaseException:  # an interrupt: what counts as sent may not have been
+            self._begin()
+            raise
 
     def sentence(self, tokens: Sequence[Term], budget: Budget) -> str:
         """The readings of the distinct tokens and the sentence as their numbers: two Prolog arguments."""
         numbers: dict[Hashable, str] = {}
-        readings = [f"token(v,[],{self._trees.lookahead.end:#x})"]
-        terminals: set[int] = set()
+        readings = ["v-end"]
+        unknown: dict[tuple[int, ...], Reading] = {}
         keys = list(map(word_key, tokens))
         if len(self._readings) > READINGS_KEPT:
             self._readings.clear()
         fresh, patterns = {}, self._trees.backbone.patterns
         for key, token in dict(zip(keys, tokens, strict=True)).items():
             if key not in self._readings:
-                matched, mask = self._trees.lookahead.read(token, budget)
+                matched, _ = reading = self._trees.lookahead.read(token, budget)
                 term = "v" if patterns.keys().isdisjoint(matched) else f"v({write_canonical(token)})"
-                fresh[key] = f"token({term},{list(matched)},{mask:#x})"
-                terminals.update(matched)
+                fresh[key] = f"{term}-{list(matched)}"
+                if matched not in self._known_readings:
+                    unknown[matched] = reading
             readings.append(fresh.get(key) or self._readings[key])
             numbers[key] = str(len(readings))
-        terminals -= self._known_terminals
-        self._install(*(fact for terminal in terminals for fact in self._lexical(terminal)))
-        self._known_terminals |= terminals
+        self._install(fact for each in unknown.values() for fact in self._token(str([*each.terminals]), each))
+        self._known_readings.update(unknown)
         self._readings |= fresh
         return f"readings({','.join(readings)}),[{','.join([*map(numbers.__getitem__, keys), '1'])}]"
+
+    def _token(self, name: str, reading: Reading) -> Iterator[str]:
+        """The facts for a new kind of token, and for the branches that it wakes."""
+        size, mask = self._trees.lookahead.size, reading.mask
+        ahead, enterable = dense(mask, 2 * size + TERMINAL_BITS), dense(self._tables.enterable(mask), size)
+        yield f"ahead({name},{ahead},{enterable})."
+        woken = [*reading.terminals, *members((mask & ~self._seen) >> size & (1 << size) - 1)]
+        self._seen |= mask
+        self._awake.update(woken)
+        self._likely += reading.terminals
+        for symbol in woken:
+            for prefix, number in self._dormant.pop(symbol, ()):
+                yield from self._subtrees(prefix, number, [symbol])
 
     def root(self, head: Term) -> str:
         """The call with which the chart of a condition begins."""
@@ -112,44 +153,51 @@ class ChartFacts:
         passed = [args_of(head)[place] for place in self._trees.passed[nonterminal]]
         return f"condition({nonterminal},{write_canonical(compound('v', passed))})"
 
-    def _lexical(self, terminal: int) -> Iterator[str]:
-        yield from self._projections(terminal)
-        for nonterminal in self._word_roots.get(terminal, ()):
-            root = self._tables.roots[nonterminal], self._root_numbers[nonterminal]
-            yield from self._subtrees(*root, [terminal])
-
     def answer(self, table: str, number: int) -> None:
         """Install what the chart has asked for."""
         if table == "projected":
-            self._install(f"projected({number}).", *self._projections(number))
+            self._install(self._projections(number))
         elif table == "prefix":
-            self._install(*self._tree(self._deferred[number], number))
+            self._install(self._tree(self._deferred[number], number))
         else:
-            self._install(*self._nonterminal(number))
+            self._install(self._nonterminal(number))
 
     def _nonterminal(self, nonterminal: int) -> Iterator[str]:
-        number = self._root_numbers.get(nonterminal, 0)
-        yield f"nonterminal({nonterminal},{self._tables.corners[nonterminal]:#x},{number})."
+        if nonterminal in self._described:
+            return
+        self._described.add(nonterminal)
+        number, corners = self._root_numbers.get(nonterminal, 0), self._tables.corners[nonterminal]
+        self._predictable |= corners
+        yield f"nonterminal({nonterminal},{sparse(corners)},{number})."
         if root := self._tables.roots.get(nonterminal):
             yield from self._moves(root, number)
-            yield from self._subtrees(root, number, [symbol for symbol in root.branches if symbol >= GOAL])
+            yield from self._subtrees(root, number, root.branches)
 
     def _projections(self, symbol: int) -> Iterator[str]:
+        """The productions that begin with a symbol. The heads of unary ones are likely to be found next."""
+        if symbol in self._projected:
+            return
+        self._projected.add(symbol)
+        yield f"projected({symbol})."
         bottom = self._tables.bottom
         for arc in bottom.arcs(symbol) if symbol in bottom.branches else ():
             target = next(self._numbers)
             yield _fact("projection", symbol, _matched(symbol, arc), target, _live(arc.target, arc.numbers))
             yield from self._tree(arc.target, target)
+            self._likely += members(arc.target.ends & self._seen & self._predictable)
 
     def _tree(self, prefix: Prefix, number: int) -> Iterator[str]:
         yield from self._target(prefix, number)
-        yield from self._subtrees(prefix, number, list(prefix.branches))
+        yield from self._subtrees(prefix, number, prefix.branches)
 
-    def _subtrees(self, prefix: Prefix, number: int, symbols: list[int]) -> Iterator[str]:
+    def _subtrees(self, prefix: Prefix, number: int, symbols: Iterable[int]) -> Iterator[str]:
         """The facts for some branches of a prefix, and for all that lies beyond them."""
         pending = [(prefix, number, symbol) for symbol in symbols]
         while pending:
             prefix, number, symbol = pending.pop()
+            if symbol not in self._awake and self._may_sleep(symbol):
+                self._dormant.setdefault(symbol, []).append((prefix, number))
+                continue
             for arc in prefix.arcs(symbol):
                 target = next(self._numbers)
                 yield from self._step(prefix, number, symbol, arc, target)
@@ -159,24 +207,28 @@ class ChartFacts:
                     yield from self._target(arc.target, target)
                     pending += ((arc.target, target, further) for further in arc.target.branches)
 
+    def _may_sleep(self, symbol: int) -> bool:
+        """Whether a branch adds no move. The chart remembers a prefix's moves, so none can come later."""
+        return self._is_waited_for(symbol) and symbol not in self._trees.backbone.nullable
+
     def _target(self, prefix: Prefix, number: int) -> Iterator[str]:
-        yield f"prefix({number},{prefix.heads:#x},{prefix.continues | prefix.ends:#x})."
+        yield f"prefix({number},{self._mask(prefix.heads)},{self._mask(prefix.viable)})."
         yield from self._moves(prefix, number)
 
     def _moves(self, prefix: Prefix, number: int) -> Iterator[str]:
         trees = self._trees
         for production in prefix.complete:
             head = trees.backbone.heads[production]
-            follow = trees.lookahead.follow[head]
+            follow = single(head)
             if prefix.live or trees.kept[head]:
                 entry, steps, numbers, _ = trees.layout(production)
                 variables = _live(prefix, numbers) if prefix.dot else compound("v", entry)
                 done = Compound("complete", (production, head, compound("v", steps[-1])))
                 yield _move(number, follow, variables, done)
             else:
-                yield f"move({number},{follow:#x},v,complete({production},{head},v))."
+                yield f"move({number},{follow},v,complete({production},{head},v))."
         if any(map(self._is_waited_for, prefix.branches)):
-            yield f"move({number},{prefix.continues:#x},_,wait({number}))."
+            yield f"move({number},{self._mask(prefix.continues)},_,wait({number}))."
 
     def _is_waited_for(self, symbol: int) -> bool:
         return symbol < GOAL or (
@@ -187,34 +239,36 @@ class ChartFacts:
         """Each step has one target, whose number it shares."""
         before = _live(prefix, arc.numbers) if prefix.dot else compound("v", arc.entry)
         after = _live(arc.target, arc.numbers)
-        ahead = arc.target.continues | arc.target.ends
+        ahead = arc.target.viable
         if symbol == GOAL:
             wanted = self._trees.lookahead.bit(GOAL) if self._trees.backbone.watchful else ahead
-            yield f"move({number},{wanted:#x},_,prove({target}))."
+            yield f"move({number},{self._mask(wanted)},_,prove({target}))."
             yield _fact("goal", target, *self._search(arc), before, target, after)
             return
         matched = _matched(symbol, arc)
         if symbol in self._always_empty:
-            yield from self._empty_rules(number, ahead, before, symbol, matched, (target, after))
+            yield from self._empty_rules(number, self._mask(ahead), before, symbol, matched, (target, after))
             return
         nullable = symbol in self._trees.backbone.nullable
-        wanted = self._trees.lookahead.bit(symbol) | (ahead if nullable else 0)
-        yield _fact("step", target, matched, before, target, after)
+        first = self._mask(self._trees.mask(symbol) | (ahead if nullable else 0))
+        if symbol < GOAL or (matched, before, after) != ("v", "v", "v"):  # else the number says it all
+            yield _fact("step", target, matched, before, target, after)
         if symbol < GOAL:
             yield f"reads({number},{symbol},{target})."
         elif self._trees.passed[symbol]:
             call = Compound("call", (arc.production, symbol, self._passed(symbol, arc), target))
-            yield _move(number, wanted, before, call)
-        elif nullable:
-            yield f"calls({number},{symbol},{wanted:#x},{target})."
-            yield f"move({number},{ahead:#x},_,skip({symbol},{target}))."
+            yield _move(number, first, before, call)
         else:
-            yield f"calls({number},{symbol},first,{target})."
+            yield f"calls({number},{symbol},{first},{target})."
+            if symbol not in self._root_numbers:
+                yield from self._nonterminal(symbol)
+            if nullable:
+                yield f"move({number},{self._mask(ahead)},_,skip({symbol},{target}))."
 
     def _empty_rules(
         self,
         number: int,
-        ahead: int,
+        ahead: str,
         before: Term,
         nonterminal: int,
         matched: Term,
@@ -274,7 +328,6 @@ def _fact(name: str, *args: Term) -> str:
     return write_clause(Compound(name, args))
 
 
-def _move(prefix: int, ahead: int, variables: Term, move: Term) -> str:
-    """Masks are written in hex, which Python does for integers of any length."""
+def _move(prefix: int, ahead: str, variables: Term, move: Term) -> str:
     rest = write_canonical(Compound("m", (variables, move)))[2:]
-    return f"move({prefix},{ahead:#x},{rest}."
+    return f"move({prefix},{ahead},{rest}."

@@ -40,6 +40,9 @@ Within an engine, and in the worker under both:
                                                 Without, counting builds no trees.
     `PROBE_FROM`                                From this many tokens on, the first run finds only the values,
                                                 and trees take a second, since they cost more than the search.
+    `parsers.prolog.search.SAMPLE_SHARE`        Before a search gives way to the chart, this share of the
+                                                input is searched. If its cost is even, the bound is raised
+                                                to match.
     roomy/0, pydcg_long.pl                      Once the local stack is large, an item of a repetition trades
                                                 its choice points for a second run, to save memory.
     reserve/1, pydcg_long.pl                    For long input the stacks are grown in advance, since
@@ -53,6 +56,11 @@ Within an engine, and in the worker under both:
     Chart
     `SMALL_FOREST`                              Up to this many links come with the count. A larger forest is
                                                 slow to send, so it takes a second parse if trees are wanted.
+    `MOST_UNREAD_FORESTS`                       Once this many in a row have been dropped unread, only counts
+                                                come, until trees are wanted again.
+    `MOST_EDGES_TO_RANK`                        Python ranks parses, and needs every link for it. So beyond
+                                                this many edges, a context-free grammar's forest is built
+                                                there, by `chart`, which costs less than sending it would.
     `grammar.tables.restriction.WHOLE_CALLS`    After this many calls of a nonterminal at one position, the
                                                 rest are restricted, so that prediction ends.
     `grammar.tables.restriction.RESTRICTION_DEPTH`
@@ -68,6 +76,8 @@ Within an engine, and in the worker under both:
     `grammar.tables.deepening.INFERENCES_PER_PROLOG_GOAL`
                                                 The same for goals that are not pure, and for units.
     `grammar.tables.deepening.LAST_BOUNDS`      Where a grammar with such goals gives up, for depth first.
+    `grammar.univ.MOST_NAMES`                   A tree that `=..` builds stays out of the chart if its name is
+                                                one of no more than this many.
     `INFERENCES_PER_CONDITION`                  What stands before a cut is tried depth first for this long,
                                                 and then gets a chart of its own.
     `MOST_NESTED_CHARTS`                        Beyond this many of those inside each other, the innermost is
@@ -100,3 +110,5 @@ MOST_NESTED_CHARTS = 30
 LEO_FROM = 8
 PROBE_FROM = 200
 SMALL_FOREST = 5000
+MOST_UNREAD_FORESTS = 3
+MOST_EDGES_TO_RANK = 1 << 50

@@ -19,7 +19,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from pydcg.parsers.goals import or_depth_first
+from pydcg.parsers.fallback import or_depth_first
 from pydcg.parsers.textbook.cfg import Kind
 from pydcg.parsers.textbook.sentence import Sentence
 from pydcg.parsers.textbook.unification import Instance

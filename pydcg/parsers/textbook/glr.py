@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.rules import NonTerminal, Terminal
-from pydcg.parsers.goals import or_depth_first
+from pydcg.parsers.fallback import or_depth_first
 from pydcg.parsers.textbook.cfg import BareRule
 from pydcg.parsers.textbook.earley import EarleyChart
 from pydcg.parsers.textbook.lr_tables import LRState, table_for_parsing

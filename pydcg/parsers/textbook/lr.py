@@ -14,7 +14,7 @@ from itertools import product
 from typing import NamedTuple
 
 from pydcg.errors import LimitError
-from pydcg.parsers.goals import or_depth_first
+from pydcg.parsers.fallback import or_depth_first
 from pydcg.parsers.textbook import glr
 from pydcg.parsers.textbook.cfg import BareRule
 from pydcg.parsers.textbook.lr_tables import LRState, table_for_parsing

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pydcg.grammar.program import derived
-from pydcg.parsers.chart import find_forest
+from pydcg.parsers.chart.filling import find_forest
 from pydcg.parsers.goals import Goals, native_grammar
 from pydcg.parsers.textbook.cfg import CFG, END, Kind, mask_of
 from pydcg.parsers.textbook.labels import Labels

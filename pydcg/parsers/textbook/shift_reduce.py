@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.rules import Choice, NonTerminal
-from pydcg.parsers.goals import or_depth_first
+from pydcg.parsers.fallback import or_depth_first
 from pydcg.parsers.textbook.cfg import CFG, BareRule
 from pydcg.parsers.textbook.earley import Span
 from pydcg.parsers.textbook.lr_tables import LR0Automaton, LRState

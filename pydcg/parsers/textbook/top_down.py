@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pydcg.parsers.goals import or_depth_first
+from pydcg.parsers.fallback import or_depth_first
 from pydcg.parsers.textbook.cfg import Kind
 from pydcg.parsers.textbook.earley import Span
 from pydcg.parsers.textbook.search import CycleBound, SearchedParses, explore

@@ -184,7 +184,8 @@ def _predict_all(task: Task, chart: Deduction, position: int) -> Iterator[Table]
     transitions, mask = chart.transitions, chart.token(position).mask
     for number, (name, arity) in enumerate(transitions.backbone.keys):
         given = arity - 2 if (name, arity) in transitions.grammar.threaded else arity
-        if mask >> number & 1 and not name.startswith("$") and (name, given) not in task.program.hidden:
+        is_shown = not name.startswith("$") and (name, given) not in task.program.hidden
+        if is_shown and mask & transitions.trees.mask(number):
             args = [NO_FILLERS if place == given else Var() for place in transitions.trees.passed[number]]
             yield chart.predict(transitions.call_with(number, args), position)
 

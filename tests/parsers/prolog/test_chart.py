@@ -1,8 +1,12 @@
+import gc
 import math
 
 import pytest
 
 import pydcg
+from pydcg.parsers.prolog import switches
+from pydcg.parsers.prolog.chart import Charts
+from pydcg.parsers.prolog.chart_facts import ChartFacts
 from pydcg.results.packed import PackedParses
 from pydcg.swipl.process import SHARED
 from tests.support.random_grammars import brute_force, random_grammar, sentences
@@ -104,3 +108,38 @@ def test_a_forest_obeys_the_limits(limit, error):
     with pytest.raises(error):
         grammar.parse(["a"] * 490, **limit)
     assert grammar.parse("a a a").count() == 2
+
+
+def test_branches_wake_for_the_words_of_later_sentences():
+    """There are enough nonterminals for a mask to take several words."""
+    rules = [f"s --> [go], c{n}, [w{n}]. c{n} --> d{n}. d{n} --> [w{n}] ; [w{n}], d{n}." for n in range(70)]
+    grammar = pydcg.loads("\n".join(rules))
+    texts = ["go", "go w0 w0", "go w69 w69 w69", "go w0 w69", "go w33 w33"]
+    assert [grammar.parse(text).count() for text in texts] == [0, 1, 1, 0, 1]
+
+
+def test_an_interrupt_while_facts_are_written_loses_none(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    grammar = pydcg.loads(ATTACHMENT)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(ChartFacts, "_target", interrupt)
+        grammar.parse("i saw i with i")
+    assert grammar.parse("i saw i with i").count() == 2
+
+
+def test_forests_stop_coming_while_they_go_unread(monkeypatch):
+    def parses_for_trees():
+        runs.clear()
+        assert list(grammar.parse("i saw i with i")) == trees
+        return len(runs)
+
+    grammar, runs, exchange = pydcg.loads(ATTACHMENT), [], Charts.exchange
+    monkeypatch.setattr(Charts, "exchange", lambda *args: runs.append(args[1]) or exchange(*args))
+    trees = list(grammar.parse("i saw i with i"))
+    assert parses_for_trees() == 1
+    for _ in range(switches.MOST_UNREAD_FORESTS):
+        assert grammar.parse("i saw i").count() == 1
+    gc.collect()
+    assert [parses_for_trees(), parses_for_trees()] == [2, 1]
