@@ -135,8 +135,13 @@ class Grammar:
 
         if isinstance(sentences, str):
             raise UsageError("parse_many() takes a list of sentences; parse() takes one")
+        if not isinstance(sentences, Iterable):
+            raise UsageError(f"parse_many() takes a list of sentences, not {type(sentences).__name__}")
         if not isinstance(jobs, int) or jobs < 1:
             raise UsageError(f"jobs is a whole number from 1 up, not {jobs!r}")
+        if executor is not None and not hasattr(executor, "submit"):
+            raise UsageError(f"executor is a concurrent.futures.Executor, not {type(executor).__name__}")
+        _check_counts(limit=limit)
         settings = self._settings(start, inputs, parser, tokens, timeout, memory, sandbox, prefer, options)
         self._request("", settings).tokens()  # a bad start or token mode would fail every sentence
         return parse_many(self._program, map(_kept, sentences), Job(settings, limit, explain), jobs, executor)
@@ -185,9 +190,7 @@ class Grammar:
 
         from pydcg.tools.generation.generate import SentenceGenerator
 
-        for name, value in (("limit", limit), ("max_length", max_length), ("seed", seed)):
-            if value is not None and (not isinstance(value, int) or value < 0):
-                raise UsageError(f"{name} is a whole number from 0 up, not {value!r}")
+        _check_counts(limit=limit, max_length=max_length, seed=seed)
         settings = self._settings(start, inputs, None, tokens, timeout, memory, sandbox, (), {})
         generator = SentenceGenerator(self._request("", settings).task(), tokens, max_length)
         return islice(
@@ -253,6 +256,10 @@ class Grammar:
 
         if unknown := options.keys() - ParserOptions.__optional_keys__:
             raise UsageError(f"there is no parsing option called {min(unknown)}")
+        if not isinstance(parser, str | None):
+            raise UsageError(f"parser is a name such as 'chart', not {parser!r}")
+        if (choose := options.get("on_conflict")) is not None and not callable(choose):
+            raise UsageError(f"on_conflict is a function, not {choose!r}")
         return Settings(
             start,
             choose_parser(self._program, parser),
@@ -260,13 +267,28 @@ class Grammar:
             checked_limit("timeout", timeout),
             checked_limit("memory", memory),
             Options(
-                sandbox=self._program.sandboxed(sandbox), prefer=preference_names(prefer or ()), **options
+                sandbox=self._program.sandboxed(sandbox),
+                prefer=preference_names(_names(prefer or ())),
+                **options,
             ),
             read_inputs(inputs),
         )
 
     def __repr__(self) -> str:
         return f"<Grammar {self._program.source.path}>"
+
+
+def _check_counts(**counts: object) -> None:
+    for name, value in counts.items():
+        if value is not None and (not isinstance(value, int) or value < 0):
+            raise UsageError(f"{name} is a whole number from 0 up, not {value!r}")
+
+
+def _names(prefer: object) -> list[str]:
+    names = list(prefer) if isinstance(prefer, Iterable) and not isinstance(prefer, str) else [prefer]
+    if not all(isinstance(name, str) for name in names):
+        raise UsageError(f"prefer is a name or a list of names, not {prefer!r}")
+    return list(map(str, names))
 
 
 def _refuse_functions(program: Program) -> None:

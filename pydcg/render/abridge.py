@@ -1,6 +1,6 @@
 """What a picture leaves out so that it can be read: the ends of long terms, and the spelling of words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -32,39 +32,53 @@ def abridged(term: Term) -> Term:
     return copy(term)
 
 
-class Runs:
-    """Joins the characters in a tree of characters, so that `abc` is one leaf and not three.
+def joined_children(node: Tree) -> Iterator[Tree | Term]:
+    """The children, with characters joined, so that `abc` is one leaf and not three.
 
     A nonterminal that reads one character and calls itself, as `letters --> letter, letters` does,
-    only spells a word: it keeps its top node, over the whole run.
+    only spells a word: it keeps its top node, over the whole run. Where it reads more at once, as for
+    an escape, the run ends and a node follows.
     """
+    if not node.origin.characters:
+        yield from node.children
+        return
+    for are_trees, run in groupby(_unrolled(node), lambda child: isinstance(child, Tree)):
+        parts = list(run)
+        yield from parts if are_trees else ["".join(map(str, parts))]
 
-    def __init__(self, tree: Tree) -> None:
-        self._spelling: set[int] = set()
-        for node in reversed(list(tree.subtrees())):
-            if node.origin.characters and self._spells(node):
-                self._spelling.add(id(node))
 
-    def _spells(self, node: Tree) -> bool:
-        parts = [child for child in node.children if _length(child)]
-        rest = [part for part in parts if isinstance(part, Tree) and part.label == node.label]
-        return (
-            len(parts) == 2
-            and len(rest) == 1
-            and _length(node) == _length(rest[0]) + 1
-            and (_length(rest[0]) == 1 or id(rest[0]) in self._spelling)
-        )
+def _unrolled(node: Tree) -> Sequence[Tree | Term]:
+    """The node's children, with the characters that it spells in place of the nodes that spell them."""
+    before: list[Term] = []
+    after: list[Term] = []
+    rest = node
+    while step := _spelling_step(rest):
+        character, rest, is_first = step
+        (before if is_first else after).extend(_characters(character))
+    if rest is not node and _length(rest) <= 1:
+        return [*before, *_characters(rest), *after[::-1]]
+    return [*before, rest, *after[::-1]] if len(before) + len(after) > 1 else node.children
 
-    def children(self, node: Tree) -> Iterator[Tree | Term]:
-        if not node.origin.characters:
-            yield from node.children
-            return
-        if id(node) in self._spelling:
-            yield "".join(map(str, node.leaves()))
-            return
-        for are_trees, run in groupby(node.children, lambda child: isinstance(child, Tree)):
-            parts = list(run)
-            yield from parts if are_trees else ["".join(map(str, parts))]
+
+def _spelling_step(node: Tree) -> tuple[Tree | Term, Tree, bool] | None:
+    """If the node is one character and a node like itself: those two, and whether the character is first."""
+    parts = [child for child in node.children if _length(child) or _is_like(child, node)]
+    if len(parts) != 2 or _is_like(parts[0], node) == _is_like(parts[1], node):
+        return None
+    is_first = _is_like(parts[1], node)
+    character, rest = parts if is_first else parts[::-1]
+    assert isinstance(rest, Tree)
+    if _length(character) != 1 or _length(node) != _length(rest) + 1:
+        return None
+    return character, rest, is_first
+
+
+def _is_like(child: Tree | Term, node: Tree) -> bool:
+    return isinstance(child, Tree) and child.label == node.label
+
+
+def _characters(child: Tree | Term) -> list[Term]:
+    return child.leaves() if isinstance(child, Tree) else [child]
 
 
 def _length(child: Tree | Term) -> int:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pydcg.limits import Budget
-from pydcg.render.abridge import LONGEST_ARGUMENT, Runs, abridged
+from pydcg.render.abridge import LONGEST_ARGUMENT, abridged, joined_children
 from pydcg.render.text import printable, shorten
 from pydcg.results.parse import Parse
 from pydcg.results.probability import probability_text
@@ -125,7 +125,6 @@ class Diagram:
 
     def __init__(self, tree: Tree, labels: TermWriter, args: bool, budget: Budget) -> None:
         self.nodes: list[Node] = []
-        children = Runs(tree).children
         pending: list[tuple[Tree | Term, Node | None]] = [(tree, None)]
         while pending:
             budget.tick()
@@ -136,7 +135,7 @@ class Diagram:
             node = self._add(
                 Node(printable(item.label), parent, item, labels.arguments(item) if args else ())
             )
-            pending += [(child, node) for child in reversed(list(children(item)))]
+            pending += [(child, node) for child in reversed(list(joined_children(item)))]
             if not item.children:
                 self._add(Node(EMPTY if item.gap is None else GAP, node))
         self.height = max(node.depth for node in self.nodes)

@@ -11,7 +11,11 @@ JOINERS = "\u200c\u200d"
 DEFAULT_WIDTH = 100
 WIDEST_COLUMN = 100
 NARROWEST_COLUMN = 6
+LONGEST_WHOLE_WORD = 14
 DEEPEST_INDENT = 20
+SHALLOWEST_INDENT = 3
+GUTTER = 2
+TRACE_HEADING = ("step", "at", "action")
 
 
 def printable(text: str) -> str:
@@ -51,20 +55,38 @@ def table(rows: list[list[str]]) -> list[str]:
     """Rows of equal length as lines of aligned columns. A very long cell sticks out, to spare the rest."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [min(max(map(width, column)), WIDEST_COLUMN) for column in zip(*cells, strict=True)]
-    return ["  ".join(map(pad, row, widths)).rstrip() for row in cells]
+    return [(" " * GUTTER).join(map(pad, row, widths)).rstrip() for row in cells]
 
 
-def wrapped_table(rows: list[list[str]], cells: int) -> list[str]:
-    """Like `table`, but no wider than `cells`: the widest columns are narrowed, and their text wraps."""
+def wrapped_table(rows: list[list[str]], cells: int, fixed: int = 0) -> list[str]:
+    """Like `table`, but no wider than `cells`: the widest columns are narrowed, and their text wraps.
+
+    The first `fixed` columns, and then whole words, give way only if nothing else can.
+    """
     texts = [[printable(cell) for cell in row] for row in rows]
-    widths = [min(max(map(width, column)), cells) for column in zip(*texts, strict=True)]
-    while sum(widths) + 2 * (len(widths) - 1) > cells and max(widths) > NARROWEST_COLUMN:
-        widths[widths.index(max(widths))] -= 1
+    columns = list(zip(*texts, strict=True))
+    widths = [min(max(map(width, column)), cells) for column in columns]
+    whole, words = widths[:fixed], list(map(_longest_word, columns[fixed:]))
+    for floors in (whole + words, whole + [0] * len(words), [0] * len(widths)):
+        _narrow(widths, floors, cells)
     return [
-        "  ".join(map(pad, line, widths)).rstrip()
+        (" " * GUTTER).join(map(pad, line, widths)).rstrip()
         for row in texts
         for line in zip_longest(*map(wrap, row, widths), fillvalue="")
     ]
+
+
+def _longest_word(column: Sequence[str]) -> int:
+    words = {word for cell in set(column) for word in cell.split()}
+    return min(max(map(width, words), default=0), LONGEST_WHOLE_WORD)
+
+
+def _narrow(widths: list[int], floors: list[int], cells: int) -> None:
+    while sum(widths) + GUTTER * (len(widths) - 1) > cells:
+        able = [index for index, floor in enumerate(floors) if widths[index] > max(floor, NARROWEST_COLUMN)]
+        if not able:
+            return
+        widths[max(able, key=widths.__getitem__)] -= 1
 
 
 def window_width() -> int:
@@ -77,28 +99,39 @@ def wrap(text: str, cells: int) -> list[str]:
         return [text]
     lines, start, used = [], 0, 0
     for index, char in enumerate(text):
-        while used + width(char) > cells:
+        while char != " " and used + width(char) > cells:  # a space at the end of a line is dropped
             end = max(text.rfind(" ", start, index), text.rfind(",", start, index)) + 1 or index
             lines.append(text[start:end].rstrip())
             start, used = end, sum(map(width, text[end:index]))
         used += width(char)
-    return [*lines, text[start:]]
+    return [*lines, text[start:].rstrip()]
 
 
-def trace_rows(events: Sequence[Event]) -> list[list[str]]:
+def trace_rows(events: Sequence[Event], levels: int = DEEPEST_INDENT) -> list[list[str]]:
     """A heading and a row for each event. "at" is the number of tokens read so far."""
     names = list(dict.fromkeys(name for event in events for name in event.fields))
     rows = [
-        [str(step), str(event.position), _action(event), *(event.fields.get(name, "") for name in names)]
+        [str(step), str(event.position), _indent(event.depth, levels) + event.action]
+        + [event.fields.get(name, "") for name in names]
         for step, event in enumerate(events, start=1)
     ]
-    return [["step", "at", "action", *names], *rows]
+    return [[*TRACE_HEADING, *names], *rows]
 
 
 def trace_lines(events: Sequence[Event]) -> list[str]:
-    return wrapped_table(trace_rows(events), window_width())
+    """An action stays on one line. Its indent takes the room to spare, or else one column's share."""
+    cells = window_width()
+    widths = [max(map(width, column)) for column in zip(*trace_rows(events, 0), strict=True)]
+    fields = len(widths) - len(TRACE_HEADING)
+    spare = cells - sum(widths) - GUTTER * (len(widths) - 1)
+    share = cells // (fields + 2)
+    levels = min(max(spare // 2, share // 2 - SHALLOWEST_INDENT, SHALLOWEST_INDENT), DEEPEST_INDENT)
+    return wrapped_table(trace_rows(events, levels), cells, len(TRACE_HEADING))
 
 
-def _action(event: Event) -> str:
-    depth = f"({event.depth}) " if event.depth > DEEPEST_INDENT else ""
-    return "· " * min(event.depth, DEEPEST_INDENT) + depth + event.action
+def _indent(depth: int, levels: int) -> str:
+    """A dot for each level. Past `levels` a number takes the place of the last dots: `· · (12) `."""
+    if depth <= levels or not levels:
+        return "· " * min(depth, levels)
+    number = f"({depth}) "
+    return ("· " * ((2 * levels - len(number)) // 2) + number).rjust(2 * levels)

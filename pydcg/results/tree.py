@@ -192,7 +192,13 @@ class Tree:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._shape(), self._terms(), self.origin)
+        # A phrase that was parsed after a lexer has an input of its own.
+        others = {
+            index: node.origin
+            for index, node in enumerate(self._preorder())
+            if isinstance(node, Tree) and node.origin is not self.origin
+        }
+        return _rebuild, (self._shape(), self._terms(), self.origin, others)
 
     def _repr_svg_(self) -> str | None:
         try:
@@ -212,14 +218,21 @@ def _penn(text: str) -> str:
     return "".join(char if char.isprintable() and char != " " else "_" for char in escaped)
 
 
-def _rebuild(shape: tuple[Any, ...], terms: Compound, origin: Origin = NO_ORIGIN) -> Tree:
+def _rebuild(
+    shape: tuple[Any, ...],
+    terms: Compound,
+    origin: Origin = NO_ORIGIN,
+    others: dict[int, Origin] | None = None,
+) -> Tree:
     built: list[Any] = []
-    for node, term in zip(reversed(shape), reversed(terms.args), strict=True):
+    for index in reversed(range(len(shape))):
+        node, term = shape[index], terms.args[index]
         if node is None:
             built.append(term)
         else:
             label, size, span, gap, filler = node
             children = tuple(built.pop() for _ in range(size))
-            built.append(Tree(label, args_of(term), children, span, gap, filler, origin))
+            own = others.get(index, origin) if others else origin
+            built.append(Tree(label, args_of(term), children, span, gap, filler, own))
     tree: Tree = built[0]
     return tree

@@ -90,3 +90,35 @@ def test_a_dask_cluster_is_an_executor():
 def test_bad_arguments_are_refused_at_once(arguments):
     with pytest.raises(pydcg.UsageError):
         pydcg.loads(PAIRS).parse_many(**{"sentences": ["a"], **arguments})
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"sentences": None},
+        {"limit": -1},
+        {"limit": "all"},
+        {"executor": 2},
+        {"parser": ["chart"]},
+        {"prefer": 3},
+        {"prefer": [None]},
+        {"on_conflict": True},
+    ],
+)
+def test_a_bad_argument_is_named_at_once(bad):
+    with pytest.raises(pydcg.UsageError, match=next(iter(bad))):
+        pydcg.loads(PAIRS).parse_many(**{"sentences": ["a"]} | bad)
+
+
+def test_phrases_after_a_lexer_keep_their_text_in_another_process():
+    grammar = pydcg.loads("""
+        top --> tokens(Ts), { phrase(sum, Ts) }.
+        tokens([one|Ts]) --> "1", tokens(Ts).
+        tokens([plus|Ts]) --> "+", tokens(Ts).
+        tokens([]) --> [].
+        sum --> [one, plus], last.
+        last --> [one].
+    """)
+    (result,) = grammar.parse_many(["1+1"], jobs=2, tokens="codes")
+    tree = result[0].tree
+    assert (tree.text, tree[-1].text, tree[-1, -1].text) == ("1+1", "one plus one", "one")

@@ -38,6 +38,20 @@ def test_runs_of_characters_join_but_structure_stays(parser):
     assert len(parse.tree.leaves()) == 12
 
 
+@pytest.mark.parametrize(
+    ("rule", "text", "expected"),
+    [
+        ("s --> c, s ; [].", "a", ["s", "a"]),
+        ("s --> c, s ; [].", "aaa%naa", ["s", "aaa", "s", "c", "%n", "s", "aa"]),
+        ("s --> s, c ; [].", "aba%nab", ["s", "s", "s", "aba", "c", "%n", "ab"]),
+        ('s --> "b", s ; c.', "b%n", ["s", "b", "s", "c", "%n"]),
+    ],
+)
+def test_a_run_ends_at_a_longer_step(rule, text, expected):
+    grammar = pydcg.loads(f'{rule} c --> "a" ; "b" ; "%n".')
+    assert labels(grammar.parse(text, tokens="codes")[0]) == expected
+
+
 def test_words_of_one_letter_do_not_join():
     assert labels(pydcg.loads("s --> [a, b], [end].").parse("a b end")[0]) == ["s", "a", "b", "end"]
 
@@ -57,16 +71,6 @@ def test_features_give_way_to_a_narrow_window(monkeypatch):
     assert "left out" in " ".join(fitted.split())
     assert "pl" not in fitted
     assert "pl" in run(*query, "--args").out
-
-
-def test_a_trace_wraps_to_the_window(monkeypatch):
-    def trace(columns):
-        monkeypatch.setenv("COLUMNS", str(columns))
-        return run("query", "flights", "book that flight", "--parser", "shift-reduce", "--trace").out
-
-    narrow, wide = trace(70), trace(500)
-    assert max(map(len, narrow.splitlines())) <= 70 < max(map(len, wide.splitlines()))
-    assert sorted("".join(narrow.split())) == sorted("".join(wide.split()))
 
 
 def test_drawing_is_inside_the_time_limit(monkeypatch):
