@@ -17,6 +17,7 @@ from itertools import islice
 from threading import Lock
 from typing import Any, TypeVar, cast
 
+from pydcg.api.counts import at_most
 from pydcg.api.request import Request, Sentence, Settings
 from pydcg.api.result import Findings, Result
 from pydcg.errors import Error, LimitError, UsageError
@@ -90,7 +91,7 @@ def _fetch(result: Result, job: Job) -> None:
     if job.limit is None or (result._live and isinstance(result._live[1], PackedParses)):
         result.count()
     if job.limit or (job.limit == 0 and result.count() != math.inf):
-        result._findings.first = list(islice(result, job.limit or None))
+        result._findings.first = list(at_most(result, job.limit))
     if job.explain and not result:
         with suppress(LimitError):  # the verdict stands without its reason
             result.explain()

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
+from pydcg.api.counts import at_most, check_counts
 from pydcg.api.result import Result
 from pydcg.api.warm_up import warm_up
 from pydcg.errors import Diagnostic, GrammarWarning, UsageError
@@ -141,7 +142,7 @@ class Grammar:
             raise UsageError(f"jobs is a whole number from 1 up, not {jobs!r}")
         if executor is not None and not hasattr(executor, "submit"):
             raise UsageError(f"executor is a concurrent.futures.Executor, not {type(executor).__name__}")
-        _check_counts(limit=limit)
+        check_counts(limit=limit)
         settings = self._settings(start, inputs, parser, tokens, timeout, memory, sandbox, prefer, options)
         self._request("", settings).tokens()  # a bad start or token mode would fail every sentence
         return parse_many(self._program, map(_kept, sentences), Job(settings, limit, explain), jobs, executor)
@@ -185,17 +186,14 @@ class Grammar:
         With `random` or a `seed` they come in random order. Arguments in `start` are respected, so it can
         hold a meaning. `max_length` is in tokens, and `timeout` is for each sentence.
         """
-        from itertools import islice
         from random import Random
 
         from pydcg.tools.generation.generate import SentenceGenerator
 
-        _check_counts(limit=limit, max_length=max_length, seed=seed)
+        check_counts(limit=limit, max_length=max_length, seed=seed)
         settings = self._settings(start, inputs, None, tokens, timeout, memory, sandbox, (), {})
         generator = SentenceGenerator(self._request("", settings).task(), tokens, max_length)
-        return islice(
-            generator.sentences(Random(seed) if random or seed is not None else None), limit or None
-        )
+        return at_most(generator.sentences(Random(seed) if random or seed is not None else None), limit)
 
     def complete(
         self,
@@ -276,12 +274,6 @@ class Grammar:
 
     def __repr__(self) -> str:
         return f"<Grammar {self._program.source.path}>"
-
-
-def _check_counts(**counts: object) -> None:
-    for name, value in counts.items():
-        if value is not None and (not isinstance(value, int) or value < 0):
-            raise UsageError(f"{name} is a whole number from 0 up, not {value!r}")
 
 
 def _names(prefer: object) -> list[str]:

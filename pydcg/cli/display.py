@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from importlib import import_module
-from itertools import islice
 
+from pydcg.api.counts import at_most
 from pydcg.api.grammar import Grammar
 from pydcg.cli.options import Parsing
 from pydcg.cli.output import Status, report, status_of, wants_colour
@@ -149,7 +149,7 @@ def _write_solutions(goal: str, solutions: Iterator[dict[str, str]], display: Di
         print(count)
         return Status.OK if count else Status.FAILED
     status = Status.FAILED
-    for bindings in islice(solutions, display.limit or None):
+    for bindings in at_most(solutions, display.limit):
         status = Status.OK
         print(printable(", ".join(f"{name} = {value}" for name, value in bindings.items())) or "true")
     if status == Status.FAILED:
@@ -175,7 +175,7 @@ def _write_json(goal: str, solutions: Iterator[dict[str, str]], display: Display
             line["count"] = sum(1 for _ in solutions)
         else:
             line |= {"solutions": found, "more": False}
-            found.extend({"bindings": each} for each in islice(solutions, display.limit or None))
+            found.extend({"bindings": each} for each in at_most(solutions, display.limit))
             line["more"] = next(solutions, None) is not None
         status = Status.OK if found or line.get("count") else Status.FAILED
     except Error as error:
