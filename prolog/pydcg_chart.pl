@@ -213,6 +213,12 @@ allowed([Mask-Move0|Moves], Ahead, Move) :-
 move(complete(Production, Nonterminal, Category), item(_, Origin, Context, Id), Column, Link) :-
     wanted(Nonterminal, Origin, Context, Column, Key),
     add_found(found(Key, Category, Nonterminal, Origin), Production-Id, Column, Link).
+move(complete_each(Productions), item(_, Origin, Context, Id), Column, Link) :-
+    get(ahead, Column, Ahead),
+    '$member'(Production-Nonterminal, Productions),
+    in(Nonterminal, Ahead),
+    wanted(Nonterminal, Origin, Context, Column, Key),
+    add_found(found(Key, 0, Nonterminal, Origin), Production-Id, Column, Link).
 move(wait(Prefix), item(State, Origin, Context, Id), Column, Link) :-
     get(trie, Column, Trie),
     (   trie_lookup(Trie, State, Group)

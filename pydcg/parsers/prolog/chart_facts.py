@@ -12,6 +12,7 @@ Only what sentences have needed is ever sent, so a large grammar or lexicon cost
 | `step(Step, Arguments, Variables, Target, TargetVariables)` | where a constituent or word leads |
 | `goal(Step, Goal, Search, Token, Variables, Target, TargetVariables)` | the same for a goal |
 | `projection(Symbol, Arguments, Target, TargetVariables)` | the same from the bottom-up root |
+| `projected(Symbol)` | all the projections of the symbol have been sent |
 | `passed_whole(N)` | calls of N are never restricted |
 | `whole_calls(N)` and the like | the constants of restriction and iterative deepening |
 
@@ -36,7 +37,7 @@ from pydcg.grammar.tables.restriction import (
 )
 from pydcg.limits import Budget
 from pydcg.parsers.prolog import switches
-from pydcg.parsers.prolog.chart_masks import dense, members, single, sparse
+from pydcg.parsers.prolog.chart_masks import dense, members, sparse
 from pydcg.swipl.module import Module
 from pydcg.swipl.wire import write_clause
 from pydcg.terms.model import Compound, Term, Var, args_of, chain, compound, key_of, make_list, operands
@@ -216,17 +217,20 @@ class ChartFacts:
         yield from self._moves(prefix, number)
 
     def _moves(self, prefix: Prefix, number: int) -> Iterator[str]:
-        trees = self._trees
+        trees, bare = self._trees, []
         for production in prefix.complete:
             head = trees.backbone.heads[production]
-            follow = single(head)
             if prefix.live or trees.kept[head]:
                 entry, steps, numbers, _ = trees.layout(production)
                 variables = _live(prefix, numbers) if prefix.dot else compound("v", entry)
                 done = Compound("complete", (production, head, compound("v", steps[-1])))
-                yield _move(number, follow, variables, done)
+                yield _move(number, self._mask(1 << head), variables, done)
+            elif len(prefix.complete) > 1:
+                bare.append(f"{production}-{head}")
             else:
-                yield f"move({number},{follow},v,complete({production},{head},v))."
+                yield f"move({number},{self._mask(prefix.ends)},v,complete({production},{head},v))."
+        if bare:
+            yield f"move({number},{self._mask(prefix.ends)},v,complete_each([{','.join(bare)}]))."
         if any(map(self._is_waited_for, prefix.branches)):
             yield f"move({number},{self._mask(prefix.continues)},_,wait({number}))."
 
@@ -310,6 +314,8 @@ def _matched(symbol: int, arc: PrefixStep) -> Term:
 
 
 def _live(prefix: Prefix, numbers: dict[Var, int]) -> Term:
+    if not prefix.live:
+        return "v"
     order = list(numbers)
     return compound("v", [order[number] for number in prefix.live])
 

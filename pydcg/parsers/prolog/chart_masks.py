@@ -14,11 +14,6 @@ def sparse(mask: int) -> str:
     return f"[{','.join([f'{place + 1}-{word}' for place, word in _words(mask)])}]"
 
 
-def single(number: int) -> str:
-    """The mask of one bit."""
-    return f"[{number // WORD_BITS + 1}-{1 << number % WORD_BITS}]"
-
-
 def dense(mask: int, bits: int) -> str:
     """A set with room for so many bits."""
     words = ["0"] * (bits // WORD_BITS + 1)
