@@ -170,6 +170,28 @@ def test_left_recursion_has_one_order_whatever_the_search(tmp_path):
     assert packed > 10
 
 
+def with_printing(text, rng):
+    """Some rules print at their start, or before a cut, and a helper prints now and then."""
+
+    def printing(place):
+        goal = rng.choice([f"write({place.start()})", "tell_of(X)"])
+        return rng.choice([f"{place[0]}{{ {goal} }}, ", *[place[0]] * 5])
+
+    return re.sub(r"--> |, (?=![,.])", printing, text) + "\ntell_of(X) :- X == 1 -> write(one) ; true."
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_chart_prints_what_the_depth_first_search_does(seed, capfd):
+    rules = grammar_with_goals(seed).removesuffix(CLAUSES)
+    grammar = pydcg.loads(with_printing(rules, random.Random(seed)) + CLAUSES)
+    for tokens in SENTENCES:
+        depth_first, chart = (
+            (outcome(grammar, tokens, "p(A)", search=search)[:2], capfd.readouterr().err)
+            for search in ("depth-first", "chart")
+        )
+        assert chart == depth_first, tokens
+
+
 def test_a_bound_that_is_met_while_a_predicate_is_autoloaded(monkeypatch):
     monkeypatch.setattr(switches, "INFERENCES_PER_TOKEN", 0)
     for bound in range(1, 100, 5):
