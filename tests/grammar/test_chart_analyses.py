@@ -62,10 +62,10 @@ def test_lookahead_sees_through_empty_rules_and_into_facts():
 
     def begins(word):
         mask = lookahead.read(word, Budget()).mask
-        return set(by_name(grammar, [mask >> n & 1 for n in range(len(lookahead.follow))]))
+        return set(by_name(grammar, [mask & lookahead.bit(n) for n in range(lookahead.size)]))
 
     def precedes(mask):
-        return set(by_name(grammar, [mask & follow for follow in lookahead.follow]))
+        return set(by_name(grammar, [mask >> n & 1 for n in range(lookahead.size)]))
 
     assert begins("dog") == {"$start", "s", "n"}
     assert begins("the") == {"$start", "s", "d"}

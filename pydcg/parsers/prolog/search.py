@@ -70,7 +70,7 @@ def _packed(task: Task, patient: bool = True, prelude: bool = True) -> Parses | 
     grammar = as_flat(task.program, task.start)
     if not isinstance(grammar, PureGrammar):
         return None
-    from pydcg.parsers.prolog.chart import parse_into_forest
+    from pydcg.parsers.prolog.chart import ForestTooLargeError, parse_into_forest
 
     if task.program.directives:
         from pydcg.swipl.loaded import run_directives
@@ -80,6 +80,10 @@ def _packed(task: Task, patient: bool = True, prelude: bool = True) -> Parses | 
         parses = parse_into_forest(grammar, task, patient)
     except DepthFirstNeededError:
         return None
+    except ForestTooLargeError:
+        from pydcg.parsers.chart.filling import packed_parses
+
+        parses = packed_parses(grammar, task)
     if grammar.prelude and prelude:
         depth_first(replace(task, start=derived(grammar, _prelude))).count()
     return parses
