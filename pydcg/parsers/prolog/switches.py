@@ -27,6 +27,8 @@ Each engine hands over to the other where it could not give the same answer:
       second parse                                    order
     but if that grammar reads           depth first   a forest of a whole file would cost too much, so there
       characters, and is not pure                     the order is this engine's, and the chart only counts
+    or a goal looks into its tree       depth first   the same, since the chart would have to hold every tree
+      (grammar/kept_trees.py)
 
 grammar/packing.py says which parts of a grammar run depth first inside the chart.
 
@@ -43,6 +45,9 @@ Within an engine, and in the worker under both:
     `parsers.prolog.search.SAMPLE_SHARE`        Before a search gives way to the chart, this share of the
                                                 input is searched. If its cost is even, the bound is raised
                                                 to match.
+    `parsers.prolog.search.SECOND_TRY`          If a chart with Prolog goals exceeds its first bound, it may
+                                                be holding every tree, so the search gets this many times as
+                                                long.
     roomy/0, pydcg_long.pl                      Once the local stack is large, an item of a repetition trades
                                                 its choice points for a second run, to save memory.
     reserve/1, pydcg_long.pl                    For long input the stacks are grown in advance, since
@@ -111,4 +116,4 @@ LEO_FROM = 8
 PROBE_FROM = 200
 SMALL_FOREST = 5000
 MOST_UNREAD_FORESTS = 3
-MOST_EDGES_TO_RANK = 1 << 50
+MOST_EDGES_TO_RANK = 50_000

@@ -1,9 +1,11 @@
 import gc
 import math
+import random
 
 import pytest
 
 import pydcg
+from pydcg.parsers.chart import filling
 from pydcg.parsers.prolog import switches
 from pydcg.parsers.prolog.chart import Charts
 from pydcg.parsers.prolog.chart_facts import ChartFacts
@@ -143,3 +145,43 @@ def test_forests_stop_coming_while_they_go_unread(monkeypatch):
         assert grammar.parse("i saw i").count() == 1
     gc.collect()
     assert [parses_for_trees(), parses_for_trees()] == [2, 1]
+
+
+def evenly_weighted(seed):
+    """A PCFG whose parses often tie."""
+    rng, rules = random.Random(seed), []
+    for head in "SABC":
+        lengths = [rng.choice([0, 1, 2, 2, 2, 3][seed % 2 :]) for _ in range(rng.randint(1, 3))]
+        bodies = {"'a'", *(" ".join(rng.choices([*"SABC", "'a'", "'a'"], k=length)) for length in lengths)}
+        rules += [f"{head} -> {body} [{1 / len(bodies):.12f}]" for body in sorted(bodies)]
+    return pydcg.loads("\n".join(rules), "pcfg")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_ranked_parses_are_the_same_wherever_the_forest_is_built(seed, monkeypatch):
+    monkeypatch.setattr(switches, "LEO_FROM", 1)
+    grammar, tokens = evenly_weighted(seed), ["a"] * 7
+    in_prolog = grammar.parse(tokens)
+    monkeypatch.setattr(switches, "MOST_EDGES_TO_RANK", 0)
+    in_python = grammar.parse(tokens)
+    assert (in_python.count(), in_python[:8]) == (in_prolog.count(), in_prolog[:8])
+
+
+@pytest.mark.parametrize(
+    ("rules", "is_handed_over"),
+    [
+        ("s --> [a] ; s, s.", True),
+        ("s --> n(N), n(N). n(sg) --> [a].", False),
+        ("s --> [a, X], { w(X) }. w(a).", False),
+    ],
+)
+def test_only_a_context_free_forest_is_built_in_python(rules, is_handed_over, monkeypatch):
+    built, find_forest = [], filling.find_forest
+    monkeypatch.setattr(filling, "find_forest", lambda *args: built.append(args) or find_forest(*args))
+    grammar = pydcg.loads(rules)
+    assert grammar.parse("a a", prefer="minimal-attachment").count() == 1
+    monkeypatch.setattr(switches, "MOST_EDGES_TO_RANK", 0)
+    assert grammar.parse("a a").count() == 1
+    assert not built
+    assert grammar.parse("a a", prefer="minimal-attachment").count() == 1
+    assert bool(built) == is_handed_over
