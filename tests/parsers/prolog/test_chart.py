@@ -55,7 +55,7 @@ def test_an_argument_that_bounds_the_search_is_passed_down():
 def test_infinitely_many_different_answers_are_reported():
     text = "s --> t(X), t(X).\nt(f(X)) --> t(X).\nt(z) --> [a]."
     with pytest.raises(pydcg.LimitError, match=r"infinitely many(.|\n)*<string>:2"):
-        pydcg.loads(text).parse("a a")
+        pydcg.loads(text).parse("a a").count()
 
 
 @pytest.mark.parametrize("first", ["[go]", "maybe"])
