@@ -91,7 +91,8 @@ fill_chart(Module, Mode, Root, Goals, Tokens, Size, Links, Roots) :-
     findall(Link, leo_link(Link), Links, Links0),
     arg(1, Counter, Size).
 
-columns([token(Token, Terminals, Ahead, Enterable)|Tokens], Position, Previous, Goals, Chart, Links0, Roots0) :-
+columns([Reading|Tokens], Position, Previous, Goals, Chart, Links0, Roots0) :-
+    Reading = token(Token, Terminals, Ahead, Enterable),
     Chart = chart(Module, Automaton, Mode, Width, Counter, Predictions, Root, LeoFrom),
     Mode = mode(_, Bound, MostEdges),
     Goals = goals(Runner, Place),
@@ -372,12 +373,15 @@ add_words([], _, _, []).
 add_words([Place-Bits|Mask], Set, Enterable, Entered0) :-
     arg(Place, Set, Before),
     After is Before \/ Bits,
-    nb_setarg(Place, Set, After),
-    arg(Place, Enterable, Wanted),
-    New is (After xor Before) /\ Wanted,
-    (   New =:= 0
+    (   After == Before
     ->  Entered0 = Entered
-    ;   Entered0 = [Place-New|Entered]
+    ;   nb_setarg(Place, Set, After),
+        arg(Place, Enterable, Wanted),
+        New is (After xor Before) /\ Wanted,
+        (   New == 0
+        ->  Entered0 = Entered
+        ;   Entered0 = [Place-New|Entered]
+        )
     ),
     add_words(Mask, Set, Enterable, Entered).
 

@@ -1,7 +1,9 @@
 """Prolog goals for the native parsers: which grammars they run, and who solves each goal.
 
-det --> [N], { integer(N), N > 1 }.            is solved here, by grammar/resolution.py
-n --> [W], { atom_concat(_, s, W) }, !.        is a unit, which SWI-Prolog's worker runs
+    det --> [N], { integer(N), N > 1 }.            is solved here, by grammar/resolution.py
+    n --> [W], { atom_concat(_, s, W) }, !.        is a unit, which SWI-Prolog's worker runs
+
+fallback.py takes over where a goal has no plain list of solutions.
 """
 
 from collections.abc import Hashable

@@ -133,13 +133,12 @@ class Prefix:
             else:
                 branches[symbol] = [production]
         # A mask is as long as the grammar is large, so one that needs no change is shared, not copied.
-        ends = continues = 0
-        if self.complete:
-            ends = trees.heads_mask(frozenset(map(head_of, self.complete)))
+        self.heads = trees.heads_mask(frozenset(map(head_of, productions)))
+        ends = self.heads if not branches else trees.heads_mask(frozenset(map(head_of, self.complete)))
+        continues = 0
         for symbol in branches:
             mask = lookahead.ahead(branches[symbol], dot) if symbol in nullable else trees.mask(symbol)
             continues = continues | mask if continues else mask
-        self.heads = trees.heads_mask(frozenset(map(head_of, productions)))
         self.ends, self.continues = ends, continues
         self.viable = ends | continues if ends and continues else ends or continues
 

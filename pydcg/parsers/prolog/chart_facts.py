@@ -1,6 +1,6 @@
 """A flat grammar's prefix trees as the facts that prolog/pydcg_automaton.pl and pydcg_chart.pl read.
 
-Only what sentences have needed is ever sent, so a large grammar or lexicon costs little to start.
+Little is sent beyond what sentences have needed, so a large grammar or lexicon costs little to start.
 
 | Fact | Says |
 |---|---|

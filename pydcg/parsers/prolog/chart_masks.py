@@ -11,15 +11,20 @@ WORD_BITS = 56
 
 
 def sparse(mask: int) -> str:
-    return f"[{','.join([f'{place + 1}-{word}' for place, word in _words(mask)])}]"
+    words = []
+    while mask:
+        place = (mask.bit_length() - 1) // WORD_BITS
+        words.append(f"{place + 1}-{(word := mask >> place * WORD_BITS)}")
+        mask ^= word << place * WORD_BITS
+    return f"[{','.join(words)}]"
 
 
 def dense(mask: int, bits: int) -> str:
     """A set with room for so many bits."""
-    words = ["0"] * (bits // WORD_BITS + 1)
-    for place, word in _words(mask):
-        words[place] = str(word)
-    return f"set({','.join(words)})"
+    size = WORD_BITS // 8
+    octets = mask.to_bytes((bits // WORD_BITS + 1) * size, "little")
+    words = [int.from_bytes(octets[start : start + size], "little") for start in range(0, len(octets), size)]
+    return f"set({','.join(map(str, words))})"
 
 
 def members(mask: int) -> Iterator[int]:
@@ -27,10 +32,3 @@ def members(mask: int) -> Iterator[int]:
     while mask:
         yield (number := mask.bit_length() - 1)
         mask ^= 1 << number
-
-
-def _words(mask: int) -> Iterator[tuple[int, int]]:
-    while mask:
-        place = (mask.bit_length() - 1) // WORD_BITS
-        yield place, (word := mask >> place * WORD_BITS)
-        mask ^= word << place * WORD_BITS
