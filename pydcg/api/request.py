@@ -19,7 +19,7 @@ from pydcg.source import Source
 from pydcg.terms.model import Compound, Term
 from pydcg.tokens.notes import token_notes
 from pydcg.tokens.tokenize import Splitter, Splitting, Tokens
-from pydcg.tools.splitting.choice import Choice, choose
+from pydcg.tools.splitting.choice import Chosen, choose
 
 Sentence = str | Source | list[Term]
 """A text, a whole file, or tokens."""
@@ -119,7 +119,7 @@ class Request:
             self.program, splitter.start, tokens, words, budget, settings.options, trace, source, spans
         )
 
-    def choose(self, task: Task) -> Choice:
+    def choose(self, task: Task) -> Chosen:
         """Parse the task's splitting or, if the grammar rejects that, another."""
         return choose(task, self.splitter(task.start), self.run)
 

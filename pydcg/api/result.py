@@ -20,7 +20,7 @@ from pydcg.terms.model import Term
 if TYPE_CHECKING:  # what parsing needs is imported as the worker starts: see warm_up.py
     from pydcg.api.request import Request
     from pydcg.tokens.tokenize import Splitting, Tokens
-    from pydcg.tools.splitting.choice import Choice
+    from pydcg.tools.splitting.choice import Chosen
 
 PARSES_KEPT = 100
 
@@ -54,7 +54,7 @@ class Result:
         self._request = request
         self._findings = findings
         self._lock = threading.RLock()
-        self._live: Choice | None = None
+        self._live: Chosen | None = None
 
     @classmethod
     def _begin(cls, request: "Request", trace: bool | Tracer = False) -> "Result":

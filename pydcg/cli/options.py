@@ -36,7 +36,7 @@ class TokenMode(StrEnum):
     CODES = "codes"
 
 
-class Search(StrEnum):
+class SearchChoice(StrEnum):
     AUTO = "auto"
     DEPTH_FIRST = "depth-first"
     CHART = "chart"
@@ -113,8 +113,8 @@ class Parsing:
             "Repeat it, or use commas, for several in order of priority.",
         ),
     ] = None
-    search: Annotated[Search, typer.Option(help="Overrule the prolog parser's choice of search.")] = (
-        Search.AUTO
+    search: Annotated[SearchChoice, typer.Option(help="Overrule the prolog parser's choice of search.")] = (
+        SearchChoice.AUTO
     )
     strategy: Annotated[Strategy, typer.Option(help="How top-down and shift-reduce search.")] = Strategy.DEPTH
     left_corner: Annotated[bool, typer.Option(help="Whether top-down filters by left corners.")] = True

@@ -133,7 +133,7 @@ def row_term(key: Key, row: Any) -> Term:
         raise UsageError(
             f"the row {reprlib.repr(row)} should be a tuple of {arity} value{'s' * (arity != 1)}"
         )
-    return compound(name, [value if type(value) is str else from_python(value) for value in values])
+    return compound(name, [from_python(value) for value in values])
 
 
 def _values(row: Any, arity: int) -> tuple[object, ...]:

@@ -81,7 +81,9 @@ def deep_structure(tree: Tree) -> Tree:
         if node is None:
             original, start, children = frames.pop()
             if children or not original.children:  # a phrase that held only a filler leaves with it
-                frames[-1][2].append(Tree(original.label, original.args, tuple(children), (start, position)))
+                origin = original.origin._replace(text=None, spans=None)  # the words have moved
+                moved = Tree(original.label, original.args, tuple(children), (start, position), origin=origin)
+                frames[-1][2].append(moved)
         elif not isinstance(node, Tree):
             frames[-1][2].append(node)
             position += 1
@@ -122,4 +124,4 @@ def _restored(node: Tree, fillers: dict[int | None, Tree]) -> Tree:
         and only.label == node.label
     ):
         filler = _restored(only, fillers)
-    return Tree(node.label, node.args, filler.children, node.span)
+    return Tree(node.label, node.args, filler.children, node.span, origin=node.origin)

@@ -26,8 +26,7 @@ from pydcg.limits import Budget
 from pydcg.swipl.callbacks import Callbacks, indicators
 from pydcg.swipl.errors import Fault, Origins
 from pydcg.swipl.process import SHARED, Worker
-from pydcg.swipl.wire import DONE, ERROR, MORE, STOPPED
-from pydcg.terms.literals import quote
+from pydcg.swipl.wire import DONE, ERROR, MORE, STOPPED, write_string
 from pydcg.terms.writer import write_atom
 
 MAX_BATCH = 512
@@ -78,14 +77,14 @@ class Module:
 
     def install(self, clauses: str) -> None:
         """Assert generated clauses, with no expansion and no directives: the fast way to load."""
-        self._steps.append(f"install({self.name},{_string(clauses)})")
+        self._steps.append(f"install({self.name},{write_string(clauses)})")
 
     def consult(self, lines: Sequence[tuple[str, Item | None]], path: str, *, sandbox: bool = False) -> None:
         """Load text as if from a file beside `path`. Each line comes with the item it was made from."""
         folder = os.fsencode(Path(path).absolute().parent).decode(errors="replace")
         file = f"{folder.rstrip('/')}/pydcg-{next(_numbers)}.pl"
         self.origins[file] = [item for _, item in lines]
-        text = _string("\n".join(line for line, _ in lines))
+        text = write_string("\n".join(line for line, _ in lines))
         self._steps.append(f"consult({self.name},{write_atom(file)},{text},{str(sandbox).lower()})")
 
     def prepare(self, goal: str) -> None:
@@ -223,8 +222,3 @@ class Cursor:
             self._status = status
             self._release.detach()
             self._callbacks.forget()
-
-
-def _string(text: str) -> str:
-    lines = (quote(line, '"')[1:-1] for line in text.split("\n"))
-    return '"' + "\\n".join(lines) + '"'

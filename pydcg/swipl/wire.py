@@ -32,16 +32,16 @@ def write_tokens(tokens: Sequence[Term]) -> str:
     if not tokens:  # as in each parse of a chart that has no units
         return "terms([])"
     if (text := _as_codes(tokens)) and "\0" not in text:
-        return f"codes({_string(text)})"
+        return f"codes({write_string(text)})"
     if set(map(type, tokens)) == {str}:
         words = cast(Sequence[str], tokens)
         kind, text = ("chars", "".join(words)) if set(map(len, words)) == {1} else ("words", " ".join(words))
         if (kind == "chars" or text.count(" ") == len(tokens) - 1) and "\0" not in text:
-            return f"{kind}({_string(text)})"
+            return f"{kind}({write_string(text)})"
     return f"terms({write_canonical(list(tokens))})"
 
 
-def _string(text: str) -> str:
+def write_string(text: str) -> str:
     """Line ends are what a text mostly has to escape, and `replace` is the quick way."""
     if (inside := text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")).isprintable():
         return f'"{inside}"'

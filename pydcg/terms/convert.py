@@ -52,7 +52,19 @@ def from_python(value: object) -> Term:
 
     `("the", "DT")` is `the-'DT'`, and the named tuple or dataclass `Word("the", "DT")` is `word(the, 'DT')`.
     """
+    if type(value) is str:
+        return _valid(value)
     return value if type(value) in _PLAIN else _rebuild(value, _prolog_parts)  # type: ignore[return-value]
+
+
+def _valid(text: str) -> str:
+    try:
+        text.isascii() or text.encode()
+    except UnicodeEncodeError as error:
+        raise UsageError(
+            f"character {error.start + 1} of {reprlib.repr(text)} is not valid Unicode"
+        ) from None
+    return text
 
 
 def _python_parts(term: Term) -> _Parts | None:
@@ -65,6 +77,8 @@ def _python_parts(term: Term) -> _Parts | None:
 
 
 def _prolog_parts(value: Any) -> _Parts | None:
+    if type(value) is str:
+        _valid(value)
     if type(value) in _PLAIN or isinstance(value, String):  # a meaning is a String, and no record
         return None
     if isinstance(value, Compound):

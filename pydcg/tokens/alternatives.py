@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pydcg.terms.model import Term, identical
-from pydcg.tokens.lattice import Arc, Lattice
+from pydcg.tokens.lattice import Lattice, TokenArc
 from pydcg.tokens.lexicon import Lexicon, plain_form
 from pydcg.tokens.scripts import closes_sentence, is_greek, opens_sentence, shape
 from pydcg.tokens.spans import Span
@@ -72,7 +72,7 @@ class _Builder:
         self._ends = {match.start(): match.end() for match in UNIT.finditer(self._shape)}
         self._cut_negations()
         self._first_word = next((start for start in self._ends if self._shape[start] != "."), 0)
-        self._arcs: dict[int, list[Arc]] = {start: [] for start in self._ends}
+        self._arcs: dict[int, list[TokenArc]] = {start: [] for start in self._ends}
         self._known: list[Span] = []
 
     def _cut_negations(self) -> None:
@@ -86,7 +86,7 @@ class _Builder:
         for token, word, (start, end) in first:
             unknown = 0 if self._is_known(token, word) else end - start
             self._arcs.setdefault(start, []).append(
-                Arc(self._node(end), token, word, (start, end), 0, unknown)
+                TokenArc(self._node(end), token, word, (start, end), 0, unknown)
             )
         self._arcs[start][-1].target = len(self._text)  # past any marks that it dropped
         for start in self._ends:
@@ -116,7 +116,9 @@ class _Builder:
         token = self._unlisted.token(value, start == self._first_word)
         arcs = self._arcs[start]
         if not any(arc.span[1] == end and identical(arc.token, token) for arc in arcs):
-            arcs.append(Arc(self._node(end), token, word, (start, end), self._cost(end, unknown), unknown))
+            arcs.append(
+                TokenArc(self._node(end), token, word, (start, end), self._cost(end, unknown), unknown)
+            )
 
     def _cost(self, end: int, unknown: int) -> int:
         """Few tokens come before many, known before unknown, and then the longest match from the left."""

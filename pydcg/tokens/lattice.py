@@ -12,7 +12,7 @@ from pydcg.tokens.spans import Span
 
 
 @dataclass(slots=True, eq=False)
-class Arc:
+class TokenArc:
     """A token that leads to the node `target`. `unknown` counts its characters if the grammar lacks it."""
 
     target: int
@@ -23,7 +23,7 @@ class Arc:
     unknown: int = 0
 
 
-Path = list[Arc]
+Path = list[TokenArc]
 
 
 class TooManySplittingsError(Exception):
@@ -33,13 +33,13 @@ class TooManySplittingsError(Exception):
 class Lattice:
     """The arcs from each node, which all lead to higher ones. Only those on some path are kept."""
 
-    def __init__(self, arcs: Mapping[int, Sequence[Arc]], start: int, finals: Collection[int]) -> None:
+    def __init__(self, arcs: Mapping[int, Sequence[TokenArc]], start: int, finals: Collection[int]) -> None:
         self.start = start
         live = set(finals)
         for node in sorted(arcs, reverse=True):
             if any(arc.target in live for arc in arcs[node]):
                 live.add(node)
-        self.arcs: dict[int, list[Arc]] = {}
+        self.arcs: dict[int, list[TokenArc]] = {}
         reached = {start}
         for node in sorted(live):
             if node in reached:
@@ -54,12 +54,12 @@ class Lattice:
             counts[node] = min(most, (node in self.finals) + sum(counts[arc.target] for arc in arcs))
         return counts.get(self.start, 0)
 
-    def cheapest(self, cost: Callable[[Arc], int] = lambda arc: arc.cost) -> Path | None:
+    def cheapest(self, cost: Callable[[TokenArc], int] = lambda arc: arc.cost) -> Path | None:
         if self.start not in self.arcs:
             return None
-        best: dict[int, tuple[int, Arc | None]] = {}
+        best: dict[int, tuple[int, TokenArc | None]] = {}
         for node, arcs in reversed(self.arcs.items()):
-            ways: list[tuple[int, Arc | None]] = [(0, None)] if node in self.finals else []
+            ways: list[tuple[int, TokenArc | None]] = [(0, None)] if node in self.finals else []
             ways += ((cost(arc) + best[arc.target][0], arc) for arc in arcs)
             best[node] = min(ways, key=lambda way: way[0])
         path, node = [], self.start
@@ -68,7 +68,7 @@ class Lattice:
             node = step.target
         return path
 
-    def likeliest(self, prefix: Sequence[Arc] = ()) -> Path:
+    def likeliest(self, prefix: Sequence[TokenArc] = ()) -> Path:
         """Of the paths that begin so, the one that leaves the fewest characters in unknown words."""
         rest = Lattice(self.arcs, prefix[-1].target, self.finals) if prefix else self
         scale = 1 + sum(arc.cost for arcs in self.arcs.values() for arc in arcs)
@@ -95,12 +95,12 @@ class Lattice:
 
 def side_by_side(readings: Iterable[tuple[Sequence[Term], Sequence[Term]]]) -> Lattice:
     """A path for each pair of tokens and words, each dearer than the one before."""
-    arcs: dict[int, list[Arc]] = {0: []}
+    arcs: dict[int, list[TokenArc]] = {0: []}
     finals = [0]
     for cost, (tokens, words) in enumerate(readings):
         node = 0
         for target, (token, word) in enumerate(zip(tokens, words, strict=True), finals[-1] + 1):
-            arcs.setdefault(node, []).append(Arc(target, token, word, (0, 0), cost))
+            arcs.setdefault(node, []).append(TokenArc(target, token, word, (0, 0), cost))
             node = target
         finals.append(node)
     return Lattice(arcs, 0, finals[1:])

@@ -126,3 +126,11 @@ def test_a_nonterminal_that_a_rule_asserts_can_be_a_start():
     grammar = pydcg.loads("s --> [learn, W], { assertz((noun(S0, S) :- S0 = [W|S])) }.")
     assert grammar.parse("learn wug")
     assert grammar.parse("wug", "noun")
+
+
+@pytest.mark.parametrize("value", ["a\udc80", ["a\udc80"]])
+def test_text_that_is_not_unicode_is_refused(value):
+    with pytest.raises(pydcg.UsageError, match="not valid Unicode"):
+        pydcg.loads("s --> [].").query("X = Y", inputs={"X": value})
+    with pytest.raises(pydcg.UsageError, match="not valid Unicode"):
+        pydcg.loads("s --> [W], { word(W) }.", predicates={"word/1": [value]})

@@ -44,3 +44,7 @@ def test_a_tree_too_large_for_a_picture_says_so():
     tree = pydcg.loads("s --> [] ; [a], s.").parse("a " * 200)[0].tree
     with pytest.raises(pydcg.UsageError, match="too large for a picture"):
         tree.to_svg()
+
+
+def test_a_deep_structure_of_characters_is_still_one_of_characters():
+    assert pydcg.loads('s --> "ab", t. t --> "c".').parse("abc")[0].deep_structure().text == "abc"

@@ -1,10 +1,10 @@
-from pydcg.tokens.lattice import Arc, Lattice
+from pydcg.tokens.lattice import Lattice, TokenArc
 
 
 def lattice(*arcs, finals):
     by_node = {}
     for node, target, token, cost in arcs:
-        by_node.setdefault(node, []).append(Arc(target, token, token, (node, target), cost))
+        by_node.setdefault(node, []).append(TokenArc(target, token, token, (node, target), cost))
     return Lattice(by_node, 0, finals)
 
 

@@ -30,7 +30,7 @@ UNFINISHED = "not every way to split the text was tried; put spaces between the 
 Run = Callable[[Task], Parses]
 
 
-class Choice(NamedTuple):
+class Chosen(NamedTuple):
     """The task that was parsed in the end. `splitting` is None if that is the first one."""
 
     task: Task
@@ -39,7 +39,7 @@ class Choice(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def choose(task: Task, splitter: Splitter, run: Run) -> Choice:
+def choose(task: Task, splitter: Splitter, run: Run) -> Chosen:
     """If no splitting parses, the choice is the one that came nearest, for the messages' sake."""
     chooser = _Chooser(task, splitter, run)
     if runs_once(task):
@@ -66,7 +66,7 @@ def _has_side_effects(start: Start, program: Program) -> bool:
 class _Chooser:
     def __init__(self, task: Task, splitter: Splitter, run: Run) -> None:
         self._task, self._splitter, self._run = task, splitter, run
-        self._outcomes: dict[Hashable, Choice | GoalError] = {}
+        self._outcomes: dict[Hashable, Chosen | GoalError] = {}
 
     @cached_property
     def lattice(self) -> Lattice | None:
@@ -78,16 +78,16 @@ class _Chooser:
 
         return sieve_for(self._task)
 
-    def parse(self, splitting: Splitting | None) -> Choice:
+    def parse(self, splitting: Splitting | None) -> Chosen:
         task = replace(self._task, **splitting._asdict()) if splitting else self._task
-        return Choice(task, self._run(task), splitting)
+        return Chosen(task, self._run(task), splitting)
 
     def _splitting(self, path: Path) -> Splitting | None:
         """None stands for the first."""
         is_first = len(path) == len(self._task.tokens) and not any(arc.cost for arc in path)
         return None if is_first else self._splitter.along(path)
 
-    def in_advance(self) -> Choice:
+    def in_advance(self) -> Chosen:
         """Choose without running the grammar, and then run it once."""
         if not self.lattice:
             return _unfinished(self.parse(None)) if self._is_too_long() else self.parse(None)
@@ -101,12 +101,12 @@ class _Chooser:
         chosen = self.parse(None if path is None else self._splitting(path))
         return _unfinished(chosen) if gave_up else chosen
 
-    def by_trial(self) -> Choice:
+    def by_trial(self) -> Chosen:
         """An error in a goal does not end the search: `N > 0` may have met a `-` that is really a sign."""
         outcome = self._trial(None)
         if not _parsed(outcome) and self.lattice:
             outcome = self._among(self.lattice, outcome)
-        elif isinstance(outcome, Choice) and not _parsed(outcome) and self._is_too_long():
+        elif isinstance(outcome, Chosen) and not _parsed(outcome) and self._is_too_long():
             outcome = _unfinished(outcome)
         if isinstance(outcome, GoalError):
             raise outcome
@@ -121,7 +121,7 @@ class _Chooser:
 
         return len(task.tokens) > LONGEST_TEXT
 
-    def _trial(self, splitting: Splitting | None) -> Choice | GoalError:
+    def _trial(self, splitting: Splitting | None) -> Chosen | GoalError:
         key = splitting and tuple(map(word_key, splitting.tokens))
         if key not in self._outcomes:
             try:
@@ -131,7 +131,7 @@ class _Chooser:
                 self._outcomes[key] = error
         return self._outcomes[key]
 
-    def _among(self, lattice: Lattice, first: Choice | GoalError) -> Choice | GoalError:
+    def _among(self, lattice: Lattice, first: Chosen | GoalError) -> Chosen | GoalError:
         failure, notes = first, []
         try:
             for splitting in filter(None, map(self._splitting, self._candidates(lattice))):
@@ -146,7 +146,7 @@ class _Chooser:
             return nearest
         if isinstance(failure, GoalError):
             return failure
-        return (nearest if isinstance(nearest, Choice) else failure)._replace(notes=tuple(notes))
+        return (nearest if isinstance(nearest, Chosen) else failure)._replace(notes=tuple(notes))
 
     def _candidates(self, lattice: Lattice) -> Iterator[Path]:
         sieved = lattice.count(FEW + 1) > FEW
@@ -172,9 +172,9 @@ class _Chooser:
         return self._sieve.furthest(lattice) if undecided and self._sieve else lattice.likeliest()
 
 
-def _unfinished(choice: Choice) -> Choice:
+def _unfinished(choice: Chosen) -> Chosen:
     return choice if _parsed(choice) else choice._replace(notes=(UNFINISHED,))
 
 
-def _parsed(outcome: Choice | GoalError) -> bool:
-    return isinstance(outcome, Choice) and outcome.parses.exists()
+def _parsed(outcome: Chosen | GoalError) -> bool:
+    return isinstance(outcome, Chosen) and outcome.parses.exists()
