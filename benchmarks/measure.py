@@ -1,5 +1,6 @@
 """Times one contender on one row, checks its answer, and prints the measurement as JSON."""
 
+import gc
 import json
 import resource
 import sys
@@ -45,6 +46,7 @@ def main(row: str, contender: str, scale: str) -> None:
     from benchmarks.rows import ROWS
 
     trial = ROWS[row].contenders[contender](float(scale))
+    gc.collect()  # or a collection of what was loaded may fall inside one contender's time
     began = time.perf_counter()
     answer = trial.run()
     seconds = trial.seconds() if trial.seconds else time.perf_counter() - began
