@@ -143,12 +143,17 @@ class Module:
 class Cursor:
     """The answers to a goal, found as they are asked for.
 
-    If its engine is lost, the goal is run again and the answers already given are skipped. With
-    `looks_ahead`, which suits goals without side effects, answers after the first come in batches.
+    If its engine is lost, the goal is run again and the answers already given are skipped; a goal
+    that would not give the same ones raises `if_lost` instead.
+    With `looks_ahead`, which suits goals without side effects, answers after the first come in batches.
     A Python function that the goal calls runs inside `next`, while the worker is free for other queries.
     """
 
-    def __init__(self, module: Module, goal: str, *, looks_ahead: bool = False) -> None:
+    def __init__(
+        self, module: Module, goal: str, *, looks_ahead: bool = False, if_lost: type[Exception] | None = None
+    ) -> None:
+        self._if_lost = if_lost
+        self._begun = False
         self._module = module
         self._goal = goal
         self._looks_ahead = looks_ahead
@@ -185,7 +190,8 @@ class Cursor:
         # Until the reply is in, the engine counts as lost: an interrupted function cannot be resumed.
         call, opened_in, self._call, self._opened_in = self._call, self._opened_in, None, None
         if call and opened_in is not None:
-            action = f"resume({self._number},{size},{self._callbacks.reply(call, budget)})"
+            solutions = self._module.worker.between_turns(self._callbacks.reply, call, budget)
+            action = f"resume({self._number},{size},{solutions})"
             if reply := self._module.worker.go_on(opened_in, action, budget, size > 1):
                 self._take(reply, opened_in)
         else:
@@ -198,7 +204,10 @@ class Cursor:
             module.catch_up(budget)
             if opened_in == worker.generation:
                 action = f"next({self._number},{size})"
+            elif self._begun and self._if_lost:
+                raise self._if_lost
             else:
+                self._begun = True
                 self._callbacks.forget()
                 action = (
                     f"open({self._number},{size},{module.name},{budget.memory},{self._fetched},{self._goal})"

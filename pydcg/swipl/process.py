@@ -12,7 +12,7 @@ import threading
 import time
 import weakref
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
 
@@ -198,6 +198,11 @@ class Process:
         return PrologError(f"SWI-Prolog's process ended ({cause}); the next query starts a new one")
 
 
+class _Turns(threading.local):
+    count = 0
+    """How many turns this thread has open, one inside another."""
+
+
 class Worker:
     """A place where Prolog runs: one process at a time, replaced when it dies, serving one thread at a time.
 
@@ -210,6 +215,7 @@ class Worker:
         self.untrusted = False
         self._process: Process | None = None
         self._lock = threading.RLock()
+        self._turns = _Turns()
         self._garbage: deque[str] = deque()
         self._last_used = 0.0
         _WORKERS.append(weakref.ref(self, _WORKERS.remove))
@@ -253,7 +259,25 @@ class Worker:
             with self._lock:
                 self._running().wait_until_ready()
                 self._begin(budget, asked)
-                yield
+                self._turns.count += 1
+                try:
+                    yield
+                finally:
+                    self._turns.count -= 1
+
+    def between_turns(self, work: Callable[[str, Budget], str], argument: str, budget: Budget) -> str:
+        """Leave the worker free during work that may wait for another thread's query: a user's function."""
+        held, self._turns.count = self._turns.count, 0
+        for _ in range(held):
+            self._lock.release()
+        try:
+            return work(argument, budget)
+        finally:
+            asked = time.monotonic()
+            for _ in range(held):
+                self._lock.acquire()
+            self._turns.count = held
+            budget.refund(time.monotonic() - asked)
 
     def _begin(self, budget: Budget, asked: float) -> None:
         self._last_used = time.monotonic()
@@ -322,7 +346,7 @@ def _make_room() -> None:
 
 def _after_fork() -> None:
     for worker in _workers():
-        worker._lock = threading.RLock()
+        worker._lock, worker._turns = threading.RLock(), _Turns()
         if worker._process:
             worker._process.disown()
         worker._forget()
