@@ -2,11 +2,11 @@
           [ declare_tables/1,           % +Module
             open_automaton/2,           % +Module, -Automaton
             nonterminal/4,              % +Automaton, +Nonterminal, -Corners, -Root
-            masks/4,                    % +Automaton, +State, -Heads, -Ahead
+            masks/4,                    % +Automaton, +Prefix, -Heads, -Ahead
             entry/4,                    % +Automaton, +Nonterminal, +Call, -State
             plan/3,                     % +Automaton, +State, -Moves
             transition/5,               % +Automaton, +State, +Step, +Category, -Target
-            project/4,                  % +Automaton, +Symbol, +Category, -Target
+            project/5,                  % +Automaton, +Symbol, +Category, -Prefix, -Target
             proof/7,                    % +Automaton, +Setting, +State, +Step, +Token, -Solution, -Target
             subterm_count/3,            % +Automaton, +Number, -Size
             restricted_call/3,          % +Automaton, +Call, -Restricted
@@ -28,74 +28,91 @@ pydcg/parsers/prolog/chart_facts.py describes the grammar's facts, and adds to t
 may be stopped at any moment, so whatever is remembered becomes visible in one step.
 */
 
-largest_trie(1_000_000).                % nodes; beyond that all is forgotten, which keeps memory flat
+most_bytes(100_000_000).                % beyond that all is forgotten, which keeps memory flat
 
 %!  declare_tables(+Module) is det.
 
 declare_tables(Module) :-
     dynamic([ Module:nonterminal/3, Module:prefix/3, Module:move/4, Module:calls/4, Module:reads/3,
               Module:step/5, Module:projection/4, Module:projected/1, Module:goal/7,
-              Module:ahead/3, Module:passed_whole/1, Module:trie/1, Module:term/2, Module:plan/2
+              Module:ahead/3, Module:passed_whole/1, Module:trie/1, Module:term/3, Module:plan/2
             ]).
 
 %!  open_automaton(+Module, -Automaton) is det.
 
 open_automaton(Module, automaton(Module, Trie)) :-
     Module:trie(Trie),
-    trie_property(Trie, node_count(Nodes)),
-    largest_trie(Largest),
-    Nodes =< Largest,
+    bytes(Trie, Bytes),
+    most_bytes(Most),
+    Bytes =< Most,
     !.
 open_automaton(Module, automaton(Module, Trie)) :-
     forall(retract(Module:trie(Old)), trie_destroy(Old)),
     retractall(Module:plan(_, _)),
-    forall(retract(Module:term(Number, _)), retractall(Module:prefix(Number, _, _))),
+    retractall(Module:term(_, _, _)),
     trie_new(Trie),
+    trie_insert(Trie, cells, 0),
     assertz(Module:trie(Trie)).
+
+%   An estimate from the trie's nodes and the cells of all the terms, since measuring would visit each.
+
+bytes(Trie, Bytes) :-
+    trie_property(Trie, node_count(Nodes)),
+    trie_lookup(Trie, cells, Cells),
+    Bytes is 80*Nodes+20*Cells.
+
+count_cells(Trie, Term) :-
+    '$term_size'(Term, _, Size),
+    trie_lookup(Trie, cells, Before),
+    Cells is Before+Size,
+    trie_update(Trie, cells, Cells).
 
 %!  term_number(+Automaton, +Term, -Number) is det.
 %
-%   Variants have the same number. A trie holds no constraints, so those of dif/2 are spelled out.
+%   Variants have the same number. The trie holds only a term's hash, since it would spend a node on each
+%   subterm. A clause holds no constraints, so those of dif/2 are spelled out.
 
 term_number(_, Term, 0) :-
     Term == v,
     !.
 term_number(Automaton, Term, Number) :-
-    \+ term_attvars(Term, []),
-    !,
-    spelled_out(Term, Plain),
-    term_number(Automaton, Plain, Number).
-term_number(automaton(_, Trie), Term, Number) :-
-    trie_lookup(Trie, Term, Number),
-    !.
-term_number(automaton(Module, Trie), Term, Number) :-
-    flag(pydcg_term, Last, Last+1),
-    Number is -1-Last,
-    assertz(Module:term(Number, Term)),
-    trie_insert(Trie, Term, Number).
+    (   term_attvars(Term, [])
+    ->  Plain = Term,
+        Constraints = []
+    ;   spelled_out(Term, Plain, Constraints)
+    ),
+    variant_hash(Plain-Constraints, Hash),
+    hashed_number(Hash, Automaton, Plain, Constraints, Number).
+
+hashed_number(Hash, Automaton, Term, Constraints, Number) :-
+    Automaton = automaton(Module, Trie),
+    (   trie_lookup(Trie, Hash, Known)
+    ->  (   Module:term(Known, Other, Others),
+            Other-Others =@= Term-Constraints
+        ->  Number = Known
+        ;   hashed_number(next(Hash), Automaton, Term, Constraints, Number)
+        )
+    ;   flag(pydcg_term, Last, Last+1),
+        Number is -1-Last,
+        count_cells(Trie, Term),
+        assertz(Module:term(Number, Term, Constraints)),
+        trie_insert(Trie, Hash, Number)
+    ).
 
 numbered_term(_, 0, v) :-
     !.
 numbered_term(automaton(Module, _), Number, Term) :-
-    Module:term(Number, Plain),
+    Module:term(Number, Term, Constraints),
     !,
-    (   Plain = '$constrained'(Term0, Constraints)
-    ->  constrain(Constraints),
-        Term = Term0
-    ;   Term = Plain
-    ).
+    constrain(Constraints).
 
 %   A dif/2 with a variable from outside the term can never fail for what happens to the term.
 
-spelled_out(Term, Plain) :-
+spelled_out(Term, Copy, Constraints) :-
     copy_term(Term, Copy, All),
     term_variables(Copy, Own),
     within(All, Own, Constraints0),
-    sort(Constraints0, Constraints),
-    (   Constraints == []
-    ->  Plain = Copy
-    ;   Plain = '$constrained'(Copy, Constraints)
-    ).
+    sort(Constraints0, Constraints).
 
 within([], _, Constraints) => Constraints = [].
 within([Qualified|Goals], Own, Constraints0), strip_module(Qualified, _, Goal), Goal = dif(_, _) =>
@@ -154,19 +171,13 @@ nonterminal(automaton(Module, _), Nonterminal, Corners, Root) :-
         Module:nonterminal(Nonterminal, Corners, Root)
     ).
 
-%!  masks(+Automaton, +State, -Heads, -Ahead) is det.
+%!  masks(+Automaton, +Prefix, -Heads, -Ahead) is det.
 
-masks(automaton(Module, _), State, Heads, Ahead) :-
-    Module:prefix(State, Heads, Ahead),
-    !.
-masks(Automaton, State, Heads, Ahead) :-
-    Automaton = automaton(Module, _),
-    (   State < 0
-    ->  numbered_state(Automaton, State, Prefix, _),
-        masks(Automaton, Prefix, Heads, Ahead),
-        assertz(Module:prefix(State, Heads, Ahead))
-    ;   ask(prefix, State),
-        Module:prefix(State, Heads, Ahead)
+masks(automaton(Module, _), Prefix, Heads, Ahead) :-
+    (   Module:prefix(Prefix, Heads, Ahead)
+    ->  true
+    ;   ask(prefix, Prefix),
+        Module:prefix(Prefix, Heads, Ahead)
     ).
 
 ask(Table, Number) :-
@@ -218,7 +229,7 @@ numbered_move(complete(Production, Nonterminal, Arguments), Automaton, Move) =>
 numbered_move(empty_rule(Production, Arguments, Head, Prefix, Variables), Automaton, Move) =>
     Arguments = Head,
     state_number(Automaton, Prefix, Variables, Target),
-    Move = empty_rule(Production, Target).
+    Move = empty_rule(Production, Prefix, Target).
 numbered_move(call(Production, Nonterminal, Passed, Step), Automaton, Move) =>
     Automaton = automaton(Module, _),
     passed_arguments(Passed, Module, Arguments),
@@ -229,30 +240,32 @@ numbered_move(Plain, _, Move) =>
 
 %!  transition(+Automaton, +State, +Step, +Category, -Target) is semidet.
 %
-%   A step has the number of the prefix to which it leads.
+%   A step has the number of the prefix to which it leads. Most fail, so the state comes last: its clause
+%   is then given up at the first clash, and never copied. A category meets many states in a row, so it
+%   begins the key.
 
 transition(_, State, Step, 0, Step) :-
     State >= 0,
     !.
 transition(Automaton, State, Step, Category, Target) :-
     Automaton = automaton(Module, Trie),
-    (   trie_lookup(Trie, step(Step, State, Category), Target)
+    (   trie_lookup(Trie, step(Category, Step, State), Target)
     ->  true
-    ;   numbered_state(Automaton, State, _, Variables0),
-        numbered_term(Automaton, Category, Arguments),
-        (   Module:step(Step, Arguments, Variables0, Prefix, Variables)
+    ;   numbered_term(Automaton, Category, Arguments),
+        (   Module:step(Step, Arguments, Variables0, Prefix, Variables),
+            numbered_state(Automaton, State, _, Variables0)
         ->  state_number(Automaton, Prefix, Variables, Target)
         ;   Target = none
         ),
-        trie_insert(Trie, step(Step, State, Category), Target)
+        trie_insert(Trie, step(Category, Step, State), Target)
     ),
     Target \== none.
 
-%!  project(+Automaton, +Symbol, +Category, -Target) is nondet.
+%!  project(+Automaton, +Symbol, +Category, -Prefix, -Target) is nondet.
 %
 %   Left-corner projection: Target is a state of the bottom-up tree that begins with this constituent or word.
 
-project(Automaton, Symbol, Category, Target) :-
+project(Automaton, Symbol, Category, Prefix, Target) :-
     Automaton = automaton(Module, Trie),
     (   trie_lookup(Trie, project(Symbol, Category), Targets)
     ->  true
@@ -261,14 +274,14 @@ project(Automaton, Symbol, Category, Target) :-
         ;   ask(projected, Symbol)
         ),
         numbered_term(Automaton, Category, Arguments),
-        findall(State,
+        findall(Prefix-State,
                 ( Module:projection(Symbol, Arguments, Prefix, Variables),
                   state_number(Automaton, Prefix, Variables, State)
                 ),
                 Targets),
         trie_insert(Trie, project(Symbol, Category), Targets)
     ),
-    '$member'(Target, Targets).
+    '$member'(Prefix-Target, Targets).
 
 %!  proof(+Automaton, +Setting, +State, +Step, +Token, -Solution, -Target) is nondet.
 

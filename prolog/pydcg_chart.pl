@@ -20,7 +20,7 @@ the empty prefix.
     expects/4,                          % Key, State, Step, Group
     active/4,                           % Group, Context, Origin, Edge
     empty/3,                            % Key, Category, Edge
-    arrives/3,                          % Position, Edge, Link: a unit has read up to there
+    arrives/4,                          % Position, Prefix, Edge, Link: a unit has read up to there
     leo_item/3,                         % Key, Category, Item
     leo_link/1.                         % Link
 
@@ -116,7 +116,7 @@ columns([Reading|Tokens], Position, Previous, Goals, Chart, Links0, Roots0) :-
     ),
     trie_destroy(Trie),
     (   (   Tokens == []
-        ;   First == [], Position > 0, \+ arrives(_, _, _)
+        ;   First == [], Position > 0, \+ arrives(_, _, _, _)
         )
     ->  Links = [],
         Roots = []
@@ -153,8 +153,8 @@ begin(word(Word, Terminals), Column, Link) :-
     ;   Origin is Position-1,
         '$member'(Terminal, Terminals),
         begin_productions(Terminal, Word, Origin, 1, Column, Link)
-    ;   retract(arrives(Position, Edge, Way)),
-        add_state(Edge, Way, Column, Link)
+    ;   retract(arrives(Position, Prefix, Edge, Way)),
+        add_state(Prefix, Edge, Way, Column, Link)
     ).
 
 %   Each round works on the edges that the one before it found.
@@ -233,8 +233,8 @@ move(wait(Prefix), item(State, Origin, Context, Id), Column, Link) :-
 move(skip(Nonterminal, Step), Item, Column, Link) :-
     key(Nonterminal, Column, Key),
     advance_over_empty(Key, Step, Item, Column, Link).
-move(empty_rule(Production, Target), item(_, Origin, Context, Id), Column, Link) :-
-    add_state(state(Target, Origin, Context), Id-empty_rule(Production), Column, Link).
+move(empty_rule(Production, Prefix, Target), item(_, Origin, Context, Id), Column, Link) :-
+    add_state(Prefix, state(Target, Origin, Context), Id-empty_rule(Production), Column, Link).
 move(call(Production, Nonterminal, Call, Step), Item, Column, Link) :-
     Item = item(State, Origin, Context, Id),
     call_key(Production, Nonterminal, Call, Column, Key, New),
@@ -254,9 +254,9 @@ move(prove(Step), item(State, Origin, Context, Id), Column, Link) :-
         Length > 0
     ->  get(position, Column, Position),
         End is Position+Length,
-        assertz(arrives(End, state(Target, Origin, Context), Id-Solution)),
+        assertz(arrives(End, Step, state(Target, Origin, Context), Id-Solution)),
         fail
-    ;   add_state(state(Target, Origin, Context), Id-Solution, Column, Link)
+    ;   add_state(Step, state(Target, Origin, Context), Id-Solution, Column, Link)
     ).
 
 wanted(Nonterminal, Origin, Context, Column, Key) :-
@@ -309,10 +309,10 @@ use(found(Key, Category, Nonterminal, From), Column, Partial-state(Target, Origi
         ;   active(Group, Context, Origin, Partial)
         )
     ;   Key >= 0,
-        project(Automaton, Nonterminal, Category, Target),
+        project(Automaton, Nonterminal, Category, Step, Target),
         Partial = 1, Origin = From, Context = bottom_up
     ),
-    masks(Automaton, Target, Heads, _),
+    masks(Automaton, Step, Heads, _),
     may_be_wanted(Heads, Origin, Context, Column).
 
 reduce_to_top(top(Mask, Production, Parent), Way, Column, Link) :-
@@ -440,7 +440,7 @@ advance_waiting(Key, Category, Child, When, Column, Link) :-
     get(automaton, Column, Automaton),
     expects(Key, State, Step, Group),
     transition(Automaton, State, Step, Category, Target),
-    viable(Target, Column, Heads),
+    viable(Step, Column, Heads),
     (   Group = one(Context, Origin, Id)
     ->  true
     ;   active(Group, Context, Origin, Id)
@@ -451,24 +451,23 @@ advance_over_empty(Key, Step, item(State, Origin, Context, Id), Column, Link) :-
     get(automaton, Column, Automaton),
     empty(Key, Category, Child),
     transition(Automaton, State, Step, Category, Target),
-    add_state(state(Target, Origin, Context), Id-Child, Column, Link).
+    add_state(Step, state(Target, Origin, Context), Id-Child, Column, Link).
 
 begin_productions(Symbol, Category, Origin, Child, Column, Link) :-
     get(automaton, Column, Automaton),
-    project(Automaton, Symbol, Category, Target),
-    viable(Target, Column, Heads),
+    project(Automaton, Symbol, Category, Prefix, Target),
+    viable(Prefix, Column, Heads),
     new_state(Heads, state(Target, Origin, bottom_up), Column, Id),
     taken_up(now, Id, 1-Child, state(Target, Origin, bottom_up), Column, Link).
 
-viable(State, Column, Heads) :-
+viable(Prefix, Column, Heads) :-
     get(automaton, Column, Automaton),
     get(ahead, Column, Ahead),
-    masks(Automaton, State, Heads, Mask),
+    masks(Automaton, Prefix, Heads, Mask),
     meets(Mask, Ahead).
 
-add_state(Edge, Way, Column, Link) :-
-    arg(1, Edge, State),
-    viable(State, Column, Heads),
+add_state(Prefix, Edge, Way, Column, Link) :-
+    viable(Prefix, Column, Heads),
     add_state(Heads, Edge, Way, later, Column, Link).
 
 %   A state after one symbol is not worth packing: there are no more of them than of constituents.

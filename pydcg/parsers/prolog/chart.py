@@ -169,7 +169,9 @@ class Charts:
     def exchange(self, goal: str, facts: ChartFacts | None = None) -> str:
         """During a turn, run a goal and answer its questions. Its own answer is returned."""
         budget, modules = self._task.budget, [facts.module] if facts else []
-        cursor = Cursor(self.runner.program.module if self.runner else modules[0], goal)
+        cursor = Cursor(
+            self.runner.program.module if self.runner else modules[0], goal, if_lost=DepthFirstNeededError
+        )
         while True:
             for module in modules:
                 module.catch_up(budget)

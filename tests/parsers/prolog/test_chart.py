@@ -185,3 +185,12 @@ def test_only_a_context_free_forest_is_built_in_python(rules, is_handed_over, mo
     assert not built
     assert grammar.parse("a a", prefer="minimal-attachment").count() == 1
     assert bool(built) == is_handed_over
+
+
+def test_terms_with_one_hash_are_told_apart():
+    clash = """
+        s(A, B) --> { findall(H-N, (between(1, 30000, N), variant_hash(v(N)-[], H)), All),
+                      msort(All, Sorted), nextto(Same-A, Same-B, Sorted), ! }."""
+    one, other = pydcg.loads(clash).parse([], "s(A, B)")[0].bindings.values()
+    grammar = pydcg.loads(f"s --> n(X), n(X). n({one}) --> [a]. n({other}) --> [b].")
+    assert [grammar.parse(words).count() for words in ("a a", "a b", "b a", "b b")] == [1, 0, 0, 1]
