@@ -6,6 +6,8 @@
             entry/4,                    % +Automaton, +Nonterminal, +Call, -State
             plan/3,                     % +Automaton, +State, -Moves
             transition/5,               % +Automaton, +State, +Step, +Category, -Target
+            fan/3,                      % +Automaton, +Steps, -Fan
+            fan_step/4,                 % +Automaton, +Fan, +Category, -Step
             project/5,                  % +Automaton, +Symbol, +Category, -Prefix, -Target
             proof/7,                    % +Automaton, +Setting, +State, +Step, +Token, -Solution, -Target
             subterm_count/3,            % +Automaton, +Number, -Size
@@ -219,8 +221,28 @@ plan(Automaton, State, Moves) :-
     numbered_state(Automaton, State, Prefix, Variables),
     findall(Ahead-Move,
             ( Module:move(Prefix, Ahead, Variables, Move0), numbered_move(Move0, Automaton, Move) ),
-            Moves),
+            Singles),
+    shared_calls(Singles, Automaton, Moves),
     assertz(Module:plan(State, Moves)).
+
+%   Neighbours that make the same call make it once, with a fan of their steps.
+
+shared_calls([], _, []).
+shared_calls([Ahead-Single|Singles0], Automaton, [Ahead-Move|Moves]) :-
+    (   Single = call(Production, Nonterminal, Call, Step),
+        same_call(Singles0, Ahead, Nonterminal, Call, Steps, Singles),
+        Steps \== []
+    ->  fan(Automaton, [Step|Steps], Fan),
+        Move = call(Production, Nonterminal, Call, Fan)
+    ;   Move = Single,
+        Singles = Singles0
+    ),
+    shared_calls(Singles, Automaton, Moves).
+
+same_call([Ahead-call(_, Nonterminal, Call, Step)|Moves], Ahead, Nonterminal, Call, [Step|Steps], Rest) :-
+    !,
+    same_call(Moves, Ahead, Nonterminal, Call, Steps, Rest).
+same_call(Rest, _, _, _, [], Rest).
 
 numbered_move(complete(Production, Nonterminal, Arguments), Automaton, Move) =>
     without_barrier(Arguments, Answer),
@@ -260,6 +282,26 @@ transition(Automaton, State, Step, Category, Target) :-
         trie_insert(Trie, step(Category, Step, State), Target)
     ),
     Target \== none.
+
+%!  fan(+Automaton, +Steps, -Fan) is det.
+%!  fan_step(+Automaton, +Fan, +Category, -Step) is nondet.
+%
+%   A fan is a negative number for several steps over one nonterminal. Which of them a category may take
+%   is found once for all states: a verb fits few of the frames that wait for it.
+
+fan(Automaton, Steps, Fan) :-
+    term_number(Automaton, Steps, Fan).
+
+fan_step(Automaton, Fan, Category, Step) :-
+    Automaton = automaton(Module, Trie),
+    (   trie_lookup(Trie, fan(Category, Fan), Steps)
+    ->  true
+    ;   numbered_term(Automaton, Fan, All),
+        numbered_term(Automaton, Category, Arguments),
+        findall(Each, ( '$member'(Each, All), Module:step(Each, Arguments, _, _, _) ), Steps),
+        trie_insert(Trie, fan(Category, Fan), Steps)
+    ),
+    '$member'(Step, Steps).
 
 %!  project(+Automaton, +Symbol, +Category, -Prefix, -Target) is nondet.
 %

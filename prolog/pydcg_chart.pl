@@ -17,7 +17,7 @@ the empty prefix.
 */
 
 :- thread_local
-    expects/4,                          % Key, State, Step, Group
+    expects/4,                          % Key, State, Step or fan, Group
     active/4,                           % Group, Context, Origin, Edge
     empty/3,                            % Key, Category, Edge
     arrives/4,                          % Position, Prefix, Edge, Link: a unit has read up to there
@@ -48,6 +48,13 @@ goal_expansion(predicted_at(Origin, Column, Predicted),
                ( get(predictions, Column, Predictions),
                  Index is Origin+1,
                  arg(Index, Predictions, Predicted)
+               )).
+goal_expansion(take(Automaton, State, Steps, Category, Step, Target),
+               ( (   Steps < 0
+                 ->  fan_step(Automaton, Steps, Category, Step)
+                 ;   Step = Steps
+                 ),
+                 transition(Automaton, State, Step, Category, Target)
                )).
 goal_expansion(in(Nonterminal, Set),
                ( Place is Nonterminal//56+1,
@@ -302,8 +309,8 @@ leo(Constituent, Column, Item) :-
 
 use(found(Key, Category, Nonterminal, From), Column, Partial-state(Target, Origin, Context)) :-
     get(automaton, Column, Automaton),
-    (   expects(Key, State, Step, Group),
-        transition(Automaton, State, Step, Category, Target),
+    (   expects(Key, State, Steps, Group),
+        take(Automaton, State, Steps, Category, Step, Target),
         (   Group = one(Context, Origin, Partial)
         ->  true
         ;   active(Group, Context, Origin, Partial)
@@ -345,8 +352,13 @@ expect(Prefix, State, Group, Column, _) :-
 expect(Prefix, State, Group, Column, Link) :-
     get(module, Column, Module),
     get(ahead, Column, Ahead),
-    Module:calls(Prefix, Nonterminal, Mask, Step),
+    Module:calls(Prefix, Nonterminal, Mask, Steps),
     meets(Mask, Ahead),
+    (   integer(Steps)
+    ->  Step = Steps
+    ;   get(automaton, Column, Automaton),
+        fan(Automaton, Steps, Step)
+    ),
     key(Nonterminal, Column, Key),
     assertz(expects(Key, State, Step, Group)),
     predict(Nonterminal, Column, Link).
@@ -438,8 +450,8 @@ admitted(Calls, Production, Nonterminal, Call, Column, Admitted) :-
 
 advance_waiting(Key, Category, Child, When, Column, Link) :-
     get(automaton, Column, Automaton),
-    expects(Key, State, Step, Group),
-    transition(Automaton, State, Step, Category, Target),
+    expects(Key, State, Steps, Group),
+    take(Automaton, State, Steps, Category, Step, Target),
     viable(Step, Column, Heads),
     (   Group = one(Context, Origin, Id)
     ->  true
@@ -447,10 +459,10 @@ advance_waiting(Key, Category, Child, When, Column, Link) :-
     ),
     add_state(Heads, state(Target, Origin, Context), Id-Child, When, Column, Link).
 
-advance_over_empty(Key, Step, item(State, Origin, Context, Id), Column, Link) :-
+advance_over_empty(Key, Steps, item(State, Origin, Context, Id), Column, Link) :-
     get(automaton, Column, Automaton),
     empty(Key, Category, Child),
-    transition(Automaton, State, Step, Category, Target),
+    take(Automaton, State, Steps, Category, Step, Target),
     add_state(Step, state(Target, Origin, Context), Id-Child, Column, Link).
 
 begin_productions(Symbol, Category, Origin, Child, Column, Link) :-

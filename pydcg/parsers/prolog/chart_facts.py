@@ -8,7 +8,7 @@ Little is sent beyond what sentences have needed, so a large grammar or lexicon 
 | `nonterminal(N, Corners, Root)` | what is predicted with N, and the prefix at which N is entered top-down |
 | `prefix(P, Heads, Ahead)` | masks of what P may become and of what may follow it |
 | `move(P, Ahead, Variables, Move)` | what an edge of P does on its own |
-| `calls(P, N, Ahead, Step)`, `reads(P, Terminal, Step)` | what the edges of P wait for |
+| `calls(P, N, Ahead, Step)`, `reads(P, Terminal, Step)` | what P waits for; `calls` may list several steps |
 | `step(Step, Arguments, Variables, Target, TargetVariables)` | where a constituent or word leads |
 | `goal(Step, Goal, Search, Token, Variables, Target, TargetVariables)` | the same for a goal |
 | `projection(Symbol, Arguments, Target, TargetVariables)` | the same from the bottom-up root |
@@ -199,8 +199,10 @@ class ChartFacts:
             if symbol not in self._awake and self._may_sleep(symbol):
                 self._dormant.setdefault(symbol, []).append((prefix, number))
                 continue
-            for arc in prefix.arcs(symbol):
-                target = next(self._numbers)
+            steps = {next(self._numbers): arc for arc in prefix.arcs(symbol)}
+            if symbol >= 0 and self._is_waited_for(symbol):
+                yield from self._calls(number, symbol, steps)
+            for target, arc in steps.items():
                 yield from self._step(prefix, number, symbol, arc, target)
                 if prefix.dot and len(prefix.branches) > MOST_BRANCHES:
                     self._deferred[target] = arc.target
@@ -239,6 +241,23 @@ class ChartFacts:
             symbol >= 0 and not self._trees.passed[symbol] and symbol not in self._always_empty
         )
 
+    def _calls(self, number: int, nonterminal: int, steps: dict[int, PrefixStep]) -> Iterator[str]:
+        """A prefix waits for a nonterminal once, however many steps lead over it."""
+        first = self._mask(self._first(nonterminal, steps.values()))
+        if len(steps) > 1 and self._trees.kept[nonterminal]:
+            yield f"calls({number},{nonterminal},{first},{list(steps)})."
+        else:
+            yield from (f"calls({number},{nonterminal},{first},{each})." for each in steps)
+        if nonterminal not in self._root_numbers:
+            yield from self._nonterminal(nonterminal)
+
+    def _first(self, nonterminal: int, arcs: Iterable[PrefixStep]) -> int:
+        """The mask under which a nonterminal is worth calling for any of some arcs."""
+        first = self._trees.mask(nonterminal)
+        for arc in arcs if nonterminal in self._trees.backbone.nullable else ():
+            first |= arc.target.viable
+        return first
+
     def _step(self, prefix: Prefix, number: int, symbol: int, arc: PrefixStep, target: int) -> Iterator[str]:
         """Each step has one target, whose number it shares."""
         before = _live(prefix, arc.numbers) if prefix.dot else compound("v", arc.entry)
@@ -253,21 +272,15 @@ class ChartFacts:
         if symbol in self._always_empty:
             yield from self._empty_rules(number, self._mask(ahead), before, symbol, matched, (target, after))
             return
-        nullable = symbol in self._trees.backbone.nullable
-        first = self._mask(self._trees.mask(symbol) | (ahead if nullable else 0))
         if symbol < GOAL or (matched, before, after) != ("v", "v", "v"):  # else the number says it all
             yield _fact("step", target, matched, before, target, after)
         if symbol < GOAL:
             yield f"reads({number},{symbol},{target})."
         elif self._trees.passed[symbol]:
             call = Compound("call", (arc.production, symbol, self._passed(symbol, arc), target))
-            yield _move(number, first, before, call)
-        else:
-            yield f"calls({number},{symbol},{first},{target})."
-            if symbol not in self._root_numbers:
-                yield from self._nonterminal(symbol)
-            if nullable:
-                yield f"move({number},{self._mask(ahead)},_,skip({symbol},{target}))."
+            yield _move(number, self._mask(self._first(symbol, [arc])), before, call)
+        elif symbol in self._trees.backbone.nullable:
+            yield f"move({number},{self._mask(ahead)},_,skip({symbol},{target}))."
 
     def _empty_rules(
         self,

@@ -194,3 +194,16 @@ def test_terms_with_one_hash_are_told_apart():
     one, other = pydcg.loads(clash).parse([], "s(A, B)")[0].bindings.values()
     grammar = pydcg.loads(f"s --> n(X), n(X). n({one}) --> [a]. n({other}) --> [b].")
     assert [grammar.parse(words).count() for words in ("a a", "a b", "b a", "b b")] == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize("deeper", ["", "v(F, s(N)) --> [very], v(F, N)."], ids=["predicted", "called"])
+def test_rules_that_wait_for_one_nonterminal_each_get_the_answers_that_fit(deeper):
+    text = """
+        s --> [go], vp(s(z)).
+        vp(N) --> v(one, N), [x].  vp(N) --> v(two, N), [x].
+        vp(N) --> v(two, N), [y].  vp(N) --> v(_, N), [z].
+        v(one, _) --> [a].  v(two, _) --> [b].  v(_, _) --> [c].  v(two, _) --> [].
+    """
+    grammar = pydcg.loads(text + deeper)
+    counts = {"a x": 1, "a y": 0, "a z": 1, "b x": 1, "b y": 1, "c x": 2, "c y": 1, "x": 1, "y": 1, "z": 1}
+    assert {words: grammar.parse(f"go {words}").count() for words in counts} == counts
