@@ -153,8 +153,27 @@ def test_a_function_may_parse_with_its_own_grammar(way):
 def test_a_function_may_wait_for_a_parse_in_another_thread(way):
     other = pydcg.loads("s --> [a].")
     with ThreadPoolExecutor(1) as pool:
-        elsewhere = {"f/1": lambda word: bool(pool.submit(other.parse, word).result(10))}
-        assert pydcg.loads("s --> [W], { f(W) }.", predicates=elsewhere).parse("a", **way)
+        asked = []
+
+        def elsewhere(word):
+            asked.append(pool.submit(other.parse, word))
+            return bool(asked[-1].result(10))
+
+        assert pydcg.loads("s --> [W], { f(W) }.", predicates={"f/1": elsewhere}).parse("a", **way)
+        assert len(asked) == 1  # a search that had been left waiting would ask again
+
+
+@every_way
+def test_a_parse_outlives_a_worker_that_is_replaced_during_a_call(way):
+    stops = [SHARED.stop]
+
+    def stopping(_):
+        while stops:
+            stops.pop()()
+        return True
+
+    grammar = pydcg.loads("s --> t, t. t --> u ; u, u. u --> [W], { f(W) }.", predicates={"f/1": stopping})
+    assert grammar.parse("a b c", **way).count() == 2
 
 
 def test_a_function_may_leave_many_queries_open():
