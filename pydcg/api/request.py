@@ -125,8 +125,7 @@ class Request:
 
     def run(self, task: Task) -> Parses:
         parses = find_parser(self.settings.parser)(task)
-        ranked = task.options.prefer or task.program.probabilistic
-        return SortedParses(task, parses) if ranked and not isinstance(parses, PackedParses) else parses
+        return SortedParses(task, parses) if task.ranked and not isinstance(parses, PackedParses) else parses
 
 
 def _source(text: str | Source) -> Source:

@@ -85,7 +85,7 @@ def _left_corner_rows(grammar: PureGrammar) -> list[list[str]]:
     return rows
 
 
-class TableConflict(NamedTuple):
+class ConflictRow(NamedTuple):
     state: str
     before: str
     kind: str
@@ -131,7 +131,7 @@ class Oracle:
     def _reduce(self, rule: BareRule) -> str:
         return "accept" if rule is self._cfg.rules[0] else f"reduce {self._labels.rule(rule)}"
 
-    def conflicts(self) -> list[TableConflict]:
+    def conflicts(self) -> list[ConflictRow]:
         cfg = self._cfg
         used = {symbol for rule in cfg.rules for symbol in rule.body if not cfg.is_phrase(symbol)}
         terminals, conflicts = [*sorted(used), END], []
@@ -145,9 +145,7 @@ class Oracle:
             for (shifts, rivals), symbols in groups.items():
                 kind = "shift-reduce" if shifts else "reduce-reduce"
                 outcome = self._outcome(shifts, rivals)
-                conflicts.append(
-                    TableConflict(self._table.label(state), self._symbols(symbols), kind, outcome)
-                )
+                conflicts.append(ConflictRow(self._table.label(state), self._symbols(symbols), kind, outcome))
         return conflicts
 
     def _outcome(self, shifts: bool, rules: tuple[BareRule, ...]) -> str:

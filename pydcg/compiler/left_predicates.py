@@ -17,7 +17,8 @@ from pydcg.compiler.left_recursion import LeftRule
 from pydcg.compiler.plan import Variant
 from pydcg.compiler.translate import Translator
 from pydcg.compiler.tuning import as_item
-from pydcg.grammar.rules import Body, Cut, Item, NonTerminal, Rule, elements, general
+from pydcg.grammar.control import has_cut
+from pydcg.grammar.rules import Body, Item, NonTerminal, Rule, general
 from pydcg.terms.model import Key, Term, Var, args_of, key_of, variables
 
 SEED, STEP, NEXT = "_seed", "_step", "_next"
@@ -94,7 +95,7 @@ class _Loop:
         left = self._translator.left
         for each in self._rules:
             body = each.rule.body
-            cuts = any(isinstance(element, Cut) for element in elements(body))
+            cuts = has_cut(body)
             if each.meta_calls or (cuts and not self._longest):
                 return False
             if not each.corners:

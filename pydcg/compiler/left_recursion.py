@@ -26,8 +26,9 @@ from functools import cached_property
 from pydcg.compiler.emit import Point, call, equation, new_point, runtime
 from pydcg.compiler.plan import Plan, Variant
 from pydcg.grammar.analysis import branches, called, leftmost, may_be_empty, nullable, passed_bodies
+from pydcg.grammar.control import has_cut
 from pydcg.grammar.emptiness import emptiness
-from pydcg.grammar.graph import cycles
+from pydcg.grammar.graph import cycle_of
 from pydcg.grammar.program import Start
 from pydcg.grammar.purity import impurity
 from pydcg.grammar.rules import (
@@ -66,7 +67,7 @@ class LeftRecursion:
             for key in rules
             if self._may_be_rewritten(key)
         }
-        self._cycle = {key: members for members in map(frozenset, cycles(graph)) for key in members}
+        self._cycle = cycle_of(graph)
 
     def _may_be_rewritten(self, key: Key) -> bool:
         """Tabling already copes with left recursion, so a cycle through a tabled nonterminal is none."""
@@ -176,7 +177,7 @@ class LeftRecursion:
         for item in self.plan.definitions[key]:
             if not isinstance(item, Rule):
                 return
-            cuts = any(isinstance(each, Cut) for each in elements(item.body))
+            cuts = has_cut(item.body)
             first = item.body[:1] if cuts else tuple(_first_elements(item.body))
             for corner in self.corners(key, item.body):
                 if corner in first and (not cuts or key_of(corner.term) == key):

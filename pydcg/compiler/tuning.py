@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from pydcg.compiler.emit import Point, call, equation, runtime
 from pydcg.compiler.plan import Plan
-from pydcg.grammar.analysis import branches, calls
-from pydcg.grammar.emptiness import callers_of
-from pydcg.grammar.graph import closure, cycles
+from pydcg.grammar.analysis import branches, callers_of, calls
+from pydcg.grammar.graph import closure, cycle_of
 from pydcg.grammar.program import Program
 from pydcg.grammar.purity import declarations
 from pydcg.grammar.rules import (
@@ -28,7 +27,7 @@ class Repetitions:
     """A *repetition* is a rule that ends by recursing. Its items are the calls before that, of any length."""
 
     def __init__(self, program: Program) -> None:
-        self._cycle = {key: members for members in map(frozenset, cycles(calls(program))) for key in members}
+        self._cycle = cycle_of(calls(program))
         callers = callers_of(program)
         self._unbounded = set(closure(self._cycle, lambda key: callers.get(key, ())))
 

@@ -48,11 +48,16 @@ def nullable(program: Program) -> frozenset[Key]:
     return derived(program, _nullable)
 
 
-def _nullable(program: Program) -> frozenset[Key]:
+def callers_of(program: Program) -> dict[Key, list[Key]]:
     callers: dict[Key, list[Key]] = {}
     for caller, callees in calls(program).items():
         for callee in callees:
             callers.setdefault(callee, []).append(caller)
+    return callers
+
+
+def _nullable(program: Program) -> frozenset[Key]:
+    callers = callers_of(program)
     library = LIBRARY.keys() - program.rules.keys() if program.libraries else set()
     empty = {key for key in library if LIBRARY[key].nullable}
     pending = dict.fromkeys(program.rules)

@@ -6,7 +6,7 @@ doubt: plain clauses, bodies known only at run time, pushback, and whatever is d
 
 from collections.abc import Iterator, Mapping
 
-from pydcg.grammar.analysis import branches, called, calls
+from pydcg.grammar.analysis import branches, called, callers_of
 from pydcg.grammar.graph import closure
 from pydcg.grammar.library import BASICS
 from pydcg.grammar.program import Program, derived
@@ -31,14 +31,6 @@ ARGUMENT_DEPTH = 3
 
 def emptiness(program: Program) -> "Emptiness":
     return derived(program, Emptiness)
-
-
-def callers_of(program: Program) -> dict[Key, list[Key]]:
-    callers: dict[Key, list[Key]] = {}
-    for caller, callees in calls(program).items():
-        for callee in callees:
-            callers.setdefault(callee, []).append(caller)
-    return callers
 
 
 class Emptiness:

@@ -54,6 +54,11 @@ def cycles(graph: Mapping[V, Iterable[V]]) -> list[list[V]]:
     return [each for each in components(graph) if len(each) > 1 or each[0] in graph.get(each[0], ())]
 
 
+def cycle_of(graph: Mapping[V, Iterable[V]]) -> dict[V, frozenset[V]]:
+    """For each vertex that reaches itself, all those that it reaches and that reach it."""
+    return {vertex: members for members in map(frozenset, cycles(graph)) for vertex in members}
+
+
 def on_cycles(graph: Mapping[V, Iterable[V]]) -> set[V]:
     """The vertices that reach themselves."""
     return {vertex for component in cycles(graph) for vertex in component}

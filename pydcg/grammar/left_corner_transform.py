@@ -20,10 +20,11 @@ from typing import Literal, NamedTuple
 
 from pydcg.errors import Diagnostic
 from pydcg.grammar.analysis import called, cyclic, left_corners, leftmost, may_be_empty, nullable
+from pydcg.grammar.control import has_cut
 from pydcg.grammar.graph import cycles
 from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.purity import impurity
-from pydcg.grammar.rules import Body, Choice, Cut, Element, Goal, Item, NonTerminal, Rule, Terminal, elements
+from pydcg.grammar.rules import Body, Choice, Element, Goal, Item, NonTerminal, Rule, Terminal
 from pydcg.terms.model import Key, Term, Var, args_of, compound, key_of, variables
 
 
@@ -97,7 +98,7 @@ def _without_recursion(program: Program, group: list[Key], names: _FreshNames) -
 
 def _refuse_cuts(rules: Sequence[Rule]) -> None:
     for rule in rules:
-        if any(isinstance(element, Cut) for element in elements(rule.body)):
+        if has_cut(rule.body):
             raise _ObstacleError(rule, "its cut would mean something else in the new rules")
 
 

@@ -16,10 +16,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pydcg.errors import Diagnostic
-from pydcg.grammar.analysis import called, calls, elements_reached, passed_bodies
+from pydcg.grammar.analysis import called, callers_of, calls, elements_reached, passed_bodies
 from pydcg.grammar.control import has_cut, sequences, spelled_out
 from pydcg.grammar.effects import calls_of
-from pydcg.grammar.emptiness import callers_of, emptiness
+from pydcg.grammar.emptiness import emptiness
 from pydcg.grammar.graph import closure, cycles, reaching_cycles
 from pydcg.grammar.library import HIGHER_ORDER
 from pydcg.grammar.productions import Obstacle

@@ -16,7 +16,7 @@ from pydcg.terms.convert import from_python
 from pydcg.terms.features.meaning import Meaning
 from pydcg.terms.features.one_line import are_features, category_text, feature_text
 from pydcg.terms.model import Term, Var, subterms
-from pydcg.terms.syntax import ARGUMENT_PRIORITY
+from pydcg.terms.syntax import ARGUMENT_PRIORITY, MAX_PRIORITY
 from pydcg.terms.writer import writeq
 
 GAP = "_"
@@ -35,7 +35,7 @@ class TermWriter:
         self.bindings = {name: self._binding(value) for name, value in parse.bindings.items()}
         self.constraints = [self.term(goal) for goal in parse.constraints]
 
-    def term(self, term: Term, priority: int = 1200) -> str:
+    def term(self, term: Term, priority: int = MAX_PRIORITY) -> str:
         return writeq(term, self._parse.syntax, names=self._names, priority=priority)
 
     def _binding(self, value: Term) -> str:

@@ -7,7 +7,7 @@ from itertools import chain
 
 from pydcg.render.answer import Answer
 from pydcg.render.diagram import Diagram, Node, figures
-from pydcg.render.text import width, wrap
+from pydcg.render.text import DEFAULT_WIDTH, width, wrap
 
 UP, DOWN, LEFT, RIGHT = 1, 2, 4, 8
 STROKES = " │││─┘┐┤─└┌├─┴┬┼"
@@ -22,7 +22,7 @@ BOLD, CYAN, MAGENTA = "1", "36", "1;35"
 
 @dataclass(frozen=True)
 class Screen:
-    columns: int = 100
+    columns: int = DEFAULT_WIDTH
     colour: bool = False
 
     def paint(self, text: str, node: Node) -> str:

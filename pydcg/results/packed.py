@@ -53,7 +53,7 @@ class PackedParses(Parses):
         return bool(self.forest().roots if self._count is None else self._count)
 
     def get(self, index: int) -> Parse | None:
-        ranked = self._task.options.prefer or self._task.program.probabilistic
+        ranked = self._task.ranked
         if not self.exists() or (not ranked and index >= self.count()):
             return None
         with bulk_allocation():

@@ -67,6 +67,11 @@ class Task:
     spans: Sequence[tuple[int, int]] | None = None
     """Where each token stands in that text; None if token n is simply character n."""
 
+    @property
+    def ranked(self) -> bool:
+        """Whether the parses come best first, by preference or by probability."""
+        return bool(self.options.prefer or self.program.probabilistic)
+
     @cached_property
     def origin(self) -> Origin:
         """For every node of this sentence's trees."""

@@ -192,9 +192,8 @@ def _node_ways(
     ways: dict[tuple[int, int], list[int]] = {}
     for node in nodes:
         for production, body in priced.forest.nodes[node]:
-            ways.setdefault((priced.production_of[production], priced.productions[production]), []).append(
-                body
-            )
+            key = priced.production_of[production], priced.productions[production]
+            ways.setdefault(key, []).append(body)
     least = _least(best.nodes, nodes)
     for (production, cost), bodies in sorted(ways.items(), reverse=True):
         loss = cost + _least(best.partials, bodies) - least

@@ -12,6 +12,7 @@ from pydcg.errors import Diagnostic, LimitError
 from pydcg.grammar.analysis import (
     branches,
     called,
+    callers_of,
     cyclic,
     left_corners,
     leftmost,
@@ -20,7 +21,6 @@ from pydcg.grammar.analysis import (
 )
 from pydcg.grammar.combinators import library_rules
 from pydcg.grammar.effects import calls_of
-from pydcg.grammar.emptiness import callers_of
 from pydcg.grammar.flatten import as_flat, as_pure, is_pure
 from pydcg.grammar.graph import closure, cycles, on_cycles, shortest_yields
 from pydcg.grammar.packing import packing_of

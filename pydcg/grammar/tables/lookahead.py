@@ -22,7 +22,7 @@ TERMINAL_BITS = 1021
 """Terminals share bits beyond this many, which keeps masks short."""
 
 
-class Reading(NamedTuple):
+class TokenReading(NamedTuple):
     """The terminals that a token matches, and the mask of the symbols that may begin with it."""
 
     terminals: tuple[int, ...]
@@ -153,13 +153,13 @@ class Lookahead:
                 mask |= 1 << backbone.heads[production]
         return mask | self.mask(symbols)
 
-    def read(self, token: Term, budget: Budget) -> Reading:
+    def read(self, token: Term, budget: Budget) -> TokenReading:
         """Look a ground token up among the words and, through their guards, in the facts."""
         backbone = self._backbone
         terminals = [n for n, pattern in backbone.patterns.items() if self._matches(pattern, token, budget)]
         if word := backbone.words.get(word_key(token)):
             terminals.append(word)
-        return Reading(tuple(terminals), self._beginning(terminals) | self._anything)
+        return TokenReading(tuple(terminals), self._beginning(terminals) | self._anything)
 
     def _beginning(self, terminals: list[int]) -> int:
         """The mask of the terminals, of what may begin with one of them, and of what may end before one."""

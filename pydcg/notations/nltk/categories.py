@@ -264,7 +264,7 @@ def compile_features(source: Source, rules: list[Rule], start: Start, reader: Ca
     meanings = Meanings(reader.logic, rules, start) if reader.logic.used else None
     if meanings:
         start = _without_meanings(start, rules[0].head, meanings.features)
-        rules, start = meanings.rules(), meanings.start(start)
+        rules, start = meanings.take_rules(), meanings.start(start)
     program = link_gaps(Program(source, [*rules], start=start), reader.slash)
     # A category without a slash has none, rather than any.
     program = encode_features(program, {reader.slash: MINUS}, None)

@@ -79,8 +79,8 @@ class Logic:
             text = "{}({})".format(*application.groups())
         try:
             known = self.templates.get(text)
-            parser = drt.DrtParser() if self._drt else logic.LogicParser()
-            return self.term(known.expression if known else parser.parse(text), variable, position, text)
+            parser = drt.DrtParser if self._drt else logic.LogicParser
+            return self.term(known.expression if known else parser().parse(text), variable, position, text)
         except (logic.LogicalExpressionException, ValueError, AssertionError, RecursionError) as error:
             reason = str(error).partition("\n")[0]
             raise GrammarError(

@@ -52,7 +52,8 @@ class Meanings:
             self._rules = [self._spread(rule, feature) for rule in self._rules]
         self._compared = _meaning_features(self._rules)
 
-    def rules(self) -> list[Rule]:
+    def take_rules(self) -> list[Rule]:
+        """The rewritten rules, given once: the codec keeps this object, and should not keep them too."""
         rules, self._rules = self._rules[:-1], []
         return list(map(self._with_comparisons, rules))
 

@@ -211,9 +211,8 @@ class Automaton:
             if (environment := environment_of(state, step.entry)) is None:
                 continue
             values = self._terms.instantiate(step.terms, environment, ANSWER)
-            if (
-                self._terms.encode(terms := decode(values), {}, ANSWER) != values
-            ):  # a cyclic term was cut short
+            terms = decode(values)
+            if self._terms.encode(terms, {}, ANSWER) != values:  # a cyclic term was cut short
                 raise DepthFirstNeededError
             for solution in goals.solve(terms[0], position, symbol.position):
                 if target := self._take(state, step, self._terms.encode([solution.goal], {}, ANSWER)):

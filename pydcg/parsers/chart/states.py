@@ -14,7 +14,7 @@ _KNOWN = bytes([0, *[255] * 255])
 
 
 class Token(NamedTuple):
-    """`value` is the token as a sequence of one, ready to unify; the rest is its `Reading`."""
+    """`value` is the token as a sequence of one, ready to unify; the rest is its `TokenReading`."""
 
     value: Values
     terminals: tuple[int, ...]

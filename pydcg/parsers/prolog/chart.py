@@ -108,7 +108,7 @@ class Charts:
 
     def parses(self, patient: bool) -> PackedParses:
         grammar, task, demand = self._grammar, self._task, derived(self._grammar, _Demand)
-        if task.options.prefer or task.program.probabilistic:
+        if task.ranked:
             most_edges = switches.MOST_EDGES_TO_RANK if derived(grammar, _is_context_free) else ANY_FOREST
             reply = self._ask(None, ANY_FOREST, patient, most_edges)
         else:

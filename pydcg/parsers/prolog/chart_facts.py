@@ -26,7 +26,7 @@ from itertools import compress, count
 from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER, INFERENCES_PER_PROLOG_GOAL
-from pydcg.grammar.tables.lookahead import TERMINAL_BITS, Reading
+from pydcg.grammar.tables.lookahead import TERMINAL_BITS, TokenReading
 from pydcg.grammar.tables.prefix_tree import MASKS_KEPT, LeftCornerTables, Prefix, PrefixStep
 from pydcg.grammar.tables.restriction import (
     FILLERS_SEARCHED,
@@ -91,7 +91,7 @@ class ChartFacts:
                 f"inferences_per_prolog_goal({INFERENCES_PER_PROLOG_GOAL}). leo_from({switches.LEO_FROM}).",
                 *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(grammar)),
                 f"width({lookahead.size + 1}). nothing_predicted({dense(0, lookahead.size)}).",
-                *self._token("end", Reading((), lookahead.end)),
+                *self._token("end", TokenReading((), lookahead.end)),
                 *(
                     _fact(":-", _own(clause.head), _own(clause.body))
                     for clauses in grammar.clauses.values()
@@ -116,7 +116,7 @@ class ChartFacts:
         """The readings of the distinct tokens and the sentence as their numbers: two Prolog arguments."""
         numbers: dict[Hashable, str] = {}
         readings = ["v-end"]
-        unknown: dict[tuple[int, ...], Reading] = {}
+        unknown: dict[tuple[int, ...], TokenReading] = {}
         keys = list(map(word_key, tokens))
         if len(self._readings) > READINGS_KEPT:
             self._readings.clear()
@@ -135,7 +135,7 @@ class ChartFacts:
         self._readings |= fresh
         return f"readings({','.join(readings)}),[{','.join([*map(numbers.__getitem__, keys), '1'])}]"
 
-    def _token(self, name: str, reading: Reading) -> Iterator[str]:
+    def _token(self, name: str, reading: TokenReading) -> Iterator[str]:
         """The facts for a new kind of token, and for the branches that it wakes."""
         size, mask = self._trees.lookahead.size, reading.mask
         ahead, enterable = dense(mask, 2 * size + TERMINAL_BITS), dense(self._tables.enterable(mask), size)

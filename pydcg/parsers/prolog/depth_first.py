@@ -21,7 +21,7 @@ from pydcg.errors import PrologError
 from pydcg.grammar.program import Start, derived
 from pydcg.limits import Budget, bulk_allocation
 from pydcg.parsers.prolog.answers import read_parse, read_port, read_values
-from pydcg.parsers.prolog.switches import PROBE_FROM
+from pydcg.parsers.prolog.switches import VALUES_FIRST_FROM
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.swipl.loaded import LoadedProgram, loaded
@@ -107,7 +107,9 @@ class DepthFirstParses(Parses):
         self._task = task
         self._runs_once = bool(task.trace) or may_be_noticed(task)
         self._runs = Runs(task, loaded(task.program, task.options.sandbox), self._runs_once)
-        values_first = len(task.tokens) >= PROBE_FROM and not (self._runs_once or task.program.probabilistic)
+        values_first = len(task.tokens) >= VALUES_FIRST_FROM and not (
+            self._runs_once or task.program.probabilistic
+        )
         self._trees = _SecondRun(self._runs) if values_first else None
         self._found: list[str | Parse] = []  # an answer is made into a parse when it is asked for
         self._count: int | float | None = None

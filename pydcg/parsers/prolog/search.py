@@ -38,7 +38,7 @@ def parse(task: Task) -> Parses:
     search, is_short = task.options.search, len(task.tokens) < switches.DEPTH_FIRST_FROM
     if task.trace or search == "depth-first":
         return _InForestOrder(task) if _order(task) is _Order.FOREST else depth_first(task)
-    ranked = bool(task.options.prefer or task.program.probabilistic)
+    ranked = task.ranked
     chart_first = is_short and is_pure(task.program, task.start)
     if not chart_first and start_has_side_effects(task.program, task.start):
         return _despite_side_effects(task)

@@ -40,7 +40,7 @@ Within an engine, and in the worker under both:
     `compiler.side_effects.has_side_effects`    With side effects, or a trace, a second run would be noticed:
                                                 one run gives the count and the trees, and never looks ahead.
                                                 Without, counting builds no trees.
-    `PROBE_FROM`                                From this many tokens on, the first run finds only the values,
+    `VALUES_FIRST_FROM`                         From this many tokens on, the first run finds only the values,
                                                 and trees take a second, since they cost more than the search.
     `parsers.prolog.search.SAMPLE_SHARE`        Before a search gives way to the chart, this share of the
                                                 input is searched. If its cost is even, the bound is raised
@@ -113,7 +113,7 @@ CHART_FOR_EFFECTS_FROM = 10
 INFERENCES_PER_CONDITION = 10_000
 MOST_NESTED_CHARTS = 30
 LEO_FROM = 8
-PROBE_FROM = 200
+VALUES_FIRST_FROM = 200
 SMALL_FOREST = 5000
 MOST_UNREAD_FORESTS = 3
 MOST_EDGES_TO_RANK = 50_000

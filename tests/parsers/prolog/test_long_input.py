@@ -46,7 +46,7 @@ def test_a_tree_is_built_once_when_it_is_read(size, built):
 def test_both_ways_give_equal_parses(rules, monkeypatch):
     grammar = pydcg.loads(rules)
     eager = list(parses_of(grammar, "a a a", "s(A, B)"))
-    monkeypatch.setattr(depth_first, "PROBE_FROM", 0)
+    monkeypatch.setattr(depth_first, "VALUES_FIRST_FROM", 0)
     lazy = list(parses_of(grammar, "a a a", "s(A, B)"))
     assert eager and eager == lazy == pickle.loads(pickle.dumps(lazy))
 
