@@ -57,7 +57,7 @@ def test_deep_structure_undoes_each_movement(english, parser, sentence, deep):
         ),
         (
             "The man we saw cried.",
-            "(s (np (det the) (noun man) (relative_clause (s (np (pronoun we)) (vp (verb saw) (trace))))) "
+            "(s (np (det the) (noun man) (relative_clause (np (pronoun we)) (vp (verb saw) (trace)))) "
             "(vp (verb cried)))",
         ),
         (
