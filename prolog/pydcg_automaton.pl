@@ -1,14 +1,15 @@
 :- module(pydcg_automaton,
           [ declare_tables/1,           % +Module
             open_automaton/2,           % +Module, -Automaton
-            nonterminal/4,              % +Automaton, +Nonterminal, -Corners, -Root
-            masks/4,                    % +Automaton, +Prefix, -Heads, -Ahead
-            entry/4,                    % +Automaton, +Nonterminal, +Call, -State
+            asked/3,                    % +Module, +Number, ?Fact
+            nonterminal/4,              % +Module, +Nonterminal, -Corners, -Root
+            projection/3,               % +Module, +Symbol, -Branch
+            readings/4,                 % +Terminals, +Token, +Automaton, -Readings
+            entry/5,                    % +Automaton, +Nonterminal, +Call, -Root, -State
+            completions/3,              % +Automaton, +State, -Completions
             plan/3,                     % +Automaton, +State, -Moves
+            fitting/4,                  % +Automaton, +Steps, +Category, -Fitting
             transition/5,               % +Automaton, +State, +Step, +Category, -Target
-            fan/3,                      % +Automaton, +Steps, -Fan
-            fan_step/4,                 % +Automaton, +Fan, +Category, -Step
-            project/5,                  % +Automaton, +Symbol, +Category, -Prefix, -Target
             proof/7,                    % +Automaton, +Setting, +State, +Step, +Token, -Solution, -Target
             subterm_count/3,            % +Automaton, +Number, -Size
             restricted_call/3,          % +Automaton, +Call, -Restricted
@@ -35,9 +36,10 @@ most_bytes(100_000_000).                % beyond that all is forgotten, which ke
 %!  declare_tables(+Module) is det.
 
 declare_tables(Module) :-
-    dynamic([ Module:nonterminal/3, Module:prefix/3, Module:move/4, Module:calls/4, Module:reads/3,
-              Module:step/5, Module:projection/4, Module:projected/1, Module:goal/7,
-              Module:ahead/3, Module:passed_whole/1, Module:trie/1, Module:term/3, Module:plan/2
+    dynamic([ Module:nonterminal/3, Module:prefix/4, Module:bare_plan/2, Module:move/3, Module:answer/3,
+              Module:reads/3, Module:projection/2, Module:steps/2, Module:step/4, Module:goal/6,
+              Module:ahead/3, Module:pattern/1, Module:passed_whole/1,
+              Module:trie/1, Module:term/3, Module:plan/2, Module:completions/2
             ]).
 
 %!  open_automaton(+Module, -Automaton) is det.
@@ -51,6 +53,7 @@ open_automaton(Module, automaton(Module, Trie)) :-
 open_automaton(Module, automaton(Module, Trie)) :-
     forall(retract(Module:trie(Old)), trie_destroy(Old)),
     retractall(Module:plan(_, _)),
+    retractall(Module:completions(_, _)),
     retractall(Module:term(_, _, _)),
     trie_new(Trie),
     trie_insert(Trie, cells, 0),
@@ -164,40 +167,61 @@ numbered_state(_, Prefix, Prefix, v) :-
 numbered_state(Automaton, State, Prefix, Variables) :-
     numbered_term(Automaton, State, state(Prefix, Variables)).
 
-%!  nonterminal(+Automaton, +Nonterminal, -Corners, -Root) is det.
+%!  asked(+Module, +Number, ?Fact) is det.
+%
+%   Fact has not been sent yet, so Python is asked for what it has under that name and number.
 
-nonterminal(automaton(Module, _), Nonterminal, Corners, Root) :-
+asked(Module, Number, Fact) :-
+    functor(Fact, Table, _),
+    format(string(Question), '? ~w ~d', [Table, Number]),
+    give_answer(Question),
+    once(Module:Fact).
+
+%!  nonterminal(+Module, +Nonterminal, -Corners, -Root) is det.
+
+nonterminal(Module, Nonterminal, Corners, Root) :-
     (   Module:nonterminal(Nonterminal, Corners, Root)
     ->  true
-    ;   ask(nonterminal, Nonterminal),
-        Module:nonterminal(Nonterminal, Corners, Root)
+    ;   asked(Module, Nonterminal, nonterminal(Nonterminal, Corners, Root))
     ).
 
-%!  masks(+Automaton, +Prefix, -Heads, -Ahead) is det.
-
-masks(automaton(Module, _), Prefix, Heads, Ahead) :-
-    (   Module:prefix(Prefix, Heads, Ahead)
-    ->  true
-    ;   ask(prefix, Prefix),
-        Module:prefix(Prefix, Heads, Ahead)
-    ).
-
-ask(Table, Number) :-
-    format(string(Question), '? ~w ~d', [Table, Number]),
-    give_answer(Question).
-
-%!  entry(+Automaton, +Nonterminal, +Call, -State) is det.
+%!  projection(+Module, +Symbol, -Branch) is det.
 %
-%   State is where a call begins, top-down.
+%   Left-corner projection: the branch of the bottom-up tree that begins with a symbol, or 0.
 
-entry(Automaton, Nonterminal, Call, State) :-
-    Automaton = automaton(_, Trie),
-    (   trie_lookup(Trie, entry(Nonterminal, Call), State)
+projection(Module, Symbol, Branch) :-
+    (   Module:projection(Symbol, Branch)
     ->  true
-    ;   nonterminal(Automaton, Nonterminal, _, Root),
+    ;   asked(Module, Symbol, projection(Symbol, Branch))
+    ).
+
+%!  readings(+Terminals, +Token, +Automaton, -Readings) is det.
+%
+%   Each terminal with the token's category as that terminal. Only one with variables needs the word.
+
+readings(end, _, _, []).
+readings([], _, _, []).
+readings([Terminal|Terminals], Token, Automaton, [Terminal-Word|Readings]) :-
+    (   Token \== v,
+        Automaton = automaton(Module, _),
+        Module:pattern(Terminal)
+    ->  term_number(Automaton, Token, Word)
+    ;   Word = 0
+    ),
+    readings(Terminals, Token, Automaton, Readings).
+
+%!  entry(+Automaton, +Nonterminal, +Call, -Root, -State) is det.
+%
+%   State is where a call begins, top-down, and Root its prefix.
+
+entry(Automaton, Nonterminal, Call, Root, State) :-
+    Automaton = automaton(Module, Trie),
+    (   trie_lookup(Trie, entry(Nonterminal, Call), Known)
+    ->  Known = Root-State
+    ;   nonterminal(Module, Nonterminal, _, Root),
         numbered_term(Automaton, Call, Arguments),
         state_number(Automaton, Root, Arguments, State),
-        trie_insert(Trie, entry(Nonterminal, Call), State)
+        trie_insert(Trie, entry(Nonterminal, Call), Root-State)
     ).
 
 %!  restricted_call(+Automaton, +Call, -Restricted) is det.
@@ -209,131 +233,126 @@ restricted_call(Automaton, Call, Restricted) :-
     restricted(Depth, Arguments, General),
     term_number(Automaton, General, Restricted).
 
+%!  completions(+Automaton, +State, -Completions) is det.
+%
+%   Each is done(Production, Nonterminal, Category), for a production that ends in the state.
+
+completions(automaton(Module, _), State, Completions) :-
+    Module:completions(State, Completions),
+    !.
+completions(Automaton, State, Completions) :-
+    Automaton = automaton(Module, _),
+    numbered_state(Automaton, State, Prefix, Variables),
+    findall(done(Production, Nonterminal, Category),
+            ( Module:answer(Prefix, Variables, done(Production, Nonterminal, Arguments)),
+              without_barrier(Arguments, Answer),
+              term_number(Automaton, Answer, Category)
+            ),
+            Completions),
+    assertz(Module:completions(State, Completions)).
+
 %!  plan(+Automaton, +State, -Moves) is det.
 %
-%   Moves are Ahead-Move: what an edge does on its own, if the next token is in the mask Ahead.
+%   What the edges of a state do next. chart_facts.py lists the moves.
 
 plan(automaton(Module, _), State, Moves) :-
-    Module:plan(State, Moves),
+    (   State >= 0,
+        Module:bare_plan(State, Moves)
+    ;   Module:plan(State, Moves)
+    ),
     !.
 plan(Automaton, State, Moves) :-
     Automaton = automaton(Module, _),
     numbered_state(Automaton, State, Prefix, Variables),
-    findall(Ahead-Move,
-            ( Module:move(Prefix, Ahead, Variables, Move0), numbered_move(Move0, Automaton, Move) ),
-            Singles),
+    findall(Move, ( Module:move(Prefix, Variables, Move0), numbered_move(Move0, Automaton, Move) ), Singles),
     shared_calls(Singles, Automaton, Moves),
     assertz(Module:plan(State, Moves)).
 
 %   Neighbours that make the same call make it once, with a fan of their steps.
 
 shared_calls([], _, []).
-shared_calls([Ahead-Single|Singles0], Automaton, [Ahead-Move|Moves]) :-
-    (   Single = call(Production, Nonterminal, Call, Step),
+shared_calls([Single|Singles0], Automaton, [Move|Moves]) :-
+    (   Single = call(Ahead, Production, Nonterminal, Call, [Step]),
         same_call(Singles0, Ahead, Nonterminal, Call, Steps, Singles),
         Steps \== []
-    ->  fan(Automaton, [Step|Steps], Fan),
-        Move = call(Production, Nonterminal, Call, Fan)
+    ->  term_number(Automaton, [Step|Steps], Fan),
+        Move = call(Ahead, Production, Nonterminal, Call, Fan)
     ;   Move = Single,
         Singles = Singles0
     ),
     shared_calls(Singles, Automaton, Moves).
 
-same_call([Ahead-call(_, Nonterminal, Call, Step)|Moves], Ahead, Nonterminal, Call, [Step|Steps], Rest) :-
+same_call([call(Ahead, _, Nonterminal, Call, [Step])|Moves], Ahead, Nonterminal, Call, [Step|Steps], Rest) :-
     !,
     same_call(Moves, Ahead, Nonterminal, Call, Steps, Rest).
 same_call(Rest, _, _, _, [], Rest).
 
-numbered_move(complete(Production, Nonterminal, Arguments), Automaton, Move) =>
-    without_barrier(Arguments, Answer),
-    term_number(Automaton, Answer, Category),
-    Move = complete(Production, Nonterminal, Category).
 numbered_move(empty_rule(Production, Arguments, Head, Prefix, Variables), Automaton, Move) =>
     Arguments = Head,
     state_number(Automaton, Prefix, Variables, Target),
     Move = empty_rule(Production, Prefix, Target).
-numbered_move(call(Production, Nonterminal, Passed, Step), Automaton, Move) =>
+numbered_move(call(Ahead, Production, Nonterminal, Passed, Step), Automaton, Move) =>
     Automaton = automaton(Module, _),
     passed_arguments(Passed, Module, Arguments),
     term_number(Automaton, Arguments, Call),
-    Move = call(Production, Nonterminal, Call, Step).
+    Move = call(Ahead, Production, Nonterminal, Call, [Step]).
 numbered_move(Plain, _, Move) =>
     Move = Plain.
 
-%!  transition(+Automaton, +State, +Step, +Category, -Target) is semidet.
+%!  fitting(+Automaton, +Steps, +Category, -Fitting) is det.
 %
-%   A step has the number of the prefix to which it leads. Most fail, so the state comes last: its clause
-%   is then given up at the first clash, and never copied. A category meets many states in a row, so it
-%   begins the key.
+%   Steps is a list, or a fan: the number of a branch, or the negative number of a list. Which steps of a
+%   fan a category may take is found once for all states: a verb fits few of the frames that wait for it.
 
-transition(_, State, Step, 0, Step) :-
-    State >= 0,
-    !.
+fitting(Automaton, Steps, Category, Fitting) :-
+    Automaton = automaton(Module, Trie),
+    (   compound(Steps)
+    ->  Fitting = Steps
+    ;   trie_lookup(Trie, fan(Category, Steps), Known)
+    ->  Fitting = Known
+    ;   fan_steps(Automaton, Steps, All),
+        numbered_term(Automaton, Category, Arguments),
+        findall(Each, ( '$member'(Each, All), Module:step(Each, Arguments, _, _) ), Fitting),
+        trie_insert(Trie, fan(Category, Steps), Fitting)
+    ).
+
+fan_steps(Automaton, Fan, Steps) :-
+    Automaton = automaton(Module, _),
+    (   Fan < 0
+    ->  numbered_term(Automaton, Fan, Steps)
+    ;   Module:steps(Fan, Steps)
+    ->  true
+    ;   asked(Module, Fan, steps(Fan, Steps))
+    ).
+
+%!  transition(+Automaton, +State, +Step, +Category, -Target) is det.
+%
+%   Target is a state, or `none`. A step has the number of the prefix to which it leads. Most fail, so the
+%   state comes last: its clause is then given up at the first clash, and never copied. A category meets
+%   many states in a row, so it begins the key.
+
 transition(Automaton, State, Step, Category, Target) :-
     Automaton = automaton(Module, Trie),
     (   trie_lookup(Trie, step(Category, Step, State), Target)
     ->  true
-    ;   numbered_term(Automaton, Category, Arguments),
-        (   Module:step(Step, Arguments, Variables0, Prefix, Variables),
+    ;   (   numbered_term(Automaton, Category, Arguments),
+            Module:step(Step, Arguments, Variables0, Variables),
             numbered_state(Automaton, State, _, Variables0)
-        ->  state_number(Automaton, Prefix, Variables, Target)
+        ->  state_number(Automaton, Step, Variables, Target)
         ;   Target = none
         ),
         trie_insert(Trie, step(Category, Step, State), Target)
-    ),
-    Target \== none.
-
-%!  fan(+Automaton, +Steps, -Fan) is det.
-%!  fan_step(+Automaton, +Fan, +Category, -Step) is nondet.
-%
-%   A fan is a negative number for several steps over one nonterminal. Which of them a category may take
-%   is found once for all states: a verb fits few of the frames that wait for it.
-
-fan(Automaton, Steps, Fan) :-
-    term_number(Automaton, Steps, Fan).
-
-fan_step(Automaton, Fan, Category, Step) :-
-    Automaton = automaton(Module, Trie),
-    (   trie_lookup(Trie, fan(Category, Fan), Steps)
-    ->  true
-    ;   numbered_term(Automaton, Fan, All),
-        numbered_term(Automaton, Category, Arguments),
-        findall(Each, ( '$member'(Each, All), Module:step(Each, Arguments, _, _, _) ), Steps),
-        trie_insert(Trie, fan(Category, Fan), Steps)
-    ),
-    '$member'(Step, Steps).
-
-%!  project(+Automaton, +Symbol, +Category, -Prefix, -Target) is nondet.
-%
-%   Left-corner projection: Target is a state of the bottom-up tree that begins with this constituent or word.
-
-project(Automaton, Symbol, Category, Prefix, Target) :-
-    Automaton = automaton(Module, Trie),
-    (   trie_lookup(Trie, project(Symbol, Category), Targets)
-    ->  true
-    ;   (   Module:projected(Symbol)
-        ->  true
-        ;   ask(projected, Symbol)
-        ),
-        numbered_term(Automaton, Category, Arguments),
-        findall(Prefix-State,
-                ( Module:projection(Symbol, Arguments, Prefix, Variables),
-                  state_number(Automaton, Prefix, Variables, State)
-                ),
-                Targets),
-        trie_insert(Trie, project(Symbol, Category), Targets)
-    ),
-    '$member'(Prefix-Target, Targets).
+    ).
 
 %!  proof(+Automaton, +Setting, +State, +Step, +Token, -Solution, -Target) is nondet.
 
 proof(Automaton, Setting, State, Step, Token, solution(Rank, Plain), Target) :-
     Automaton = automaton(Module, _),
     numbered_state(Automaton, State, _, Variables0),
-    Module:goal(Step, Goal, Search, Token, Variables0, Prefix, Variables),
+    Module:goal(Step, Goal, Search, Token, Variables0, Variables),
     solution(Search, Module, Setting, Goal, Rank),
     (   acyclic_term(Goal)
     ->  copy_term_nat(Goal, Plain)
     ;   throw(depth_first)
     ),
-    state_number(Automaton, Prefix, Variables, Target).
+    state_number(Automaton, Step, Variables, Target).

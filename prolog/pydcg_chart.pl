@@ -1,65 +1,59 @@
 :- module(pydcg_chart,
-          [ fill_chart/8                % +Module, +Mode, +Root, +Goals, +Tokens, -Size, -Links, -Roots
+          [ fill_chart/7                % +Module, +Mode, +Root, +Goals, +Tokens, -Size, -Roots
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
 :- use_module(pydcg_automaton).
+:- use_module(pydcg_table).
 
 /** <module> A chart parser
 
 Earley deduction (Pereira and Warren 1983) joined to left-corner parsing (Moore 2000), with one token
-of lookahead, and Leo items (Leo 1991) for right recursion. States and categories are the integers of pydcg_automaton.
+of lookahead, and Leo items (Leo 1991) for right recursion. pydcg/parsers/chart/chart.py has the
+inference rules. States, categories and steps are the integers of pydcg_automaton.
 
-An edge is state(State, Origin, Context) or found(Key, Category, Nonterminal, Origin). A key numbers a
-nonterminal at a position, or is negative for a call that was passed arguments. A context is such a
-call's key, `top_down` or `bottom_up`. Edges are numbered from 2: in a link, 1 stands for a word or for
-the empty prefix.
+The chart never backtracks. It is a graph of terms on the stack, whose lists grow by setarg/3:
+
+    at(Position, Predicted, Calls, LeoItems)    a position, with a set and two tables
+    call(Key, At, Waiters, Empties)             a nonterminal that is wanted there. If it was passed
+                                                arguments, Key is a negative number. Empties are
+                                                Category-Node.
+    group(State, Items, EmptyMoves)             the edges of one state that end at one position
+    Context-Partial                             an item: an edge, and where it began. That is the call,
+                                                if it was passed arguments, or else the position.
+    Steps-Group                                 a waiter
+    edge(Kind, Links, _, _)                     a partial or a node, for pydcg_forest. In a link, `none`
+                                                stands for a word or for the empty prefix.
+
+Where two lists meet, a newcomer to either is recorded and then meets those already in the other. So each
+pair meets once, in whatever order they are found.
 */
-
-:- thread_local
-    expects/4,                          % Key, State, Step or fan, Group
-    active/4,                           % Group, Context, Origin, Edge
-    empty/3,                            % Key, Category, Edge
-    arrives/4,                          % Position, Prefix, Edge, Link: a unit has read up to there
-    leo_item/3,                         % Key, Category, Item
-    leo_link/1.                         % Link
 
 %   The helpers of the inner loop are compiled away. chart_masks.py describes masks and sets.
 
 field(module, 1).       field(automaton, 2).    field(mode, 3).         field(width, 4).
-field(counter, 5).      field(predictions, 6).  field(position, 7).     field(token, 8).
-field(terminals, 9).    field(ahead, 10).       field(trie, 11).        field(predicted, 12).
-field(root, 13).        field(setting, 14).     field(leo_from, 15).    field(enterable, 16).
+field(counter, 5).      field(leo_from, 6).     field(leaps, 7).        field(setting, 8).
+field(position, 9).     field(here, 10).        field(token, 11).       field(readings, 12).
+field(ahead, 13).       field(enterable, 14).   field(partials, 15).    field(nodes, 16).
+field(groups, 17).      field(agenda, 18).      field(readers, 19).
 
 goal_expansion(get(Field, Column, Value), arg(N, Column, Value)) :-
     field(Field, N).
-goal_expansion(key(Slot, Column, Key),
-               ( get(position, Column, Position),
-                 get(width, Column, Width),
-                 Key is Position*Width+Slot
-               )).
+goal_expansion(push(Field, Term, Element), ( arg(N, Term, List), setarg(N, Term, [Element|List]) )) :-
+    (   field(Field, N)
+    ->  true
+    ;   N = Field
+    ).
 goal_expansion(next_number(Column, Number),
                ( get(counter, Column, Counter),
                  arg(1, Counter, Last),
                  Number is Last+1,
                  nb_linkarg(1, Counter, Number)
                )).
-goal_expansion(predicted_at(Origin, Column, Predicted),
-               ( get(predictions, Column, Predictions),
-                 Index is Origin+1,
-                 arg(Index, Predictions, Predicted)
-               )).
-goal_expansion(take(Automaton, State, Steps, Category, Step, Target),
-               ( (   Steps < 0
-                 ->  fan_step(Automaton, Steps, Category, Step)
-                 ;   Step = Steps
-                 ),
-                 transition(Automaton, State, Step, Category, Target)
-               )).
-goal_expansion(in(Nonterminal, Set),
-               ( Place is Nonterminal//56+1,
+goal_expansion(in(Member, Set),
+               ( Place is Member//56+1,
                  arg(Place, Set, Word),
-                 getbit(Word, Nonterminal mod 56) =:= 1
+                 getbit(Word, Member mod 56) =:= 1
                )).
 goal_expansion(meets(Mask, Set),
                ( Mask = [Place-Bits|Rest],
@@ -70,66 +64,91 @@ goal_expansion(meets(Mask, Set),
                      rest_meets(Rest, Set)
                  )
                )).
+goal_expansion(may_be_wanted(Heads, Context),
+               (   Context = at(_, Predicted, _, _)
+               ->  meets(Heads, Predicted)
+               ;   true
+               )).
+goal_expansion(prefix(Column, Prefix, Heads, Completions, Branches),
+               ( get(module, Column, Module),
+                 (   Module:prefix(Prefix, Heads, Completions, Branches)
+                 ->  true
+                 ;   asked(Module, Prefix, prefix(Prefix, Heads, Completions, Branches))
+                 )
+               )).
 
 rest_meets(Mask, Set) :-
     meets(Mask, Set).
 
-%!  fill_chart(+Module, +Mode, +Root, +Goals, +Tokens, -Size, -Links, -Roots) is det.
+%!  fill_chart(+Module, +Mode, +Root, +Goals, +Tokens, -Size, -Roots) is det.
 %
 %   Tokens are token(Term, Terminals, Ahead, Enterable), the last for the end of the input. Term is
-%   v(Word), or `v` if no variable can take the word. Links is the packed forest: state(Edge, Link) or
-%   found(Edge, Link) for the first way to build each edge, and more(Edge, Link) for the others. No number
-%   exceeds Size. Mode is mode(Exact, Bound, MostEdges). Root is `sentence`, or condition(Nonterminal,
-%   Arguments) for a call that may end anywhere. Goals is goals(Runner, Place), for pydcg_goals.
+%   v(Word), or `v` if no variable can take the word. Roots are the nodes of the packed forest, and Size
+%   is the number of edges. Mode is mode(Exact, Bound, MostEdges). Root is `sentence`, or
+%   condition(Nonterminal, Arguments) for a call that may end anywhere. Goals is goals(Runner, Place),
+%   for pydcg_goals.
 %
 %   @throws exceeded(Production, Symptom, Size) if the bound is exceeded.
 %   @throws too_large once a column ends with more than MostEdges so far.
 
-fill_chart(Module, Mode, Root, Goals, Tokens, Size, Links, Roots) :-
+fill_chart(Module, Mode, Root, goals(Runner, Place), [Token|Tokens], Size, Roots) :-
     open_automaton(Module, Automaton),
     Module:width(Width),
     Module:leo_from(LeoFrom),
-    length(Tokens, Length),
-    functor(Predictions, predictions, Length),
-    functor(Counter, counter, 1),
-    nb_setarg(1, Counter, 1),
-    Chart = chart(Module, Automaton, Mode, Width, Counter, Predictions, root(0), LeoFrom),
-    columns(Tokens, 0, root(Root), Goals, Chart, Links0, Roots),
-    findall(Link, leo_link(Link), Links, Links0),
+    length([Token|Tokens], Length),
+    functor(Arrivals, arrivals, Length),
+    Counter = counter(0),
+    Chart = chart(Module, Automaton, Mode, Width, Counter, LeoFrom, leaps(0, Arrivals), Runner),
+    new_column(Chart, Token, Place, 0, 64, Column),
+    Found = roots([]),
+    begin(Root, Found, Column),
+    columns(Tokens, Chart, Column, 0),
+    arg(1, Found, Roots),
     arg(1, Counter, Size).
 
-columns([Reading|Tokens], Position, Previous, Goals, Chart, Links0, Roots0) :-
-    Reading = token(Token, Terminals, Ahead, Enterable),
-    Chart = chart(Module, Automaton, Mode, Width, Counter, Predictions, Root, LeoFrom),
-    Mode = mode(_, Bound, MostEdges),
-    Goals = goals(Runner, Place),
-    trie_new(Trie),
+new_column(Chart, token(Token, Terminals, Ahead, Enterable), Place, Position, Expected, Column) :-
+    Chart = chart(Module, Automaton, Mode, Width, Counter, LeoFrom, Leaps, Runner),
+    arg(2, Mode, Bound),
     Module:nothing_predicted(Predicted),
-    Next is Position+1,
-    arg(Next, Predictions, Predicted),
-    Column = column(Module, Automaton, Mode, Width, Counter, Predictions, Position, Token, Terminals, Ahead,
-                    Trie, Predicted, Root, setting(Bound, Runner, Place), LeoFrom, Enterable),
-    findall(Link, begin(Previous, Column, Link), First),
-    rounds(First, Column, Links0, Links),
-    (   arg(1, Counter, Edges),
-        Edges > MostEdges
+    readings(Terminals, Token, Automaton, Readings),
+    new_table(Expected, Partials),
+    new_table(Expected, Nodes),
+    new_table(Expected, Groups),
+    new_table(Expected, Calls),
+    Column = column(Module, Automaton, Mode, Width, Counter, LeoFrom, Leaps, setting(Bound, Runner, Place),
+                    Position, at(Position, Predicted, Calls, _), Token, Readings, Ahead, Enterable,
+                    Partials, Nodes, Groups, [], []).
+
+begin(sentence, Found, Column) :-
+    wait(0, root-Found, Column).
+begin(condition(Nonterminal, Arguments), Found, Column) :-
+    (   Arguments == v
+    ->  wait(Nonterminal, root-Found, Column)
+    ;   get(automaton, Column, Automaton),
+        term_number(Automaton, Arguments, Passed),
+        make_call(0, Nonterminal, Passed, root-Found, Column)
+    ).
+
+%   Finish a column, which began when there were Before edges, and go on while there is hope.
+
+columns(Tokens, Chart, Column, Before) :-
+    run_agenda(Column),
+    get(counter, Column, counter(Edges)),
+    get(mode, Column, mode(_, _, MostEdges)),
+    get(position, Column, Position),
+    get(leaps, Column, leaps(Furthest, _)),
+    (   Edges > MostEdges
     ->  throw(too_large)
-    ;   true
-    ),
-    arg(1, Root, Key),
-    (   Key == 0, Tokens \== []
-    ->  Roots0 = Roots
-    ;   findall(Id, trie_gen(Trie, found(Key, _, _, _), Id), Roots0, Roots)
-    ),
-    trie_destroy(Trie),
-    (   (   Tokens == []
-        ;   First == [], Position > 0, \+ arrives(_, _, _, _)
-        )
-    ->  Links = [],
-        Roots = []
-    ;   term_number(Automaton, Token, Word),
+    ;   Tokens = [Token|Rest],
+        ( Edges > Before ; Position == 0 ; Furthest > Position )
+    ->  get(setting, Column, setting(_, _, Place)),
         next_place(Place, Further),
-        columns(Tokens, Next, word(Word, Terminals), goals(Runner, Further), Chart, Links, Roots)
+        succ(Position, Next),
+        Expected is 2*(Edges-Before),
+        new_column(Chart, Token, Further, Next, Expected, New),
+        read_token(Column, New),
+        columns(Rest, Chart, New, Edges)
+    ;   true
     ).
 
 next_place(place(Position, Input), place(Next, Rest)) :-
@@ -139,245 +158,411 @@ next_place(place(Position, Input), place(Next, Rest)) :-
     ;   Rest = []                       % a grammar without units is not sent its input
     ).
 
-begin(root(sentence), Column, Link) :-
-    predict(0, Column, Link).
-begin(root(condition(Nonterminal, Arguments)), Column, Link) :-
-    get(root, Column, Root),
-    (   Arguments == v
-    ->  nb_setarg(1, Root, Nonterminal),
-        predict(Nonterminal, Column, Link)
-    ;   get(automaton, Column, Automaton),
-        term_number(Automaton, Arguments, Call),
-        call_key(0, Nonterminal, Call, Column, Key, New),
-        nb_setarg(1, Root, Key),
-        enter(Nonterminal, New, Key, Column, Link)
-    ).
-begin(word(Word, Terminals), Column, Link) :-
+read_token(Previous, Column) :-
+    get(readers, Previous, Readers),
+    read_on(Readers, Column),
+    get(readings, Previous, Readings),
+    get(here, Previous, At),
+    project_words(Readings, At, Column),
     get(position, Column, Position),
-    (   get(width, Column, Width),
-        Key is Position*Width-1,
-        advance_waiting(Key, Word, 1, now, Column, Link)
-    ;   Origin is Position-1,
-        '$member'(Terminal, Terminals),
-        begin_productions(Terminal, Word, Origin, 1, Column, Link)
-    ;   retract(arrives(Position, Prefix, Edge, Way)),
-        add_state(Prefix, Edge, Way, Column, Link)
+    get(leaps, Column, leaps(_, Arrivals)),
+    arg(Position, Arrivals, Leaps),
+    (   var(Leaps)
+    ->  true
+    ;   arrive(Leaps, Column)
     ).
 
-%   Each round works on the edges that the one before it found.
+read_on([], _).
+read_on([reader(Branch, Group, Word)|Readers], Column) :-
+    take(Branch, Group, Word, none, reads, Column),
+    read_on(Readers, Column).
 
-rounds([], _, Links, Links) :-
-    !.
-rounds(Found, Column, Links0, Links) :-
-    new_edges(Found, Edges, Links0, Links1),
-    findall(Link, process_each(Edges, Column, Link), Next),
-    rounds(Next, Column, Links1, Links).
+project_words([], _, _).
+project_words([Terminal-Word|Readings], At, Column) :-
+    project(Terminal, Word, At, none, Column),
+    project_words(Readings, At, Column).
 
-new_edges([], [], Links, Links).
-new_edges([Found|More], Edges0, Links0, Links) :-
-    new_edge(Found, Edges0, Edges, Links0, Links1),
-    new_edges(More, Edges, Links1, Links).
+arrive([], _).
+arrive([leap(Prefix, State, Group, Solution)|Leaps], Column) :-
+    go_to(Prefix, State, Group, Solution, reads, Column),
+    arrive(Leaps, Column).
 
-new_edge(more(Id, Link), Edges, Edges, [more(Id, Link)|Links], Links).
-new_edge(partial(Id, Link), Edges, Edges, [state(Id, Link)|Links], Links).
-new_edge(state(Id, Link, Edge), [Id-Edge|Edges], Edges, [state(Id, Link)|Links], Links).
-new_edge(found(Id, Link, Edge), [Id-Edge|Edges], Edges, [found(Id, Link)|Links], Links).
+%   Constituents are taken up in rounds, so that no one endless line of answers starves the others.
 
-process_each([Id-Edge|Edges], Column, Link) :-
-    (   process(Edge, Id, Column, Link)
-    ;   process_each(Edges, Column, Link)
+run_agenda(Column) :-
+    get(agenda, Column, Agenda),
+    (   Agenda == []
+    ->  true
+    ;   field(agenda, N),
+        setarg(N, Column, []),
+        complete_all(Agenda, Column),
+        run_agenda(Column)
     ).
 
-%!  process(+Edge, +Id, +Column, -Link) is nondet.
+complete_all([], _).
+complete_all([found(Nonterminal, Category, Context, Node)|Agenda], Column) :-
+    complete(Context, Nonterminal, Category, Node, Column),
+    complete_all(Agenda, Column).
+
+%!  complete(+Context, +Nonterminal, +Category, +Node, +Column) is det.
 %
-%   An edge is recorded and then meets the edges recorded before it, so each pair meets once.
+%   Extend all that waits for a new constituent, and begin the productions that it begins.
 
-process(state(State, Origin, Context), Id, Column, Link) :-
-    get(automaton, Column, Automaton),
-    get(ahead, Column, Ahead),
-    plan(Automaton, State, Moves),
-    allowed(Moves, Ahead, Move),
-    move(Move, item(State, Origin, Context, Id), Column, Link).
-process(found(Key, Category, Nonterminal, Origin), Id, Column, Link) :-
+complete(Context, Nonterminal, Category, Node, Column) :-
+    (   Context = call(_, At, _, _)
+    ->  Call = Context
+    ;   At = Context,
+        arg(3, At, Calls),
+        value(Calls, Nonterminal, 0, Call)
+    ),
+    arg(1, At, Origin),
     get(position, Column, Position),
+    get(leo_from, Column, LeoFrom),
     (   Origin == Position
-    ->  assertz(empty(Key, Category, Id)),
-        advance_waiting(Key, Category, Id, later, Column, Link)
-    ;   get(leo_from, Column, LeoFrom),
-        Position-Origin >= LeoFrom,
-        leo(found(Key, Category, Nonterminal, Origin), Column, leo(Item, Top, skips))
-    ->  reduce_to_top(Top, Item-Id, Column, Link)
-    ;   advance_waiting(Key, Category, Id, now, Column, Link)
-    ;   Key >= 0,
-        begin_productions(Nonterminal, Category, Origin, Id, Column, Link)
+    ->  complete_empty(Call, At, Nonterminal, Category, Node, Column)
+    ;   (   Position-Origin >= LeoFrom
+        ->  leo_item(Context, Nonterminal, Category, Column, Item)
+        ;   Item = none
+        ),
+        (   Item = leo(Path, Top, skips)
+        ->  reduce_to_top(Top, Path-Node, Column)
+        ;   (   Context = at(_, _, _, _)
+            ->  project(Nonterminal, Category, At, Node, Column)
+            ;   true
+            ),
+            (   var(Call)
+            ->  true
+            ;   arg(3, Call, Waiters),
+                advance(Waiters, Category, Node, reads, Column)
+            )
+        )
     ).
 
-allowed([Mask-Move0|Moves], Ahead, Move) :-
-    (   meets(Mask, Ahead),
-        Move = Move0
-    ;   allowed(Moves, Ahead, Move)
+%   An empty constituent must also be kept for the waiters that are still to come.
+
+complete_empty(Call, At, Nonterminal, Category, Node, Column) :-
+    (   var(Call)
+    ->  Call = call(_, At, [], [])
+    ;   true
+    ),
+    push(4, Call, Category-Node),
+    arg(3, Call, Waiters),
+    advance(Waiters, Category, Node, empty, Column).
+
+advance([], _, _, _, _).
+advance([Steps-Group|Waiters], Category, Child, Span, Column) :-
+    take(Steps, Group, Category, Child, Span, Column),
+    advance(Waiters, Category, Child, Span, Column).
+
+project(Symbol, Category, At, Child, Column) :-
+    get(module, Column, Module),
+    projection(Module, Symbol, Branch),
+    (   Branch == 0
+    ->  true
+    ;   take(Branch, group(0, [At-none], []), Category, Child, reads, Column)
     ).
 
-move(complete(Production, Nonterminal, Category), item(_, Origin, Context, Id), Column, Link) :-
-    wanted(Nonterminal, Origin, Context, Column, Key),
-    add_found(found(Key, Category, Nonterminal, Origin), Production-Id, Column, Link).
-move(complete_each(Productions), item(_, Origin, Context, Id), Column, Link) :-
+%!  take(+Steps, +Group, +Category, +Child, +Span, +Column) is det.
+%
+%   Extend a group's edges by a child, along those of the steps that its category fits.
+%   Span is `reads` or `empty`.
+
+take(Steps, Group, Category, Child, Span, Column) :-
+    arg(1, Group, State),
+    (   Steps == root
+    ->  setarg(1, Group, [Child|State])
+    ;   Category == 0, State >= 0
+    ->  go_to(Steps, Steps, Group, Child, Span, Column)
+    ;   get(automaton, Column, Automaton),
+        fitting(Automaton, Steps, Category, Fitting),
+        take_each(Fitting, Automaton, State, Category, Group, Child, Span, Column)
+    ).
+
+take_each([], _, _, _, _, _, _, _).
+take_each([Step|Steps], Automaton, State, Category, Group, Child, Span, Column) :-
+    transition(Automaton, State, Step, Category, Target),
+    (   Target == none
+    ->  true
+    ;   go_to(Step, Target, Group, Child, Span, Column)
+    ),
+    take_each(Steps, Automaton, State, Category, Group, Child, Span, Column).
+
+%   Lead a group's edges to a state, if the next token allows. Further edges may join a group that is here.
+
+go_to(Prefix, State, Group, Child, Span, Column) :-
+    (   viable(Prefix, State, Column, Target)
+    ->  (   Span == empty
+        ->  push(3, Group, Target-Child)
+        ;   true
+        ),
+        arg(2, Group, Items),
+        extend(Items, Target, Child, Column)
+    ;   true
+    ).
+
+%!  viable(+Prefix, +State, +Column, -Target) is semidet.
+%
+%   Target is target(State, Prefix, Heads, Completions, Group): what the edges of a state do before this
+%   token. Group is `none` if they cannot go on, and else unbound until there is one.
+
+viable(Prefix, State, Column, target(State, Prefix, Heads, Ending, Group)) :-
+    prefix(Column, Prefix, Heads, Completions, Branches),
     get(ahead, Column, Ahead),
-    '$member'(Production-Nonterminal, Productions),
-    in(Nonterminal, Ahead),
-    wanted(Nonterminal, Origin, Context, Column, Key),
-    add_found(found(Key, 0, Nonterminal, Origin), Production-Id, Column, Link).
-move(wait(Prefix), item(State, Origin, Context, Id), Column, Link) :-
-    get(trie, Column, Trie),
-    (   trie_lookup(Trie, State, Group)
-    ->  assertz(active(Group, Context, Origin, Id)),
-        fail
-    ;   next_number(Column, Group),
-        trie_insert(Trie, State, Group),
-        assertz(active(Group, Context, Origin, Id)),
-        expect(Prefix, State, Group, Column, Link)
+    (   Branches = branches(Ends, Continues)
+    ->  (   meets(Ends, Ahead)
+        ->  Ending = Completions,
+            (   meets(Continues, Ahead)
+            ->  true
+            ;   Group = none
+            )
+        ;   meets(Continues, Ahead),
+            Ending = []
+        )
+    ;   meets(Heads, Ahead),
+        Ending = Completions,
+        Group = none
     ).
-move(skip(Nonterminal, Step), Item, Column, Link) :-
-    key(Nonterminal, Column, Key),
-    advance_over_empty(Key, Step, Item, Column, Link).
-move(empty_rule(Production, Prefix, Target), item(_, Origin, Context, Id), Column, Link) :-
-    add_state(Prefix, state(Target, Origin, Context), Id-empty_rule(Production), Column, Link).
-move(call(Production, Nonterminal, Call, Step), Item, Column, Link) :-
-    Item = item(State, Origin, Context, Id),
-    call_key(Production, Nonterminal, Call, Column, Key, New),
-    assertz(expects(Key, State, Step, one(Context, Origin, Id))),
-    (   var(New)
-    ->  advance_over_empty(Key, Step, Item, Column, Link)
-    ;   enter(Nonterminal, New, Key, Column, Link)
+
+%   A state after one symbol is not worth packing: there are no more of them than of constituents.
+
+extend([], _, _, _).
+extend([Context-Before|Items], Target, Child, Column) :-
+    (   Before == none
+    ->  true
+    ;   get(partials, Column, Partials),
+        arg(1, Target, State),
+        arg(1, Context, Origin),
+        value(Partials, State, Origin, Partial)
+    ),
+    (   nonvar(Partial)
+    ->  push(2, Partial, Before-Child)
+    ;   arg(3, Target, Heads),
+        may_be_wanted(Heads, Context)
+    ->  next_number(Column, _),
+        Partial = edge(partial, [Before-Child], _, _),
+        add_edge(Target, Context, Partial, Column)
+    ;   true
+    ),
+    extend(Items, Target, Child, Column).
+
+add_edge(target(State, Prefix, _, Ending, Group), Context, Partial, Column) :-
+    (   Ending == []
+    ->  true
+    ;   Ending == unified
+    ->  get(automaton, Column, Automaton),
+        completions(Automaton, State, Completions),
+        reduce(Completions, Context, Partial, Column)
+    ;   reduce(Ending, Context, Partial, Column)
+    ),
+    (   var(Group)
+    ->  get(groups, Column, Groups),
+        value(Groups, 0, State, Group)
+    ;   true
+    ),
+    (   Group == none
+    ->  true
+    ;   var(Group)
+    ->  Group = group(State, [Context-Partial], []),
+        get(automaton, Column, Automaton),
+        plan(Automaton, State, Moves),
+        moves(Moves, Prefix, Group, Column)
+    ;   push(2, Group, Context-Partial),
+        arg(3, Group, EmptyMoves),
+        follow(EmptyMoves, [Context-Partial], Column)
     ).
-move(prove(Step), item(State, Origin, Context, Id), Column, Link) :-
-    get(automaton, Column, Automaton),
-    get(setting, Column, Setting),
-    get(token, Column, Token),
-    proof(Automaton, Setting, State, Step, Token, Solution, Target),
+
+follow([], _, _).
+follow([Target-Child|EmptyMoves], Items, Column) :-
+    extend(Items, Target, Child, Column),
+    follow(EmptyMoves, Items, Column).
+
+reduce([], _, _, _).
+reduce([done(Production, Nonterminal, Category)|Completions], Context, Partial, Column) :-
+    get(ahead, Column, Ahead),
+    Place is Nonterminal//56+1,
+    Bit is Nonterminal mod 56,
+    arg(Place, Ahead, Ends),
+    (   getbit(Ends, Bit) =:= 1,
+        (   Context = at(_, Predicted, _, _)
+        ->  arg(Place, Predicted, Wanted),
+            getbit(Wanted, Bit) =:= 1
+        ;   true
+        )
+    ->  add_node(Nonterminal, Category, Context, Production-Partial, Column)
+    ;   true
+    ),
+    reduce(Completions, Context, Partial, Column).
+
+add_node(Nonterminal, Category, Context, Link, Column) :-
+    call_key(Context, Nonterminal, Column, Key),
+    get(nodes, Column, Nodes),
+    value(Nodes, Key, Category, Node),
+    (   var(Node)
+    ->  next_number(Column, _),
+        Node = edge(node, [Link], _, _),
+        push(agenda, Column, found(Nonterminal, Category, Context, Node)),
+        (   Category == 0
+        ->  true
+        ;   tally(Nodes, Key, Answers),
+            Link = Production-_,
+            within_bound(Answers, answers, Production, Category, Column)
+        )
+    ;   push(2, Node, Link)
+    ).
+
+call_key(at(Position, _, _, _), Nonterminal, Column, Key) :-
+    get(width, Column, Width),
+    Key is Position*Width+Nonterminal.
+call_key(call(Key, _, _, _), _, _, Key).
+
+%   Numbers of terms are never positive, so a table has room for a count beside them.
+
+tally(Table, Key, Count) :-
+    value(Table, Key, 1, Tally),
+    (   var(Tally)
+    ->  Count = 1,
+        Tally = tally(Count)
+    ;   arg(1, Tally, Before),
+        Count is Before+1,
+        setarg(1, Tally, Count)
+    ).
+
+within_bound(Count, Symptom, Production, Term, Column) :-
+    get(mode, Column, Mode),
+    arg(2, Mode, Bound),
+    (   Count =< Bound
+    ->  true
+    ;   get(automaton, Column, Automaton),
+        subterm_count(Automaton, Term, Size),
+        throw(exceeded(Production, Symptom, Size))
+    ).
+
+%!  moves(+Moves, +Prefix, +Group, +Column) is det.
+%
+%   What is the same for all the edges of a state: its calls and its goals.
+
+moves([], _, _, _).
+moves([Move|Moves], Prefix, Group, Column) :-
+    move(Move, Prefix, Group, Column),
+    moves(Moves, Prefix, Group, Column).
+
+move(read, Prefix, Group, Column) :-
+    get(readings, Column, Readings),
+    await_word(Readings, Prefix, Group, Column).
+move(wait(Nonterminals, Branch), _, Group, Column) :-
+    get(ahead, Column, Ahead),
+    get(width, Column, Width),
+    await_each(Nonterminals, Branch, Width, Ahead, Group, Column).
+move(wait(Mask, Nonterminal, Branch), _, Group, Column) :-
+    get(ahead, Column, Ahead),
+    (   meets(Mask, Ahead)
+    ->  wait(Nonterminal, Branch-Group, Column)
+    ;   true
+    ).
+move(call(Mask, Production, Nonterminal, Passed, Steps), _, Group, Column) :-
+    get(ahead, Column, Ahead),
+    (   meets(Mask, Ahead)
+    ->  make_call(Production, Nonterminal, Passed, Steps-Group, Column)
+    ;   true
+    ).
+move(empty_rule(Production, Prefix, State), _, Group, Column) :-
+    go_to(Prefix, State, Group, empty_rule(Production), empty, Column).
+move(prove(Mask, Step), _, Group, Column) :-
+    get(ahead, Column, Ahead),
+    (   meets(Mask, Ahead)
+    ->  get(automaton, Column, Automaton),
+        get(setting, Column, Setting),
+        get(token, Column, Token),
+        arg(1, Group, State),
+        findall(Target-Solution, proof(Automaton, Setting, State, Step, Token, Solution, Target), Proofs),
+        proved(Proofs, Step, Group, Column)
+    ;   true
+    ).
+
+await_word([], _, _, _).
+await_word([Terminal-Word|Readings], Prefix, Group, Column) :-
+    get(module, Column, Module),
+    (   Module:reads(Prefix, Terminal, Branch)
+    ->  push(readers, Column, reader(Branch, Group, Word))
+    ;   true
+    ),
+    await_word(Readings, Prefix, Group, Column).
+
+await_each([], _, _, _, _, _).
+await_each([Nonterminal|Nonterminals], Branch, Width, Ahead, Group, Column) :-
+    Beginning is Width+Nonterminal,
+    (   in(Beginning, Ahead)
+    ->  wait(Nonterminal, Branch-Group, Column)
+    ;   true
+    ),
+    Next is Branch+1,
+    await_each(Nonterminals, Next, Width, Ahead, Group, Column).
+
+%   A solution that has read tokens waits at the position where it ends.
+
+proved([], _, _, _).
+proved([State-Solution|Proofs], Prefix, Group, Column) :-
     (   Solution = solution(_, '$unit'(_, _, Parts)),
         compound(Parts),
         arg(1, Parts, Length),
         Length > 0
-    ->  get(position, Column, Position),
-        End is Position+Length,
-        assertz(arrives(End, Step, state(Target, Origin, Context), Id-Solution)),
-        fail
-    ;   add_state(Step, state(Target, Origin, Context), Id-Solution, Column, Link)
-    ).
-
-wanted(Nonterminal, Origin, Context, Column, Key) :-
-    (   Context == bottom_up
-    ->  predicted_at(Origin, Column, Predicted),
-        in(Nonterminal, Predicted)
-    ;   true
+    ->  leap(Length, leap(Prefix, State, Group, Solution), Column)
+    ;   go_to(Prefix, State, Group, Solution, empty, Column)
     ),
-    (   integer(Context)
-    ->  Key = Context
-    ;   get(width, Column, Width),
-        Key is Origin*Width+Nonterminal
+    proved(Proofs, Prefix, Group, Column).
+
+leap(Length, Leap, Column) :-
+    get(position, Column, Position),
+    get(leaps, Column, Leaps),
+    Leaps = leaps(Furthest, Arrivals),
+    End is Position+Length,
+    Further is max(End, Furthest),
+    setarg(1, Leaps, Further),
+    arg(End, Arrivals, Others),
+    (   var(Others)
+    ->  Others = [Leap]
+    ;   setarg(End, Arrivals, [Leap|Others])
     ).
 
-%!  leo(+Constituent, +Column, -Item) is semidet.
+%!  wait(+Nonterminal, +Waiter, +Column) is det.
 %
-%   Where the only use of a constituent is to complete another, and so on upwards, it is joined straight
-%   to the topmost (pydcg/parsers/chart/leo.py has an example). Item is `none`, or leo(Id, Top, Saving)
-%   with Saving `skips` if there is anything in between. None of that depends on where it ends.
-%   The item's link, from its partial to the item above it, lets pydcg_forest count through it.
+%   For a nonterminal that is passed nothing.
 
-leo(found(Key, Category, _, _), _, Item) :-
-    leo_item(Key, Category, Known),
-    !,
-    Item = Known.
-leo(Constituent, Column, Item) :-
-    Constituent = found(Key, Category, _, _),
-    asserta(leo_item(Key, Category, none)),
-    findall(Use, use(Constituent, Column, Use), [Partial-state(State, Origin, Context)]),
-    get(automaton, Column, Automaton),
-    plan(Automaton, State, [Ahead-complete(Production, Nonterminal, Completed)]),
-    wanted(Nonterminal, Origin, Context, Column, ParentKey),
-    Parent = found(ParentKey, Completed, Nonterminal, Origin),
-    next_number(Column, Id),
-    (   leo(Parent, Column, leo(Above, Top, _))
-    ->  New = leo(Id, Top, skips)
-    ;   Above = 1,
-        New = leo(Id, top(Ahead, Production, Parent), nothing)
-    ),
-    assertz(leo_link(leo(Id, Production, Partial-Above))),
-    asserta(leo_item(Key, Category, New)),
-    Item = New.
-
-use(found(Key, Category, Nonterminal, From), Column, Partial-state(Target, Origin, Context)) :-
-    get(automaton, Column, Automaton),
-    (   expects(Key, State, Steps, Group),
-        take(Automaton, State, Steps, Category, Step, Target),
-        (   Group = one(Context, Origin, Partial)
-        ->  true
-        ;   active(Group, Context, Origin, Partial)
-        )
-    ;   Key >= 0,
-        project(Automaton, Nonterminal, Category, Step, Target),
-        Partial = 1, Origin = From, Context = bottom_up
-    ),
-    masks(Automaton, Step, Heads, _),
-    may_be_wanted(Heads, Origin, Context, Column).
-
-reduce_to_top(top(Mask, Production, Parent), Way, Column, Link) :-
-    get(ahead, Column, Ahead),
-    meets(Mask, Ahead),
-    next_number(Column, Partial),
-    (   Link = partial(Partial, Way)
-    ;   add_found(Parent, Production-Partial, Column, Link)
+wait(Nonterminal, Waiter, Column) :-
+    get(here, Column, At),
+    arg(3, At, Calls),
+    value(Calls, Nonterminal, 0, Call),
+    (   var(Call)
+    ->  Call = call(_, At, [Waiter], []),
+        predict(Nonterminal, At, Column)
+    ;   join(Call, Waiter, Column)
     ).
 
-may_be_wanted(Heads, Origin, Context, Column) :-
-    (   Context == bottom_up
-    ->  predicted_at(Origin, Column, Predicted),
-        meets(Heads, Predicted)
-    ;   true
+join(Call, Waiter, Column) :-
+    push(3, Call, Waiter),
+    arg(4, Call, Empties),
+    (   Empties == []
+    ->  true
+    ;   take_empties(Empties, Waiter, Column)
     ).
 
-%   The edges of one state at one position are a group, which looks at the grammar once.
+take_empties([], _, _).
+take_empties([Category-Node|Empties], Steps-Group, Column) :-
+    take(Steps, Group, Category, Node, empty, Column),
+    take_empties(Empties, Steps-Group, Column).
 
-expect(Prefix, State, Group, Column, _) :-
-    get(module, Column, Module),
-    get(terminals, Column, Terminals),
-    '$member'(Terminal, Terminals),
-    Module:reads(Prefix, Terminal, Step),
-    get(width, Column, Width),
-    Slot is Width-1,                    % the last slot at each position is its word's
-    key(Slot, Column, Key),
-    assertz(expects(Key, State, Step, Group)),
-    fail.
-expect(Prefix, State, Group, Column, Link) :-
-    get(module, Column, Module),
-    get(ahead, Column, Ahead),
-    Module:calls(Prefix, Nonterminal, Mask, Steps),
-    meets(Mask, Ahead),
-    (   integer(Steps)
-    ->  Step = Steps
-    ;   get(automaton, Column, Automaton),
-        fan(Automaton, Steps, Step)
-    ),
-    key(Nonterminal, Column, Key),
-    assertz(expects(Key, State, Step, Group)),
-    predict(Nonterminal, Column, Link).
-
-%!  predict(+Nonterminal, +Column, -Link) is nondet.
-%
 %   Let a nonterminal and its left corners be found from here, and enter those that run top-down.
 
-predict(Nonterminal, Column, Link) :-
-    get(predicted, Column, Predicted),
-    \+ in(Nonterminal, Predicted),
-    get(automaton, Column, Automaton),
-    nonterminal(Automaton, Nonterminal, Corners, _),
-    get(enterable, Column, Enterable),
-    add_words(Corners, Predicted, Enterable, Entered),
-    '$member'(Place-Bits, Entered),
-    set_bit(Bits, Bit),
-    Corner is (Place-1)*56+Bit,
-    enter(Corner, 0, top_down, Column, Link).
+predict(Nonterminal, At, Column) :-
+    arg(2, At, Predicted),
+    (   in(Nonterminal, Predicted)
+    ->  true
+    ;   get(module, Column, Module),
+        nonterminal(Module, Nonterminal, Corners, _),
+        get(enterable, Column, Enterable),
+        add_words(Corners, Predicted, Enterable, Entered),
+        enter_all(Entered, At, Column)
+    ).
 
 %   Add a mask to a set. Entered is the mask of what is new there, and in Enterable.
 
@@ -387,153 +572,177 @@ add_words([Place-Bits|Mask], Set, Enterable, Entered0) :-
     After is Before \/ Bits,
     (   After == Before
     ->  Entered0 = Entered
-    ;   nb_setarg(Place, Set, After),
+    ;   nb_linkarg(Place, Set, After),
         arg(Place, Enterable, Wanted),
-        New is (After xor Before) /\ Wanted,
-        (   New == 0
+        (   Wanted == 0
         ->  Entered0 = Entered
-        ;   Entered0 = [Place-New|Entered]
+        ;   New is (After xor Before) /\ Wanted,
+            Entered0 = [Place-New|Entered]
         )
     ),
     add_words(Mask, Set, Enterable, Entered).
 
-set_bit(Mask, Bit) :-
-    Mask =\= 0,
-    Lowest is lsb(Mask),
-    (   Bit = Lowest
-    ;   Rest is Mask xor (1<<Lowest),
-        set_bit(Rest, Bit)
+enter_all([], _, _).
+enter_all([Place-Bits|Mask], At, Column) :-
+    (   Bits == 0
+    ->  enter_all(Mask, At, Column)
+    ;   Nonterminal is (Place-1)*56+lsb(Bits),
+        enter(Nonterminal, 0, At, Column),
+        Rest is Bits /\ (Bits-1),
+        enter_all([Place-Rest|Mask], At, Column)
     ).
 
-enter(Nonterminal, Call, Context, Column, Link) :-
+enter(Nonterminal, Passed, Context, Column) :-
     get(automaton, Column, Automaton),
-    get(position, Column, Position),
-    entry(Automaton, Nonterminal, Call, State),
-    process(state(State, Position, Context), 1, Column, Link).
+    entry(Automaton, Nonterminal, Passed, Root, State),
+    (   viable(Root, State, Column, Target)
+    ->  add_edge(Target, Context, none, Column)
+    ;   true
+    ).
 
-%!  call_key(+Production, +Nonterminal, +Call, +Column, -Key, -New) is det.
+%!  make_call(+Production, +Nonterminal, +Passed, +Waiter, +Column) is det.
 %
-%   New is the call to make, and is left unbound if it has been made before. Arguments that grow
-%   under left recursion give new calls without end, so all but the first few are restricted.
+%   Arguments that grow under left recursion give new calls without end, so all but the first few are
+%   restricted.
 
-call_key(Production, Nonterminal, Call, Column, Key, New) :-
-    get(trie, Column, Trie),
-    (   trie_lookup(Trie, call(Nonterminal, Call), Key)
-    ->  true
-    ;   tally(Trie, calls(Nonterminal), Calls),
-        admitted(Calls, Production, Nonterminal, Call, Column, Admitted),
-        (   Admitted \== Call,
-            trie_lookup(Trie, call(Nonterminal, Admitted), Key)
-        ->  true
-        ;   next_number(Column, Number),
-            Key is -Number,
-            trie_insert(Trie, call(Nonterminal, Admitted), Key),
-            New = Admitted
+make_call(Production, Nonterminal, Passed, Waiter, Column) :-
+    get(here, Column, At),
+    arg(3, At, Calls),
+    value(Calls, Nonterminal, Passed, Known),
+    (   nonvar(Known)
+    ->  join(Known, Waiter, Column)
+    ;   tally(Calls, Nonterminal, Count),
+        (   restricts(Count, Nonterminal, Passed, Column, Restricted)
+        ->  value(Calls, Nonterminal, Restricted, Call),
+            call_once(Call, Nonterminal, Restricted, Waiter, Column)
+        ;   within_bound(Count, calls, Production, Passed, Column),
+            call_once(Known, Nonterminal, Passed, Waiter, Column)
         )
     ).
 
-admitted(Calls, Production, Nonterminal, Call, Column, Admitted) :-
-    get(mode, Column, mode(Exact, Bound, _)),
+restricts(Count, Nonterminal, Passed, Column, Restricted) :-
+    get(mode, Column, mode(false, _, _)),
     get(module, Column, Module),
     Module:whole_calls(Whole),
-    (   Exact == false,
-        Calls > Whole,
-        \+ Module:passed_whole(Nonterminal)
-    ->  get(automaton, Column, Automaton),
-        restricted_call(Automaton, Call, Admitted)
-    ;   Calls > Bound
-    ->  get(automaton, Column, Automaton),
-        subterm_count(Automaton, Call, Size),
-        throw(exceeded(Production, calls, Size))
-    ;   Admitted = Call
+    Count > Whole,
+    \+ Module:passed_whole(Nonterminal),
+    get(automaton, Column, Automaton),
+    restricted_call(Automaton, Passed, Restricted).
+
+call_once(Call, Nonterminal, Passed, Waiter, Column) :-
+    (   var(Call)
+    ->  next_number(Column, Number),
+        Key is -Number,
+        get(here, Column, At),
+        Call = call(Key, At, [Waiter], []),
+        enter(Nonterminal, Passed, Call, Column)
+    ;   join(Call, Waiter, Column)
     ).
 
-advance_waiting(Key, Category, Child, When, Column, Link) :-
-    get(automaton, Column, Automaton),
-    expects(Key, State, Steps, Group),
-    take(Automaton, State, Steps, Category, Step, Target),
-    viable(Step, Column, Heads),
-    (   Group = one(Context, Origin, Id)
+%!  leo_item(+Context, +Nonterminal, +Category, +Column, -Item) is det.
+%
+%   Where the only use of a constituent is to complete another, and so on upwards, it is joined straight
+%   to the topmost (pydcg/parsers/chart/leo.py has an example). Item is `none`, or leo(Path, Top, Saving)
+%   with Saving `skips` if there is anything in between. None of that depends on where it ends.
+%   Path links its partial to the path above it, so that pydcg_forest can count through it.
+
+leo_item(Context, Nonterminal, Category, Column, Item) :-
+    origin(Context, at(_, _, _, Items)),
+    (   var(Items)
+    ->  new_table(0, Items)
+    ;   true
+    ),
+    call_key(Context, Nonterminal, Column, Key),
+    value(Items, Key, Category, Known),
+    (   var(Known)
+    ->  Known = known(Item),
+        new_leo_item(Context, Nonterminal, Category, Column, Item)
+    ;   Known = known(Done),
+        nonvar(Done)
+    ->  Item = Done
+    ;   Item = none                     % a cycle
+    ).
+
+origin(Context, At) :-
+    (   Context = call(_, At, _, _)
     ->  true
-    ;   active(Group, Context, Origin, Id)
+    ;   At = Context
+    ).
+
+new_leo_item(Context, Nonterminal, Category, Column, Item) :-
+    (   only_use(Context, Nonterminal, Category, Column, use(Above, Partial, Prefix, State)),
+        only_completion(Prefix, State, Above, Column, Completion)
+    ->  Completion = done(Production, Parent, Completed),
+        leo_item(Above, Parent, Completed, Column, ParentItem),
+        (   ParentItem = leo(Path, Top, _)
+        ->  Saving = skips
+        ;   Path = none,
+            Top = top(Completion, Above),
+            Saving = nothing
+        ),
+        Item = leo(edge(leo(Production), [Partial-Path], _, _), Top, Saving)
+    ;   Item = none
+    ).
+
+only_use(Context, Nonterminal, Category, Column, Use) :-
+    Seen = seen(false),
+    \+ ( use(Context, Nonterminal, Category, Column, _),
+         arg(1, Seen, Before),
+         nb_setarg(1, Seen, true),
+         Before == true
+       ),
+    use(Context, Nonterminal, Category, Column, Use).
+
+use(Context, Nonterminal, Category, Column, Use) :-
+    waiter(Context, Nonterminal, Column, Steps-Group),
+    (   Steps == root
+    ->  Use = root
+    ;   Group = group(State, Items, _),
+        step(Steps, State, Category, Column, Prefix, Target),
+        prefix(Column, Prefix, Heads, _, _),
+        '$member'(Above-Partial, Items),
+        may_be_wanted(Heads, Above),
+        Use = use(Above, Partial, Prefix, Target)
+    ).
+
+waiter(call(_, _, Waiters, _), _, _, Waiter) :-
+    '$member'(Waiter, Waiters).
+waiter(At, Nonterminal, Column, Waiter) :-
+    At = at(_, _, Calls, _),
+    (   get(module, Column, Module),
+        projection(Module, Nonterminal, Branch),
+        Branch \== 0,
+        Waiter = Branch-group(0, [At-none], [])
+    ;   value(Calls, Nonterminal, 0, Call),
+        nonvar(Call),
+        waiter(Call, Nonterminal, Column, Waiter)
+    ).
+
+step(Steps, State, Category, Column, Prefix, Target) :-
+    (   Category == 0, State >= 0
+    ->  Prefix = Steps,
+        Target = Steps
+    ;   get(automaton, Column, Automaton),
+        fitting(Automaton, Steps, Category, Fitting),
+        '$member'(Prefix, Fitting),
+        transition(Automaton, State, Prefix, Category, Target),
+        Target \== none
+    ).
+
+only_completion(Prefix, State, Context, Column, Completion) :-
+    prefix(Column, Prefix, _, Ending, Branches),
+    Branches == leaf,
+    (   Ending == unified
+    ->  get(automaton, Column, Automaton),
+        completions(Automaton, State, [Completion])
+    ;   Ending = [Completion]
     ),
-    add_state(Heads, state(Target, Origin, Context), Id-Child, When, Column, Link).
-
-advance_over_empty(Key, Steps, item(State, Origin, Context, Id), Column, Link) :-
-    get(automaton, Column, Automaton),
-    empty(Key, Category, Child),
-    take(Automaton, State, Steps, Category, Step, Target),
-    add_state(Step, state(Target, Origin, Context), Id-Child, Column, Link).
-
-begin_productions(Symbol, Category, Origin, Child, Column, Link) :-
-    get(automaton, Column, Automaton),
-    project(Automaton, Symbol, Category, Prefix, Target),
-    viable(Prefix, Column, Heads),
-    new_state(Heads, state(Target, Origin, bottom_up), Column, Id),
-    taken_up(now, Id, 1-Child, state(Target, Origin, bottom_up), Column, Link).
-
-viable(Prefix, Column, Heads) :-
-    get(automaton, Column, Automaton),
-    get(ahead, Column, Ahead),
-    masks(Automaton, Prefix, Heads, Mask),
-    meets(Mask, Ahead).
-
-add_state(Prefix, Edge, Way, Column, Link) :-
-    viable(Prefix, Column, Heads),
-    add_state(Heads, Edge, Way, later, Column, Link).
-
-%   A state after one symbol is not worth packing: there are no more of them than of constituents.
-
-add_state(Heads, Edge, Way, When, Column, Link) :-
-    get(trie, Column, Trie),
-    (   Way = 1-_
-    ->  new_state(Heads, Edge, Column, Id),
-        taken_up(When, Id, Way, Edge, Column, Link)
-    ;   trie_lookup(Trie, Edge, Id)
-    ->  Link = more(Id, Way)
-    ;   new_state(Heads, Edge, Column, Id),
-        trie_insert(Trie, Edge, Id),
-        taken_up(When, Id, Way, Edge, Column, Link)
+    (   Context = at(_, Predicted, _, _)
+    ->  arg(2, Completion, Nonterminal),
+        in(Nonterminal, Predicted)
+    ;   true
     ).
 
-%   A state that has just read something is processed at once, which saves copying it into the next round.
-%   After an empty child it must wait, or it could meet that child twice.
-
-taken_up(later, Id, Way, Edge, _, state(Id, Way, Edge)).
-taken_up(now, Id, Way, Edge, Column, Link) :-
-    (   Link = partial(Id, Way)
-    ;   process(Edge, Id, Column, Link)
-    ).
-
-new_state(Heads, state(_, Origin, Context), Column, Id) :-
-    may_be_wanted(Heads, Origin, Context, Column),
-    next_number(Column, Id).
-
-add_found(Edge, Way, Column, Link) :-
-    get(trie, Column, Trie),
-    (   trie_lookup(Trie, Edge, Id)
-    ->  Link = more(Id, Way)
-    ;   next_number(Column, Id),
-        trie_insert(Trie, Edge, Id),
-        Link = found(Id, Way, Edge),
-        within_bound(Edge, Way, Column)
-    ).
-
-within_bound(found(Key, Category, _, _), Production-_, Column) :-
-    Category \== 0,
-    get(trie, Column, Trie),
-    tally(Trie, answers(Key), Answers),
-    get(mode, Column, mode(_, Bound, _)),
-    Answers > Bound,
-    !,
-    get(automaton, Column, Automaton),
-    subterm_count(Automaton, Category, Size),
-    throw(exceeded(Production, answers, Size)).
-within_bound(_, _, _).
-
-tally(Trie, Key, Count) :-
-    (   trie_lookup(Trie, Key, Before)
-    ->  Count is Before+1
-    ;   Count = 1
-    ),
-    trie_update(Trie, Key, Count).
+reduce_to_top(top(Completion, Context), Link, Column) :-
+    next_number(Column, _),
+    reduce([Completion], Context, edge(partial, [Link], _, _), Column).

@@ -22,10 +22,20 @@ kept: Python opens a query again when it is told that its cursor has gone.
 :- dynamic
     cursor/3,                           % Id, Module, Engine; least recently used first
     unwanted/2,                         % Engine, Answers that Python has had already
-    waiting/1.                          % Engine, which has called Python
+    waiting/1,                          % Engine, which has called Python
+    reusable/1,                         % Engine
+    spare/1.                            % Engine, reusable and idle
+
+%!  leaves_no_trace(+Goal) is semidet.
+%
+%   Goal has one answer, and changes nothing in its engine. Such goals take turns in one engine, since
+%   growing the stacks of a new one can take as long as the query.
+
+:- multifile leaves_no_trace/1.
 
 max_cursors(128).
 seconds_per_batch(0.02).
+largest_spare(40_000_000).              % bytes
 
 %!  open_cursor(+Id, +Module, +Megabytes, +Skip, :Goal) is det.
 %
@@ -34,9 +44,21 @@ seconds_per_batch(0.02).
 open_cursor(Id, Module, Megabytes, Skip, Goal) :-
     close_cursor(Id),
     make_room,
-    engine_create(Reply, reply(Module, Megabytes, Goal, Reply), Engine),
+    engine_for(Module, Megabytes, Goal, Engine),
     assertz(cursor(Id, Module, Engine)),
     skip_answers(Engine, Skip).
+
+engine_for(Module, Megabytes, Goal, Engine) :-
+    leaves_no_trace(Goal),
+    !,
+    (   retract(spare(Engine))
+    ->  true
+    ;   engine_create(Reply, replies(Reply), Engine),
+        assertz(reusable(Engine))
+    ),
+    engine_post(Engine, query(Module, Megabytes, Goal)).
+engine_for(Module, Megabytes, Goal, Engine) :-
+    engine_create(Reply, reply(Module, Megabytes, Goal, Reply), Engine).
 
 % A query that waits for Python goes last: its function may be what opens all the others.
 make_room :-
@@ -68,6 +90,15 @@ resume_cursor(Id, Reply) :-
     ).
 
 %   What runs inside the engine.
+
+replies(Reply) :-
+    repeat,
+    engine_fetch(query(Module, Megabytes, Goal)),
+    once(reply(Module, Megabytes, only_answer(Goal), Reply)).
+
+only_answer(Goal, Text) :-
+    call(Goal, Text),
+    !.
 
 reply(Module, Megabytes, Goal, Reply) :-
     limit_memory(Megabytes),
@@ -142,9 +173,20 @@ cursor_batch(Id, Size, Status) :-
     with_operators(Module, batch(Size, Id-Engine, Status)),
     (   ( Status = more ; Status = overtaken(_) )
     ->  assertz(cursor(Id, Module, Engine))
+    ;   Status == done,
+        worth_keeping(Engine)
+    ->  assertz(spare(Engine))
     ;   destroy(Engine)
     ).
 cursor_batch(_, _, stopped).
+
+worth_keeping(Engine) :-
+    reusable(Engine),
+    \+ spare(_),
+    \+ unwanted(Engine, _),
+    thread_property(Engine, size(Bytes)),
+    largest_spare(Most),
+    Bytes =< Most.
 
 batch(Size, Cursor, Status) :-
     get_time(Now),
@@ -213,4 +255,5 @@ close_cursors(Module) :-
 destroy(Engine) :-
     retractall(unwanted(Engine, _)),
     retractall(waiting(Engine)),
+    retractall(reusable(Engine)),
     catch(engine_destroy(Engine), _, true).

@@ -10,6 +10,10 @@
 /** <module> Packed forests: counted here, and sent to Python only if trees are wanted
 */
 
+:- multifile pydcg_cursors:leaves_no_trace/1.
+
+pydcg_cursors:leaves_no_trace(pydcg_forest:forest(_, _, _, goals(none, _, _), _, _, _)).
+
 %!  forest(+Module, +Mode, +Root, +Goals, +Readings, +Sentence, +Largest, -Answer) is det.
 %
 %   Sentence numbers its tokens in Readings, a term of Term-Terminals. Goals is
@@ -49,118 +53,104 @@ stopped(Exception, Answer) =>
     given_up(Exception, Answer).
 
 parse(Module, Mode, Root, Goals, Tokens, Largest, Answer) :-
-    fill_chart(Module, Mode, Root, Goals, Tokens, Size, Links, Roots),
-    (   Roots == []
-    ->  format(string(Answer), '0 ~d', [Size])
-    ;   functor(Edges, edges, Size),
-        arg(1, Edges, edge(unit, [], visited, 1)),
-        gather(Links, Edges),
-        count_roots(Roots, Edges, 0, Count, Cyclic, Reached, []),
-        count_text(Cyclic, Count, Text),
-        (   no_larger(Reached, Edges, Largest)
-        ->  written(Reached, Edges, Written, Solutions, []),
-            terms_text(Solutions, Terms),
-            format(string(Answer), '~w ~d ~w ~w', [Text, Size, [Roots, Written], Terms])
-        ;   format(string(Answer), '~w ~d', [Text, Size])
-        )
+    fill_chart(Module, Mode, Root, Goals, Tokens, Size, Roots),
+    count_roots(Roots, 0, Count, Cyclic, Reached, []),
+    count_text(Cyclic, Count, Text),
+    (   Roots \== [],
+        numbered(Reached, 2, Largest)
+    ->  numbers(Roots, Numbers),
+        written(Reached, Written, Solutions, []),
+        terms_text(Solutions, Terms),
+        format(string(Answer), '~w ~d ~w ~w', [Text, Size, [Numbers, Written], Terms])
+    ;   format(string(Answer), '~w ~d', [Text, Size])
     ).
 
 count_text(Cyclic, _, Text), Cyclic == true => Text = infinite.
 count_text(_, Count, Text)                  => format(string(Text), '~16r', [Count]).
 
-%   Edges becomes an array of edge(Kind, Links, Visited, Count).
+count_roots([], Count, Count, _) --> [].
+count_roots([Root|Roots], Count0, Count, Cyclic) -->
+    count(Root, Ways, Cyclic),
+    { Count1 is Count0+Ways },
+    count_roots(Roots, Count1, Count, Cyclic).
 
-gather([], _).
-gather([Link|Links], Edges) :-
-    add(Link, Edges),
-    gather(Links, Edges).
-
-add(more(Id, Link), Edges) :-
-    arg(Id, Edges, Edge),
-    arg(2, Edge, Links),
-    setarg(2, Edge, [Link|Links]).
-add(found(Id, Link), Edges) :-
-    arg(Id, Edges, edge(node, [Link], _, _)).
-add(leo(Id, Production, Link), Edges) :-
-    arg(Id, Edges, edge(leo(Production), [Link], _, _)).
-add(state(Id, Link), Edges) :-
-    arg(Id, Edges, edge(partial, [Link], _, _)).
-
-%!  count(+Id, +Edges, -Count, ?Cyclic)// is det.
+%!  count(+Part, -Count, ?Cyclic)// is det.
 %
-%   The list is of the edges that are reached for the first time.
+%   An edge is edge(Kind, Links, Visited, Count). The list is of those that are reached for the first time.
 
-count(Id, Edges, Count, Cyclic, Reached0, Reached) :-
-    arg(Id, Edges, edge(Kind, Links, Visited, Total)),
-    (   integer(Total)
-    ->  Count = Total,
+count(Part, Count, Cyclic, Reached0, Reached) :-
+    (   Part = edge(_, Links, Visited, Total)
+    ->  (   nonvar(Total)
+        ->  Count = Total,
+            Reached = Reached0
+        ;   nonvar(Visited)
+        ->  Count = 1,
+            Cyclic = true,
+            Reached = Reached0
+        ;   Visited = number(_),
+            Reached0 = [Part|Reached1],
+            sum(Links, 0, Count, Cyclic, Reached1, Reached),
+            Total = Count
+        )
+    ;   Part = solution(_, Goal),
+        Goal == '$doubtful'
+    ->  throw(depth_first)
+    ;   Count = 1,
         Reached = Reached0
-    ;   nonvar(Visited)
-    ->  Count = 1,
-        Cyclic = true,
-        Reached = Reached0
-    ;   Visited = visited,
-        Reached0 = [Id|Reached1],
-        sum(Links, Kind, Edges, 0, Count, Cyclic, Reached1, Reached),
-        Total = Count
     ).
 
-count_roots([], _, Count, Count, _) --> [].
-count_roots([Root|Roots], Edges, Count0, Count, Cyclic) -->
-    count(Root, Edges, Ways, Cyclic),
-    { Count1 is Count0+Ways },
-    count_roots(Roots, Edges, Count1, Count, Cyclic).
-
-sum([], _, _, Sum, Sum, _, Reached, Reached).
-sum([Left-Right|Links], Kind, Edges, Sum0, Sum, Cyclic, Reached0, Reached) :-
-    (   Kind == node
-    ->  count(Right, Edges, Ways, Cyclic, Reached0, Reached2),
+sum([], Sum, Sum, _, Reached, Reached).
+sum([Left-Right|Links], Sum0, Sum, Cyclic, Reached0, Reached) :-
+    (   compound(Left)
+    ->  count(Left, Before, Cyclic, Reached0, Reached1),
+        count(Right, Ways, Cyclic, Reached1, Reached2),
+        Sum1 is Sum0+Before*Ways
+    ;   count(Right, Ways, Cyclic, Reached0, Reached2),
         Sum1 is Sum0+Ways
-    ;   count(Left, Edges, Before, Cyclic, Reached0, Reached1),
-        (   integer(Right)
-        ->  count(Right, Edges, Ways, Cyclic, Reached1, Reached2),
-            Sum1 is Sum0+Before*Ways
-        ;   Right = solution(_, '$doubtful')
-        ->  throw(depth_first)
-        ;   Reached2 = Reached1,
-            Sum1 is Sum0+Before
-        )
     ),
-    sum(Links, Kind, Edges, Sum1, Sum, Cyclic, Reached2, Reached).
+    sum(Links, Sum1, Sum, Cyclic, Reached2, Reached).
 
-no_larger([], _, _).
-no_larger([Id|Ids], Edges, Room0) :-
-    arg(Id, Edges, edge(_, Links, _, _)),
+%   Number the edges, unless they have more links than there is room for.
+
+numbered([], _, _).
+numbered([edge(_, Links, number(Number), _)|Edges], Number, Room0) :-
     length(Links, Length),
     Room is Room0-Length,
     Room >= 0,
-    no_larger(Ids, Edges, Room).
+    Next is Number+1,
+    numbered(Edges, Next, Room).
 
-%!  written(+Ids, +Edges, -Rows)// is det.
+numbers([], []).
+numbers([edge(_, _, number(Number), _)|Edges], [Number|Numbers]) :-
+    numbers(Edges, Numbers).
+
+%!  written(+Edges, -Rows)// is det.
 %
-%   A row is `[Id, Kind, Left, Right, Left, Right, ...]`, with 0 for a goal's solution and minus
-%   its number for an empty production. The list holds the rank and the goal of each solution.
+%   A row is `[Number, Kind, Left, Right, Left, Right, ...]`, with 1 for a word or the empty prefix, 0 for a
+%   goal's solution, and minus its number for an empty production. The list holds the rank and the goal
+%   of each solution.
 
-written([], _, []) --> [].
-written([Id|Ids], Edges, [[Id, Code|Numbers]|Rows]) -->
-    { arg(Id, Edges, edge(Kind, Links, _, _)),
-      kind_code(Kind, Code)
-    },
-    numbers(Links, Numbers),
-    written(Ids, Edges, Rows).
+written([], []) --> [].
+written([edge(Kind, Links, number(Number), _)|Edges], [[Number, Code|Parts]|Rows]) -->
+    { kind_code(Kind, Code) },
+    parts(Links, Parts),
+    written(Edges, Rows).
 
 kind_code(partial, 0).
 kind_code(node, 1).
 kind_code(leo(Production), Code) :-
     Code is -1-Production.
 
-numbers([], []) --> [].
-numbers([Left-Right|Links], [Left, Number|Numbers]) -->
-    (   { Right = solution(Rank, Goal) }
-    ->  { Number = 0 },
-        [Rank, Goal]
-    ;   { Right = empty_rule(Production) }
-    ->  { Number is -Production }
-    ;   { Number = Right }
+parts([], []) --> [].
+parts([Left-Right|Links], [First, Second|Parts]) -->
+    (   { integer(Left) }
+    ->  { First = Left }
+    ;   part(Left, First)
     ),
-    numbers(Links, Numbers).
+    part(Right, Second),
+    parts(Links, Parts).
+
+part(none, 1) --> [].
+part(edge(_, _, number(Number), _), Number) --> [].
+part(solution(Rank, Goal), 0) --> [Rank, Goal].
+part(empty_rule(Production), Number) --> { Number is -Production }.

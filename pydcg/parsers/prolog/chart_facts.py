@@ -5,23 +5,35 @@ Little is sent beyond what sentences have needed, so a large grammar or lexicon 
 | Fact | Says |
 |---|---|
 | `ahead(Terminals, Ahead, Enterable)` | the sets of what may meet a token, and of what is entered before it |
+| `pattern(Terminal)` | the terminal has variables |
 | `nonterminal(N, Corners, Root)` | what is predicted with N, and the prefix at which N is entered top-down |
-| `prefix(P, Heads, Ahead)` | masks of what P may become and of what may follow it |
-| `move(P, Ahead, Variables, Move)` | what an edge of P does on its own |
-| `calls(P, N, Ahead, Step)`, `reads(P, Terminal, Step)` | what P waits for; `calls` may list several steps |
-| `step(Step, Arguments, Variables, Target, TargetVariables)` | where a constituent or word leads |
-| `goal(Step, Goal, Search, Token, Variables, Target, TargetVariables)` | the same for a goal |
-| `projection(Symbol, Arguments, Target, TargetVariables)` | the same from the bottom-up root |
-| `projected(Symbol)` | all the projections of the symbol have been sent |
+| `projection(Symbol, Branch)` | the symbol's branch at the bottom-up root, or 0 |
+| `prefix(P, Heads, Completions, Next)` | what P may become. Next is `leaf` or `branches(Ends, Continues)` |
+| `answer(P, Variables, Completion)` | a production that ends in P, where Completions is only `unified` |
+| `move(P, Variables, Move)` | what P does next. If nothing is unified, `bare_plan(P, Moves)` lists them |
+| `reads(P, Terminal, Branch)` | the branch for a word |
+| `steps(Branch, Steps)` | a branch's steps. A bare one has none, and shares the number of its target |
+| `step(Step, Arguments, Variables, TargetVariables)` | what is unified on the way to the prefix Step |
+| `goal(Step, Goal, Search, Token, Variables, TargetVariables)` | the same for a goal |
 | `passed_whole(N)` | calls of N are never restricted |
 | `whole_calls(N)` and the like | the constants of restriction and iterative deepening |
+
+| Move | Is for |
+|---|---|
+| `read` | all the words |
+| `wait(Nonterminals, Branch)` | those that are passed nothing. Their branches are numbered on from Branch |
+| `wait(Ahead, N, Branch)` | one that may be empty, if the next token is in the mask Ahead |
+| `call(Ahead, Production, N, Passed, Step)` | one that is passed arguments |
+| `empty_rule(Production, Arguments, Head, Step, TargetVariables)` | one that is always empty |
+| `prove(Ahead, Step)` | a goal |
 
 chart_masks.py has the form of masks and sets.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
-from itertools import compress, count
+from itertools import compress
 
 from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import PureGrammar
@@ -37,7 +49,7 @@ from pydcg.grammar.tables.restriction import (
 )
 from pydcg.limits import Budget
 from pydcg.parsers.prolog import switches
-from pydcg.parsers.prolog.chart_masks import dense, members, sparse
+from pydcg.parsers.prolog.chart_masks import as_term, dense, members, sparse
 from pydcg.swipl.module import Module
 from pydcg.swipl.wire import write_clause
 from pydcg.terms.model import Compound, Term, Var, args_of, chain, compound, key_of, make_list, operands
@@ -45,8 +57,6 @@ from pydcg.terms.unify import rename
 from pydcg.terms.writer import write_canonical
 
 READINGS_KEPT = 10_000
-MOST_BRANCHES = 200
-"""A prefix with more is sent without what lies beyond them, since a sentence will follow few."""
 CONTROL = frozenset([("true", 0), ("fail", 0), ("=", 2)])
 
 
@@ -54,7 +64,8 @@ class ChartFacts:
     """Use it only during a turn of the module's worker.
 
     A question costs as much as dozens of facts, so what the chart is likely to ask next goes with each
-    answer. But a branch is `_dormant` until some sentence has had a token that may begin it.
+    answer. But a branch is `_dormant` until its symbol is `_awake`: until some sentence has had it or, if it
+    is called with arguments, a token that may begin it. Whatever is `_unsent` can be asked for.
     """
 
     def __init__(self, grammar: PureGrammar, exact: bool, beside: Module | None) -> None:
@@ -64,50 +75,57 @@ class ChartFacts:
         self._trees = tables.trees
         backbone = self._trees.backbone
         self._always_empty = backbone.nullable.difference(compress(backbone.heads, backbone.bodies), [GOAL])
-        self._numbers = count(1)
-        self._root_numbers = {nonterminal: next(self._numbers) for nonterminal in tables.roots}
         self._mask = lru_cache(MASKS_KEPT)(sparse)
         self._begin()
 
     def _begin(self) -> None:
         """Make a module that knows nothing of the productions yet."""
-        grammar, lookahead = self._grammar, self._trees.lookahead
+        grammar, lookahead, backbone = self._grammar, self._trees.lookahead, self._trees.backbone
         self.module = Module(["pydcg_forest"], beside=self._beside)
+        self._last = 0  # of the numbers for prefixes and branches
         self._readings: dict[Hashable, str] = {}
         self._known_readings: set[tuple[int, ...]] = set()
-        self._deferred: dict[int, Prefix] = {}
-        self._dormant: dict[int, list[tuple[Prefix, int]]] = {}
+        self._unsent: dict[int, Prefix | tuple[Prefix, int]] = {}
+        self._dormant: dict[int, list[int]] = {}
+        self._dormant_words: dict[int, list[tuple[Prefix, int]]] = {}
+        self._due: list[int] = []
+        self._awake = set(backbone.nullable)
         self._seen = 0  # the masks of all the tokens so far
-        self._awake: set[int] = set()
+        self._begun: set[int] = set()  # the nonterminals that those tokens may begin
         self._described: set[int] = set()
         self._projected: set[int] = set()
         self._likely: list[int] = []
         self._predictable = 0
         self.module.prepare(f"pydcg_automaton:declare_tables({self.module.name})")
-        self._install(
-            [
-                f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
-                f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
-                f"inferences_per_prolog_goal({INFERENCES_PER_PROLOG_GOAL}). leo_from({switches.LEO_FROM}).",
-                *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(grammar)),
-                f"width({lookahead.size + 1}). nothing_predicted({dense(0, lookahead.size)}).",
-                *self._token("end", TokenReading((), lookahead.end)),
-                *(
-                    _fact(":-", _own(clause.head), _own(clause.body))
-                    for clauses in grammar.clauses.values()
-                    for clause in clauses
-                    if key_of(clause.head) not in CONTROL
-                ),
-            ]
-        )
+        self._facts = [
+            f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
+            f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
+            f"inferences_per_prolog_goal({INFERENCES_PER_PROLOG_GOAL}). leo_from({switches.LEO_FROM}).",
+            *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(grammar)),
+            *(f"pattern({terminal})." for terminal in backbone.patterns),
+            f"width({lookahead.size}). nothing_predicted({dense(0, lookahead.size)}).",
+            *(
+                _fact(":-", _own(clause.head), _own(clause.body))
+                for clauses in grammar.clauses.values()
+                for clause in clauses
+                if key_of(clause.head) not in CONTROL
+            ),
+        ]
+        self._token("end", TokenReading((), lookahead.end))
 
-    def _install(self, facts: Iterable[str]) -> None:
+    @contextmanager
+    def _installing(self) -> Iterator[None]:
+        """Send the facts that are written inside, and all that has become due or likely."""
         try:
-            text = list(facts)
-            while self._likely:
-                text += self._projections(self._likely.pop())
-            if text:
-                self.module.install(" ".join(text))
+            yield
+            while self._due or self._likely:
+                if self._due:
+                    self._send(self._due.pop())
+                else:
+                    self._projection(self._likely.pop())
+            if self._facts:
+                self.module.install(" ".join(self._facts))
+                self._facts.clear()
         except BaseException:  # an interrupt: what counts as sent may not have been
             self._begin()
             raise
@@ -130,23 +148,28 @@ class ChartFacts:
                     unknown[matched] = reading
             readings.append(fresh.get(key) or self._readings[key])
             numbers[key] = str(len(readings))
-        self._install(fact for each in unknown.values() for fact in self._token(str([*each.terminals]), each))
+        with self._installing():
+            for reading in unknown.values():
+                self._token(str([*reading.terminals]), reading)
         self._known_readings.update(unknown)
         self._readings |= fresh
         return f"readings({','.join(readings)}),[{','.join([*map(numbers.__getitem__, keys), '1'])}]"
 
-    def _token(self, name: str, reading: TokenReading) -> Iterator[str]:
+    def _token(self, name: str, reading: TokenReading) -> None:
         """The facts for a new kind of token, and for the branches that it wakes."""
         size, mask = self._trees.lookahead.size, reading.mask
         ahead, enterable = dense(mask, 2 * size + TERMINAL_BITS), dense(self._tables.enterable(mask), size)
-        yield f"ahead({name},{ahead},{enterable})."
-        woken = [*reading.terminals, *members((mask & ~self._seen) >> size & (1 << size) - 1)]
+        self._facts.append(f"ahead({name},{ahead},{enterable}).")
+        begun = list(members((mask & ~self._seen) >> size & (1 << size) - 1))
         self._seen |= mask
-        self._awake.update(woken)
-        self._likely += reading.terminals
-        for symbol in woken:
-            for prefix, number in self._dormant.pop(symbol, ()):
-                yield from self._subtrees(prefix, number, [symbol])
+        self._begun.update(begun)
+        for nonterminal in self._dormant.keys() & begun:
+            self._may_be_called(nonterminal)
+        for terminal in reading.terminals:
+            self._likely.append(terminal)
+            self._awake.add(terminal)
+            for prefix, number in self._dormant_words.pop(terminal, ()):
+                self._reads(prefix, number, terminal)
 
     def root(self, head: Term) -> str:
         """The call with which the chart of a condition begins."""
@@ -156,147 +179,170 @@ class ChartFacts:
 
     def answer(self, table: str, number: int) -> None:
         """Install what the chart has asked for."""
-        if table == "projected":
-            self._install(self._projections(number))
-        elif table == "prefix":
-            self._install(self._tree(self._deferred[number], number))
-        else:
-            self._install(self._nonterminal(number))
-
-    def _nonterminal(self, nonterminal: int) -> Iterator[str]:
-        if nonterminal in self._described:
-            return
-        self._described.add(nonterminal)
-        number, corners = self._root_numbers.get(nonterminal, 0), self._tables.corners[nonterminal]
-        self._predictable |= corners
-        yield f"nonterminal({nonterminal},{sparse(corners)},{number})."
-        if root := self._tables.roots.get(nonterminal):
-            yield from self._moves(root, number)
-            yield from self._subtrees(root, number, root.branches)
-
-    def _projections(self, symbol: int) -> Iterator[str]:
-        """The productions that begin with a symbol. The heads of unary ones are likely to be found next."""
-        if symbol in self._projected:
-            return
-        self._projected.add(symbol)
-        yield f"projected({symbol})."
-        bottom = self._tables.bottom
-        for arc in bottom.arcs(symbol) if symbol in bottom.branches else ():
-            target = next(self._numbers)
-            yield _fact("projection", symbol, _matched(symbol, arc), target, _live(arc.target, arc.numbers))
-            yield from self._tree(arc.target, target)
-            self._likely += members(arc.target.ends & self._seen & self._predictable)
-
-    def _tree(self, prefix: Prefix, number: int) -> Iterator[str]:
-        yield from self._target(prefix, number)
-        yield from self._subtrees(prefix, number, prefix.branches)
-
-    def _subtrees(self, prefix: Prefix, number: int, symbols: Iterable[int]) -> Iterator[str]:
-        """The facts for some branches of a prefix, and for all that lies beyond them."""
-        pending = [(prefix, number, symbol) for symbol in symbols]
-        while pending:
-            prefix, number, symbol = pending.pop()
-            if symbol not in self._awake and self._may_sleep(symbol):
-                self._dormant.setdefault(symbol, []).append((prefix, number))
-                continue
-            steps = {next(self._numbers): arc for arc in prefix.arcs(symbol)}
-            if symbol >= 0 and self._is_waited_for(symbol):
-                yield from self._calls(number, symbol, steps)
-            for target, arc in steps.items():
-                yield from self._step(prefix, number, symbol, arc, target)
-                if prefix.dot and len(prefix.branches) > MOST_BRANCHES:
-                    self._deferred[target] = arc.target
-                else:
-                    yield from self._target(arc.target, target)
-                    pending += ((arc.target, target, further) for further in arc.target.branches)
-
-    def _may_sleep(self, symbol: int) -> bool:
-        """Whether a branch adds no move. The chart remembers a prefix's moves, so none can come later."""
-        return self._is_waited_for(symbol) and symbol not in self._trees.backbone.nullable
-
-    def _target(self, prefix: Prefix, number: int) -> Iterator[str]:
-        yield f"prefix({number},{self._mask(prefix.heads)},{self._mask(prefix.viable)})."
-        yield from self._moves(prefix, number)
-
-    def _moves(self, prefix: Prefix, number: int) -> Iterator[str]:
-        trees, bare = self._trees, []
-        for production in prefix.complete:
-            head = trees.backbone.heads[production]
-            if prefix.live or trees.kept[head]:
-                entry, steps, numbers, _ = trees.layout(production)
-                variables = _live(prefix, numbers) if prefix.dot else compound("v", entry)
-                done = Compound("complete", (production, head, compound("v", steps[-1])))
-                yield _move(number, self._mask(1 << head), variables, done)
-            elif len(prefix.complete) > 1:
-                bare.append(f"{production}-{head}")
+        with self._installing():
+            if table == "projection":
+                self._projection(number)
+            elif table == "nonterminal":
+                self._nonterminal(number)
             else:
-                yield f"move({number},{self._mask(prefix.ends)},v,complete({production},{head},v))."
-        if bare:
-            yield f"move({number},{self._mask(prefix.ends)},v,complete_each([{','.join(bare)}]))."
-        if any(map(self._is_waited_for, prefix.branches)):
-            yield f"move({number},{self._mask(prefix.continues)},_,wait({number}))."
+                self._send(number)
 
-    def _is_waited_for(self, symbol: int) -> bool:
-        return symbol < GOAL or (
-            symbol >= 0 and not self._trees.passed[symbol] and symbol not in self._always_empty
-        )
-
-    def _calls(self, number: int, nonterminal: int, steps: dict[int, PrefixStep]) -> Iterator[str]:
-        """A prefix waits for a nonterminal once, however many steps lead over it."""
-        first = self._mask(self._first(nonterminal, steps.values()))
-        if len(steps) > 1 and self._trees.kept[nonterminal]:
-            yield f"calls({number},{nonterminal},{first},{list(steps)})."
+    def _number(self, unsent: Prefix | tuple[Prefix, int], symbol: int = GOAL) -> int:
+        """A number for a prefix or a branch, which is sent once the symbol is awake."""
+        self._last = number = self._last + 1
+        self._unsent[number] = unsent
+        if symbol in self._awake:
+            self._due.append(number)
+        elif symbol in self._dormant:
+            self._dormant[symbol].append(number)
         else:
-            yield from (f"calls({number},{nonterminal},{first},{each})." for each in steps)
-        if nonterminal not in self._root_numbers:
-            yield from self._nonterminal(nonterminal)
+            self._dormant[symbol] = [number]
+        return number
 
-    def _first(self, nonterminal: int, arcs: Iterable[PrefixStep]) -> int:
-        """The mask under which a nonterminal is worth calling for any of some arcs."""
-        first = self._trees.mask(nonterminal)
-        for arc in arcs if nonterminal in self._trees.backbone.nullable else ():
-            first |= arc.target.viable
-        return first
+    def _wake(self, symbol: int) -> None:
+        self._awake.add(symbol)
+        self._due += self._dormant.pop(symbol, ())
 
-    def _step(self, prefix: Prefix, number: int, symbol: int, arc: PrefixStep, target: int) -> Iterator[str]:
+    def _may_be_called(self, nonterminal: int) -> None:
+        """For one that a prefix wants, and that a token may begin."""
+        if self._trees.passed[nonterminal]:
+            self._wake(nonterminal)
+        elif nonterminal not in self._tables.roots:
+            self._nonterminal(nonterminal)
+
+    def _nonterminal(self, nonterminal: int) -> None:
+        if nonterminal not in self._described:
+            self._described.add(nonterminal)
+            root, corners = self._tables.roots.get(nonterminal), self._tables.corners[nonterminal]
+            self._predictable |= corners
+            number = self._number(root) if root else 0
+            self._facts.append(f"nonterminal({nonterminal},{sparse(corners)},{number}).")
+
+    def _projection(self, symbol: int) -> None:
+        """The productions that begin with a symbol that has been found, and those that wait for it."""
+        if symbol not in self._projected:
+            self._projected.add(symbol)
+            self._wake(symbol)
+            bottom = self._tables.bottom
+            branch = self._number((bottom, symbol)) if symbol in bottom.branches else 0
+            self._facts.append(f"projection({symbol},{branch}).")
+
+    def _reads(self, prefix: Prefix, number: int, terminal: int) -> None:
+        self._facts.append(f"reads({number},{terminal},{self._number((prefix, terminal))}).")
+
+    def _send(self, number: int) -> None:
+        unsent = self._unsent.pop(number, None)
+        if isinstance(unsent, Prefix):
+            self._prefix(unsent, number)
+        elif unsent:
+            prefix, symbol = unsent
+            if target := prefix.bare_step(symbol):
+                self._prefix(target, number)
+            else:
+                steps = [self._step(prefix, arc) for arc in prefix.arcs(symbol)]
+                self._facts.append(f"steps({number},{steps}).")
+
+    def _step(self, prefix: Prefix, arc: PrefixStep, symbol: int = GOAL) -> int:
         """Each step has one target, whose number it shares."""
-        before = _live(prefix, arc.numbers) if prefix.dot else compound("v", arc.entry)
-        after = _live(arc.target, arc.numbers)
-        ahead = arc.target.viable
-        if symbol == GOAL:
-            wanted = self._trees.lookahead.bit(GOAL) if self._trees.backbone.watchful else ahead
-            yield f"move({number},{self._mask(wanted)},_,prove({target}))."
-            yield _fact("goal", target, *self._search(arc), before, target, after)
-            return
-        matched = _matched(symbol, arc)
-        if symbol in self._always_empty:
-            yield from self._empty_rules(number, self._mask(ahead), before, symbol, matched, (target, after))
-            return
-        if symbol < GOAL or (matched, before, after) != ("v", "v", "v"):  # else the number says it all
-            yield _fact("step", target, matched, before, target, after)
-        if symbol < GOAL:
-            yield f"reads({number},{symbol},{target})."
-        elif self._trees.passed[symbol]:
-            call = Compound("call", (arc.production, symbol, self._passed(symbol, arc), target))
-            yield _move(number, self._mask(self._first(symbol, [arc])), before, call)
-        elif symbol in self._trees.backbone.nullable:
-            yield f"move({number},{self._mask(ahead)},_,skip({symbol},{target}))."
+        number, after = self._number(arc.target, symbol), _live(arc.target, arc.numbers)
+        self._facts.append(_fact("step", number, compound("v", arc.terms), _before(prefix, arc), after))
+        return number
 
-    def _empty_rules(
-        self,
-        number: int,
-        ahead: str,
-        before: Term,
-        nonterminal: int,
-        matched: Term,
-        target: tuple[Term, Term],
-    ) -> Iterator[str]:
+    def _prefix(self, prefix: Prefix, number: int) -> None:
+        mask, further = self._mask, "leaf"
+        if prefix.branches:
+            further = f"branches({mask(prefix.ends)},{mask(prefix.continues)})"
+            self._plan(prefix, number)
+        self._facts.append(f"prefix({number},{mask(prefix.heads)},{self._ending(prefix, number)},{further}).")
+        if prefix.dot == 1 and (likely := prefix.ends & self._seen & self._predictable):
+            self._likely += members(likely)  # the heads of unary productions
+
+    def _ending(self, prefix: Prefix, number: int) -> str:
+        """The completions, unless they depend on a state's variables."""
+        trees, heads = self._trees, self._trees.backbone.heads
+        if not prefix.complete or not (prefix.live or any(trees.kept[heads[n]] for n in prefix.complete)):
+            return f"[{','.join([f'done({n},{heads[n]},0)' for n in prefix.complete])}]"
+        for production in prefix.complete:
+            entry, steps, numbers, _ = trees.layout(production)
+            variables = _live(prefix, numbers) if prefix.dot else compound("v", entry)
+            done = Compound("done", (production, heads[production], compound("v", steps[-1])))
+            self._facts.append(_fact("answer", number, variables, done))
+        return "unified"
+
+    def _plan(self, prefix: Prefix, number: int) -> None:
+        passed, nullable = self._trees.passed, self._trees.backbone.nullable
+        words, waited, others = [], [], []
+        for symbol in prefix.branches:
+            if symbol < GOAL:
+                words.append(symbol)
+            elif symbol in nullable or passed[symbol]:
+                others.append(symbol)
+            else:
+                waited.append(symbol)
+        moves = [self._read(prefix, number, words)] if words else []
+        if waited:
+            moves.append(self._wait(prefix, waited))
+        if prefix.live or others or (not prefix.dot and self._is_passed_arguments(prefix)):
+            self._facts += (f"move({number},_,{move})." for move in moves)
+            for symbol in others:
+                self._facts += self._own_moves(prefix, number, symbol)
+        else:
+            self._facts.append(f"bare_plan({number},[{','.join(moves)}]).")
+
+    def _is_passed_arguments(self, root: Prefix) -> bool:
+        production, *_ = next(iter(root.branches.values()))
+        return bool(self._trees.passed[self._trees.backbone.heads[production]])
+
+    def _read(self, prefix: Prefix, number: int, terminals: list[int]) -> str:
+        for terminal in terminals:
+            if terminal in self._awake:
+                self._reads(prefix, number, terminal)
+            else:
+                self._dormant_words.setdefault(terminal, []).append((prefix, number))
+        return "read"
+
+    def _wait(self, prefix: Prefix, nonterminals: list[int]) -> str:
+        first = self._last + 1
+        for nonterminal in nonterminals:
+            self._number((prefix, nonterminal), nonterminal)
+        for nonterminal in self._begun.intersection(nonterminals) - self._described:
+            self._may_be_called(nonterminal)
+        return f"wait({nonterminals},{first})"
+
+    def _own_moves(self, prefix: Prefix, number: int, symbol: int) -> list[str]:
+        """The moves over a goal, or over a nonterminal that is passed arguments or may be empty."""
+        if symbol == GOAL:
+            return [self._prove(prefix, number, arc) for arc in prefix.arcs(symbol)]
+        if symbol in self._always_empty:
+            return [move for arc in prefix.arcs(symbol) for move in self._skip(prefix, number, symbol, arc)]
+        if self._trees.passed[symbol]:
+            if symbol in self._begun:
+                self._wake(symbol)
+            return [self._call(prefix, number, symbol, arc) for arc in prefix.arcs(symbol)]
+        ahead, branch = self._mask(prefix.worth_calling(symbol)), self._number((prefix, symbol))
+        return [f"move({number},_,wait({ahead},{symbol},{branch}))."]
+
+    def _prove(self, prefix: Prefix, number: int, arc: PrefixStep) -> str:
+        step, after = self._number(arc.target), _live(arc.target, arc.numbers)
+        self._facts.append(_fact("goal", step, *self._search(arc), _before(prefix, arc), after))
+        wanted = self._trees.lookahead.bit(GOAL) if self._trees.backbone.watchful else arc.target.viable
+        return f"move({number},_,prove({self._mask(wanted)},{step}))."
+
+    def _skip(self, prefix: Prefix, number: int, nonterminal: int, arc: PrefixStep) -> Iterator[str]:
         """A nonterminal that is always empty, such as an island's bracket, is matched in place."""
+        target = self._number(arc.target), _live(arc.target, arc.numbers)
         for production in self._trees.backbone.alternatives[nonterminal]:
-            head = compound("v", self._trees.layout(production).steps[-1])
-            yield _move(
-                number, ahead, before, Compound("empty_rule", (production, matched, *rename([head]), *target))
-            )
+            (head,) = rename([compound("v", self._trees.layout(production).steps[-1])])
+            move = Compound("empty_rule", (production, compound("v", arc.terms), head, *target))
+            yield _fact("move", number, _before(prefix, arc), move)
+
+    def _call(self, prefix: Prefix, number: int, nonterminal: int, arc: PrefixStep) -> str:
+        ahead = self._trees.mask(nonterminal)
+        if nonterminal in self._trees.backbone.nullable:
+            ahead |= arc.target.viable
+        step = self._step(prefix, arc, nonterminal)
+        call = (as_term(ahead), arc.production, nonterminal, self._passed(nonterminal, arc), step)
+        return _fact("move", number, _before(prefix, arc), Compound("call", call))
 
     def _passed(self, nonterminal: int, arc: PrefixStep) -> Term:
         trees, reach = self._trees, filler_reach(self._grammar)
@@ -321,9 +367,8 @@ class ChartFacts:
         return goal, search, compound("v", peeked) if peeked else Var()
 
 
-def _matched(symbol: int, arc: PrefixStep) -> Term:
-    """What a constituent's arguments, or a token, must unify with."""
-    return compound("v", arc.terms) if arc.terms or symbol >= 0 else Var()
+def _before(prefix: Prefix, arc: PrefixStep) -> Term:
+    return _live(prefix, arc.numbers) if prefix.dot else compound("v", arc.entry)
 
 
 def _live(prefix: Prefix, numbers: dict[Var, int]) -> Term:
@@ -342,11 +387,4 @@ def _own(goal: Term) -> Term:
 
 
 def _fact(name: str, *args: Term) -> str:
-    if all(type(arg) is int or arg == "v" for arg in args):  # nearly every fact of a context-free grammar
-        return f"{name}({','.join(map(str, args))})."
     return write_clause(Compound(name, args))
-
-
-def _move(prefix: int, ahead: str, variables: Term, move: Term) -> str:
-    rest = write_canonical(Compound("m", (variables, move)))[2:]
-    return f"move({prefix},{ahead},{rest}."

@@ -90,8 +90,6 @@ Within an engine, and in the worker under both:
     sentences_kept/1, pydcg_goals.pl            The answers of units are kept for this many sentences at once.
     `LEO_FROM`                                  A constituent this long is looked at for a Leo item. A shorter
                                                 one has few completions to save.
-    `parsers.prolog.chart_facts.MOST_BRANCHES`  A rule prefix with more branches is sent without what lies
-                                                beyond them, since a sentence will follow few.
 
     Worker
     `compiler.side_effects.needs_own_process`   A grammar that could be noticed by another gets its own

@@ -128,7 +128,7 @@ def test_an_interrupt_while_facts_are_written_loses_none(monkeypatch):
 
     grammar = pydcg.loads(ATTACHMENT)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(ChartFacts, "_target", interrupt)
+        patch.setattr(ChartFacts, "_prefix", interrupt)
         grammar.parse("i saw i with i")
     assert grammar.parse("i saw i with i").count() == 2
 

@@ -48,7 +48,6 @@ LOWEST = [
     (switches, "SMALL_FOREST", 0),
     (chart_facts, "WHOLE_CALLS", 0),
     (chart_facts, "RESTRICTION_DEPTH", 0),
-    (chart_facts, "MOST_BRANCHES", 0),
     (deepening, "FIRST_BOUND", 1),
 ]
 
