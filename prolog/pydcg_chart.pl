@@ -219,7 +219,7 @@ complete(Context, Nonterminal, Category, Node, Column) :-
     get(position, Column, Position),
     get(leo_from, Column, LeoFrom),
     (   Origin == Position
-    ->  complete_empty(Call, At, Nonterminal, Category, Node, Column)
+    ->  complete_empty(Call, At, Category, Node, Column)
     ;   (   Position-Origin >= LeoFrom
         ->  leo_item(Context, Nonterminal, Category, Column, Item)
         ;   Item = none
@@ -240,7 +240,7 @@ complete(Context, Nonterminal, Category, Node, Column) :-
 
 %   An empty constituent must also be kept for the waiters that are still to come.
 
-complete_empty(Call, At, Nonterminal, Category, Node, Column) :-
+complete_empty(Call, At, Category, Node, Column) :-
     (   var(Call)
     ->  Call = call(_, At, [], [])
     ;   true
