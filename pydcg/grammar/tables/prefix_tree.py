@@ -8,6 +8,7 @@ production's variables are numbered in order of appearance, so those of a shared
 numbers in each. The tree unfolds only where it is visited: a large grammar costs little until it is used.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Hashable
 from functools import lru_cache
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from pydcg.terms.model import Term, Var, args_of, variables
 from pydcg.terms.unify import variant_key
 
 MASKS_KEPT = 8192
-"""The masks of this many single symbols are shared, and those of as many sets of heads."""
+"""The masks of this many single symbols are shared."""
 
 
 class ProductionLayout(NamedTuple):
@@ -61,7 +62,7 @@ class PrefixTrees:
         self.backbone = backbone_of(grammar)
         self.lookahead = lookahead_of(grammar)
         self.mask = lru_cache(MASKS_KEPT)(self.lookahead.bit)
-        self.heads_mask = lru_cache(MASKS_KEPT)(mask_of)
+        self.head_of = self.backbone.heads.__getitem__
         self._layouts: dict[int, ProductionLayout] = {}
 
     def root(self, productions: list[int]) -> "Prefix":
@@ -114,33 +115,47 @@ class Prefix:
     token: `ends` for completing a production, `continues` for following a branch, and `viable` for either.
     """
 
-    __slots__ = ("_trees", "branches", "complete", "continues", "dot", "ends", "heads", "live", "viable")
+    __slots__ = ("_trees", "branches", "complete", "continues", "dot", "ends", "heads", "live")
 
     def __init__(self, trees: PrefixTrees, productions: list[int], dot: int, live: tuple[int, ...]) -> None:
         self.dot = dot
         self.live = live
         self._trees = trees
-        bodies, lookahead, nullable = trees.backbone.bodies, trees.lookahead, trees.backbone.nullable
-        head_of = trees.backbone.heads.__getitem__
+        bodies, heads, nullable = trees.backbone.bodies, trees.backbone.heads, trees.backbone.nullable
         branches: dict[int, list[int]] = {}
-        self.branches = branches
-        self.complete: list[int] = []
+        complete: list[int] = []
+        ends = continues = unfinished = 0
+        last = None
         for production in productions:
             if len(body := bodies[production]) == dot:
-                self.complete.append(production)
-            elif (symbol := body[dot]) in branches:
+                complete.append(production)
+                ends |= 1 << heads[production]
+                continue
+            if heads[production] != last:  # one nonterminal's productions mostly stand together
+                unfinished |= 1 << (last := heads[production])
+            if (symbol := body[dot]) in branches:
                 branches[symbol].append(production)
             else:
                 branches[symbol] = [production]
         # A mask is as long as the grammar is large, so one that needs no change is shared, not copied.
-        self.heads = trees.heads_mask(frozenset(map(head_of, productions)))
-        ends = self.heads if not branches else trees.heads_mask(frozenset(map(head_of, self.complete)))
-        continues = 0
         for symbol in branches:
-            mask = lookahead.ahead(branches[symbol], dot) if symbol in nullable else trees.mask(symbol)
+            mask = trees.lookahead.ahead(branches[symbol], dot) if symbol in nullable else trees.mask(symbol)
             continues = continues | mask if continues else mask
-        self.ends, self.continues = ends, continues
-        self.viable = ends | continues if ends and continues else ends or continues
+        if len(complete) > 1:
+            complete.sort(key=trees.head_of)
+        self.branches, self.complete, self.ends, self.continues = branches, complete, ends, continues
+        self.heads = ends | unfinished if ends and unfinished else ends or unfinished
+
+    @property
+    def viable(self) -> int:
+        return self.ends | self.continues
+
+    def completing(self, head: int) -> list[int]:
+        """Those of `complete` that have this head."""
+        complete, key = self.complete, self._trees.head_of
+        if len(complete) == 1:
+            return complete
+        return complete[bisect_left(complete, head, key=key) : bisect_right(complete, head, key=key)]
 
     @property
     def calls(self) -> list[tuple[int, int]]:

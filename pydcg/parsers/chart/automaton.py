@@ -97,7 +97,7 @@ class Automaton:
         call = self._calls.get((nonterminal, args))
         if call is None:
             call = self._calls[nonterminal, args] = CallPattern(
-                nonterminal, args, 1 << nonterminal, self.tables.corners[nonterminal]
+                nonterminal, args, self.tables.corners[nonterminal]
             )
             if root := self.tables.roots.get(nonterminal):
                 call.entry = DottedState(root, call, args)
@@ -237,22 +237,28 @@ class Automaton:
             if unify(step.terms[:1], self._terms.encode([instance], {}, ANSWER), environment):
                 yield Solution(rank, instance), self._after(state, step, environment)
 
-    def complete(self, state: DottedState) -> Sequence[Completion]:
+    def complete(self, state: DottedState) -> list[Completion]:
         """The answers of the productions that end in a state."""
-        if state.completions is None:
-            completions = []
-            heads, kept = self.backbone.heads, self.trees.kept
-            for production in state.prefix.complete:
-                if not kept[head := heads[production]]:
-                    category = self._bare_categories.get(head) or self._bare_category(head)
-                elif (args := self._answer(state, production)) is not None:
-                    call = state.call or self._calls.get((head, ())) or self.call(head)
-                    category = self._categories.get((call, args)) or self._category(call, args)
-                else:
-                    continue
-                completions.append((production, category, category.call.bit))
-            state.completions = tuple(completions)
-        return state.completions
+        heads = dict.fromkeys(map(self.trees.head_of, state.prefix.complete))
+        return [completion for head in heads for completion in self.answers(state, head)]
+
+    def answers(self, state: DottedState, head: int) -> Sequence[Completion]:
+        """The same for one nonterminal."""
+        if head not in state.answers:
+            productions = state.prefix.completing(head)
+            if self.trees.kept[head]:
+                call = state.call or self.call(head)
+                state.answers[head] = [
+                    (production, self._categories.get((call, args)) or self._category(call, args))
+                    for production in productions
+                    if (args := self._answer(state, production)) is not None
+                ]
+            else:
+                category = self._bare_categories.get(head) or self._bare_category(head)
+                state.answers[head] = tuple([(production, category) for production in productions])
+            if len(productions) == len(state.prefix.complete):
+                state.only_answers = state.answers[head]
+        return state.answers[head]
 
     def _answer(self, state: DottedState, production: int) -> Values | None:
         if production not in self._heads:

@@ -20,7 +20,7 @@ from pydcg.grammar.tables.deepening import BoundExceededError
 from pydcg.grammar.tables.restriction import WHOLE_CALLS
 from pydcg.parsers.chart.automaton import Automaton
 from pydcg.parsers.chart.leo import DeterministicReduction, LeoItems
-from pydcg.parsers.chart.states import CallPattern, Category, DottedState, Expectation, Token
+from pydcg.parsers.chart.states import CallPattern, Category, Completion, DottedState, Expectation, Token
 from pydcg.parsers.chart.termination import Bound
 from pydcg.parsers.goals import Goals
 from pydcg.results.forest import EMPTY, WORD, Forest, Link, solution_child
@@ -32,8 +32,9 @@ LEO_ITEMS_FROM = 100
 
 Origins: TypeAlias = dict[int, int]
 """The partial that a state has from each origin."""
-Edge: TypeAlias = tuple[DottedState | Category, int, int]
-"""What was found, its origin, and its number among the forest's partials or nodes."""
+Edge: TypeAlias = tuple[DottedState | Category, int, int, int]
+"""What was found, its origin, its number among the forest's partials or nodes, and for a state the mask
+of the nonterminals that it completes: those that may begin at its origin and end before the next token."""
 Waiters: TypeAlias = list[tuple[Expectation, Origins]]
 
 
@@ -77,7 +78,7 @@ class Chart:
         """The forest, its roots being the start's nodes at the current position."""
         self.forest.roots = [
             node
-            for found, origin, node in self.edges
+            for found, origin, node, _ in self.edges
             if not origin and isinstance(found, Category) and not found.call.nonterminal
         ]
         self._leo.fill_in(self._bound.budget)
@@ -108,8 +109,8 @@ class Chart:
 
     def _run_agenda(self) -> None:
         groups, rows, empty_moves = self._groups, self._links, self._empty_moves
-        predicted, ahead, position = self.predicted, self._ahead, self.position
-        for found, origin, number in self.edges:
+        ahead, position = self._ahead, self.position
+        for found, origin, number, heads in self.edges:
             if not number % EDGES_PER_CHECK:
                 self._bound.budget.check()
             if isinstance(found, Category):
@@ -118,21 +119,27 @@ class Chart:
                 else:
                     self._complete_empty(found, origin, number)
                 continue
-            prefix = found.prefix
-            if prefix.ends & ahead:
-                wanted, row = predicted[origin], rows[origin]
-                completions = found.completions or self._automaton.complete(found)
-                for production, category, head in completions:
+            if heads:
+                row = rows[origin]
+                for production, category in found.only_answers or self._answers(found, heads):
                     if category in row:
                         row[category].append((production, number))
-                    elif head & wanted and head & ahead:
+                    else:
                         self._add_node(category, origin, production, number)
             if found in groups:
                 groups[found][origin] = number
-            elif prefix.continues & ahead:
+            elif found.prefix.continues & ahead:
                 self._activate(found)[origin] = number
             for targets, child in empty_moves.get(found, ()) if empty_moves else ():
                 self._extend({origin: number}, targets, child)
+
+    def _answers(self, state: DottedState, heads: int) -> list[Completion]:
+        answers: list[Completion] = []
+        while heads:
+            head = heads.bit_length() - 1
+            heads ^= 1 << head
+            answers += state.answers.get(head) or self._automaton.answers(state, head)
+        return answers
 
     def _activate(self, state: DottedState) -> Origins:
         """Do what is the same for all the edges of a state: make its calls and solve its goals."""
@@ -196,7 +203,7 @@ class Chart:
     def _open_call(self, call: CallPattern) -> None:
         self._waiting[-1][call] = []
         if call.args and call.entry:
-            self.edges.append((call.entry, self.position, EMPTY))
+            self._enter(call.entry)
         self._predict(call.predicts)
 
     def _predict(self, nonterminals: int) -> None:
@@ -209,7 +216,10 @@ class Chart:
             nonterminal = new.bit_length() - 1
             new ^= 1 << nonterminal
             if entry := automaton.call(nonterminal).entry:
-                self.edges.append((entry, self.position, EMPTY))
+                self._enter(entry)
+
+    def _enter(self, root: DottedState) -> None:
+        self.edges.append((root, self.position, EMPTY, root.prefix.ends & self._ahead))
 
     def _complete(self, category: Category, origin: int, node: int) -> None:
         """Extend all that was waiting for a new constituent, and begin the productions that it begins."""
@@ -225,13 +235,19 @@ class Chart:
                 targets = expectation.moves.get(category)
                 if targets or (targets is None and (targets := self._move(expectation, category))):
                     self._extend(origins, targets, node)
-        for target in category.projections or self._automaton.project(category):
-            if target in (row := self._links[origin]):
-                row[target].append((EMPTY, node))
-            elif target.prefix.viable & ahead and target.prefix.heads & self.predicted[origin]:
-                self.edges.append((target, origin, len(self.forest.partials)))
-                self.forest.partials.append(links := [(EMPTY, node)])
-                row[target] = links
+        targets = category.projections
+        for target in self._automaton.project(category) if targets is None else targets:
+            prefix, wanted = target.prefix, self.predicted[origin]
+            if category.args and (links := self._links[origin].get(target)):
+                links.append((EMPTY, node))
+            elif (heads := prefix.ends & ahead & wanted) or (
+                prefix.continues & ahead and prefix.heads & wanted
+            ):
+                partials = self.forest.partials
+                self.edges.append((target, origin, len(partials), heads))
+                partials.append(links := [(EMPTY, node)])
+                if category.args:  # else no other constituent leads there
+                    self._links[origin][target] = links
 
     def _waiters(self, call: CallPattern, origin: int) -> Waiters:
         """What waits for a call at an earlier position. If it was only predicted, that is found now."""
@@ -260,16 +276,22 @@ class Chart:
 
     def _extend(self, origins: Origins, targets: Sequence[DottedState], child: int) -> None:
         """Extend edges by one child, into each target that the next token and the origin allow."""
-        rows = self._links
+        rows, ahead = self._links, self._ahead
         for target in targets:
+            ends = None
             for origin, partial in origins.items():
                 if links := (row := rows[origin]).get(target):
                     links.append((partial, child))
-                elif not target.prefix.viable & self._ahead:
-                    break
-                elif target.prefix.heads & self.predicted[origin]:
+                    continue
+                if ends is None:
+                    prefix = target.prefix
+                    ends, continues = prefix.ends & ahead, prefix.continues & ahead
+                    if not (ends or continues):
+                        break
+                wanted = self.predicted[origin]
+                if (heads := ends & wanted) or (continues and prefix.heads & wanted):
                     partials = self.forest.partials
-                    self.edges.append((target, origin, len(partials)))
+                    self.edges.append((target, origin, len(partials), heads))
                     row[target] = links = [(partial, child)]
                     partials.append(links)
 
@@ -278,7 +300,7 @@ class Chart:
             row[category].append((production, partial))
             return
         nodes = self.forest.nodes
-        self.edges.append((category, origin, len(nodes)))
+        self.edges.append((category, origin, len(nodes), 0))
         row[category] = links = [(production, partial)]
         nodes.append(links)
         if category.args:
@@ -305,7 +327,7 @@ class Chart:
         target, start, partial = only
         reductions = [
             DeterministicReduction(partial, production, (parent, start))
-            for production, parent, head in automaton.complete(target)
-            if head & predicted[start]
+            for production, parent in automaton.complete(target)
+            if predicted[start] >> parent.call.nonterminal & 1
         ]
         return reductions[0] if len(reductions) == 1 else None

@@ -25,13 +25,12 @@ class Token(NamedTuple):
 class CallPattern:
     """A nonterminal with the arguments that it is passed.
 
-    `bit` is the nonterminal's mask, and `predicts` that of it and its left corners in the bottom-up tree.
+    `predicts` is the mask of the nonterminal and its left corners in the bottom-up tree.
     `entry` begins the rest of its productions, top-down.
     """
 
     nonterminal: int
     args: Values
-    bit: int
     predicts: int
     entry: "DottedState | None" = None
 
@@ -56,7 +55,8 @@ class DottedState:
     prefix: Prefix
     call: CallPattern | None
     values: Values
-    completions: "Sequence[Completion] | None" = None
+    answers: "dict[int, Sequence[Completion]]" = field(default_factory=dict)
+    only_answers: "Sequence[Completion] | None" = None
     next_calls: "NextCalls | None" = None
     expectations: "dict[int, Sequence[Expectation]]" = field(default_factory=dict)
 
@@ -75,8 +75,8 @@ class NextCalls(NamedTuple):
     eager: list[tuple[int, int]]
 
 
-Completion: TypeAlias = tuple[int, Category, int]
-"""A production that ends in a state, its answer, and its head's bit."""
+Completion: TypeAlias = tuple[int, Category]
+"""A production that ends in a state, and its answer."""
 
 
 @dataclass(slots=True, eq=False)
@@ -94,7 +94,7 @@ class Step:
 class Expectation:
     """The steps from a state that make one call, and where each answer has been found to lead.
 
-    `viable` is the mask of the next tokens under which any of the steps is worth taking.
+    `viable` is the mask of the next tokens under which any of the steps is worth trying.
     """
 
     state: DottedState

@@ -25,7 +25,7 @@ def events(chart: Chart, automaton: Automaton, words: Sequence[Term]) -> Iterato
         yield Event(
             "read", chart.position, {"span": f"{chart.position - 1}-{chart.position}", "edge": f"[{word}]"}
         )
-    for found, origin, number in chart.edges:
+    for found, origin, number, _ in chart.edges:
         span = f"{origin}-{chart.position}"
         if isinstance(found, Category):
             if found.call.nonterminal:

@@ -190,7 +190,7 @@ class Deduction:
         transitions, prefix, token = self.transitions, state.prefix, self.token(edge.end)
         ahead = token.mask if self._lookahead else -1
         if prefix.ends & ahead or (prefix.complete and ahead == -1):
-            for production, category, _ in transitions.complete(state):
+            for production, category in transitions.complete(state):
                 cost = edge.cost + self._penalties.productions.get(production, 0)
                 self._offer(category, edge.table, edge.end, cost, (edge, None, production))
         if not prefix.branches:
