@@ -13,6 +13,7 @@ EMPTY = -1
 """The partial derivation that covers no symbol yet."""
 WORD = -1
 """The child that a link has for a terminal."""
+COUNTING_DEPTH = 60
 
 Events: TypeAlias = Callable[[Any, list[Term]], object]
 """Gives a tree builder the steps of a derivation, with their categories."""
@@ -140,37 +141,59 @@ class Counts(NamedTuple):
 
 
 def count_derivations(forest: Forest, budget: Budget) -> Counts | None:
-    """The counts, or None if the roots reach a cycle and so have infinitely many derivations.
-
-    It adds up as it walks, since a second pass over the links, in `bottom_up` order, costs a quarter more.
-    """
-    nodes = [0] * len(forest.nodes) + [1] * (len(forest.solutions) + 1)
-    partials = [0] * len(forest.partials) + [1]
-    opened = set()
-
-    def count_partial(number: int) -> Visit:
-        total = 0
-        for before, child in forest.partials[number]:
-            if not partials[before]:
-                yield count_partial(before)
-            if not nodes[child]:
-                yield count_node(child)
-            total += partials[before] * nodes[child]
-        partials[number] = total
-
-    def count_node(number: int) -> Visit:
-        if number in opened:
-            raise CycleError
-        opened.add(number)
-        total = 0
-        for _, partial in forest.nodes[number]:
-            if not partials[partial]:
-                yield count_partial(partial)
-            total += partials[partial]
-        nodes[number] = total
-
+    """The counts, or None if the roots reach a cycle and so have infinitely many derivations."""
+    counter = _Counter(forest, budget)
     try:
-        walk((count_node(root) for root in forest.roots if not nodes[root]), budget)
+        for root in forest.roots:
+            counter.nodes[root] = sum(counter.in_stages(whole) for _, whole in forest.nodes[root])
     except CycleError:
         return None
-    return Counts(nodes, partials)
+    return Counts(counter.nodes, counter.partials)
+
+
+class _TooDeepError(Exception):
+    def __init__(self) -> None:
+        self.path: list[int] = []
+        """The partials that were being counted, the innermost first."""
+
+
+class _Counter:
+    """Recursion takes half the time of `walk`, so it is used, `COUNTING_DEPTH` levels at a time."""
+
+    def __init__(self, forest: Forest, budget: Budget) -> None:
+        self.nodes = [0] * len(forest.nodes) + [1] * (len(forest.solutions) + 1)
+        self.partials = [0] * len(forest.partials) + [1]
+        self._forest = forest
+        self._budget = budget
+
+    def in_stages(self, number: int) -> int:
+        """Each pending partial is a part of the one before it, so only a cycle can bring one up twice."""
+        pending = {} if self.partials[number] else {number: None}
+        while pending:
+            try:
+                self._count(pending.popitem()[0], COUNTING_DEPTH)
+            except _TooDeepError as error:
+                size = len(pending) + len(error.path)
+                pending.update(dict.fromkeys(reversed(error.path)))
+                if len(pending) < size:
+                    raise CycleError from None
+        return self.partials[number]
+
+    def _count(self, number: int, room: int) -> int:
+        nodes, partials, total = self.nodes, self.partials, 0
+        try:
+            if not room:
+                raise _TooDeepError
+            if not number % TICKS_PER_CHECK:
+                self._budget.check()
+            for before, child in self._forest.partials[number]:
+                if not (ways := nodes[child]):
+                    for _, whole in self._forest.nodes[child]:
+                        ways += partials[whole] or self._count(whole, room - 1)
+                    nodes[child] = ways
+                total += ways * (partials[before] or self._count(before, room - 1))
+        except _TooDeepError as error:
+            error.path.append(number)
+            raise
+        partials[number] = total
+        return total

@@ -58,6 +58,7 @@ class Chart:
         self._bound = bound
         self._waiting: list[dict[CallPattern, Waiters]] = []
         self._predicting: list[list[tuple[Container[int], DottedState, Origins]]] = []
+        self._awaited: list[set[int]] = []  # what the states at each position have as their next symbol
         self._groups: dict[DottedState, Origins] = {}
         self._leo = LeoItems(self.forest)
         self._token = automaton.end
@@ -92,6 +93,7 @@ class Chart:
         self._ahead = token.mask
         self._waiting.append({})
         self._predicting.append([])
+        self._awaited.append(set())
         self._groups = {}
         self._links: dict[int, dict[DottedState | Category, list[Link]]] = defaultdict(dict)
         self._empty: dict[CallPattern, list[tuple[Category, int]]] = {}
@@ -109,29 +111,31 @@ class Chart:
 
     def _run_agenda(self) -> None:
         groups, rows, empty_moves = self._groups, self._links, self._empty_moves
-        ahead, position = self._ahead, self.position
-        for found, origin, number, heads in self.edges:
+        ahead, edges, nodes = self._ahead, self.edges, self.forest.nodes
+        for found, origin, number, heads in edges:
             if not number % EDGES_PER_CHECK:
                 self._bound.budget.check()
-            if isinstance(found, Category):
-                if origin < position:
-                    self._complete(found, origin, number)
-                else:
-                    self._complete_empty(found, origin, number)
+            if type(found) is Category:
+                self._complete(found, origin, number)
                 continue
             if heads:
                 row = rows[origin]
                 for production, category in found.only_answers or self._answers(found, heads):
                     if category in row:
                         row[category].append((production, number))
-                    else:
+                    elif category.args:
                         self._add_node(category, origin, production, number)
+                    else:
+                        edges.append((category, origin, len(nodes), 0))
+                        row[category] = links = [(production, number)]
+                        nodes.append(links)
             if found in groups:
                 groups[found][origin] = number
             elif found.prefix.continues & ahead:
                 self._activate(found)[origin] = number
-            for targets, child in empty_moves.get(found, ()) if empty_moves else ():
-                self._extend({origin: number}, targets, child)
+            if empty_moves:
+                for targets, child in empty_moves.get(found, ()):
+                    self._extend({origin: number}, targets, child)
 
     def _answers(self, state: DottedState, heads: int) -> list[Completion]:
         answers: list[Completion] = []
@@ -146,7 +150,8 @@ class Chart:
         automaton = self._automaton
         origins: Origins = {}
         self._groups[state] = origins
-        predicts, enters, eager = state.next_calls or automaton.next_calls(state)
+        nonterminals, predicts, enters, eager = state.next_calls or automaton.next_calls(state)
+        self._awaited[-1].update(nonterminals)
         if predicts:
             self._predicting[-1].append((state.prefix.branches, state, origins))
             if enters:
@@ -223,18 +228,22 @@ class Chart:
 
     def _complete(self, category: Category, origin: int, node: int) -> None:
         """Extend all that was waiting for a new constituent, and begin the productions that it begins."""
+        if origin == self.position:
+            self._complete_empty(category, origin, node)
+            return
         if self.position >= LEO_ITEMS_FROM and (
             topmost := self._leo.take((category, origin), node, self._only_use)
         ):
             top, partial = topmost
             self._add_node(*top.parent, top.production, partial)
             return
-        waiters, ahead = self._waiting[origin].get(category.call), self._ahead
-        for expectation, origins in self._waiters(category.call, origin) if waiters is None else waiters:
-            if expectation.viable & ahead:
-                targets = expectation.moves.get(category)
-                if targets or (targets is None and (targets := self._move(expectation, category))):
-                    self._extend(origins, targets, node)
+        call, ahead = category.call, self._ahead
+        if call.nonterminal in self._awaited[origin]:
+            for expectation, origins in self._waiting[origin].get(call) or self._waiters(call, origin):
+                if expectation.viable & ahead:
+                    targets = expectation.moves.get(category)
+                    if targets or (targets is None and (targets := self._move(expectation, category))):
+                        self._extend(origins, targets, node)
         targets = category.projections
         for target in self._automaton.project(category) if targets is None else targets:
             prefix, wanted = target.prefix, self.predicted[origin]

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, final
 
 from pydcg.grammar.tables.prefix_tree import Prefix
 from pydcg.terms.hash_consing import Consed, Environment, Values
@@ -35,6 +35,7 @@ class CallPattern:
     entry: "DottedState | None" = None
 
 
+@final
 @dataclass(slots=True, eq=False)
 class Category:
     """An answer to a call: the kept arguments. `projections` are the states that it begins bottom-up."""
@@ -49,7 +50,8 @@ class Category:
 class DottedState:
     """A prefix with values for its live variables; at a root, the values are the call's arguments.
 
-    `call` is None in the bottom-up tree, where a prefix may serve many nonterminals.
+    `call` is None in the bottom-up tree, where a prefix may serve many nonterminals. `answers` are
+    those for each head that has been wanted, and `only_answers` the same if there is but one head.
     """
 
     prefix: Prefix
@@ -62,7 +64,7 @@ class DottedState:
 
 
 class NextCalls(NamedTuple):
-    """What a prefix calls next.
+    """What a prefix calls next: `nonterminals`.
 
     A nonterminal that is passed nothing and reads something need only be predicted: its answers can look
     for their callers later. `predicts` is the mask of all those and their left corners. The others are in
@@ -70,6 +72,7 @@ class NextCalls(NamedTuple):
     has productions that begin top-down.
     """
 
+    nonterminals: list[int]
     predicts: int
     enters: bool
     eager: list[tuple[int, int]]
