@@ -285,20 +285,18 @@ class Chart:
 
     def _extend(self, origins: Origins, targets: Sequence[DottedState], child: int) -> None:
         """Extend edges by one child, into each target that the next token and the origin allow."""
-        rows, ahead = self._links, self._ahead
         for target in targets:
-            ends = None
+            prefix = target.prefix
+            ends, continues = prefix.ends & self._ahead, prefix.continues & self._ahead
+            if not (ends or continues):
+                continue
             for origin, partial in origins.items():
-                if links := (row := rows[origin]).get(target):
-                    links.append((partial, child))
-                    continue
-                if ends is None:
-                    prefix = target.prefix
-                    ends, continues = prefix.ends & ahead, prefix.continues & ahead
-                    if not (ends or continues):
-                        break
-                wanted = self.predicted[origin]
-                if (heads := ends & wanted) or (continues and prefix.heads & wanted):
+                row = self._links[origin]
+                if target in row:
+                    row[target].append((partial, child))
+                elif (heads := ends & self.predicted[origin]) or (
+                    continues and prefix.heads & self.predicted[origin]
+                ):
                     partials = self.forest.partials
                     self.edges.append((target, origin, len(partials), heads))
                     row[target] = links = [(partial, child)]
