@@ -113,15 +113,17 @@ class Automaton:
     def next_calls(self, state: DottedState) -> NextCalls:
         calls = self._next_calls.get(prefix := state.prefix)
         if calls is None:
-            nonterminals, predicts, eager = [symbol for symbol in prefix.branches if symbol >= 0], 0, []
-            for symbol in nonterminals:
+            predicts, eager = 0, []
+            for symbol in prefix.branches:
+                if symbol < 0:
+                    continue
                 if self.trees.passed[symbol] or symbol in self.backbone.nullable:
                     eager.append((symbol, prefix.worth_calling(symbol)))
                 else:
                     corners = self.tables.corners[symbol]
                     predicts = predicts | corners if predicts else corners
             calls = self._next_calls[prefix] = NextCalls(
-                nonterminals, predicts, bool(predicts & self.tables.top_down), eager
+                predicts, bool(predicts & self.tables.top_down), eager
             )
         state.next_calls = calls
         return calls

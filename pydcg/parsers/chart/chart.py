@@ -58,7 +58,6 @@ class Chart:
         self._bound = bound
         self._waiting: list[dict[CallPattern, Waiters]] = []
         self._predicting: list[list[tuple[Container[int], DottedState, Origins]]] = []
-        self._awaited: list[set[int]] = []  # what the states at each position have as their next symbol
         self._groups: dict[DottedState, Origins] = {}
         self._leo = LeoItems(self.forest)
         self._token = automaton.end
@@ -93,7 +92,6 @@ class Chart:
         self._ahead = token.mask
         self._waiting.append({})
         self._predicting.append([])
-        self._awaited.append(set())
         self._groups = {}
         self._links: dict[int, dict[DottedState | Category, list[Link]]] = defaultdict(dict)
         self._empty: dict[CallPattern, list[tuple[Category, int]]] = {}
@@ -150,8 +148,7 @@ class Chart:
         automaton = self._automaton
         origins: Origins = {}
         self._groups[state] = origins
-        nonterminals, predicts, enters, eager = state.next_calls or automaton.next_calls(state)
-        self._awaited[-1].update(nonterminals)
+        predicts, enters, eager = state.next_calls or automaton.next_calls(state)
         if predicts:
             self._predicting[-1].append((state.prefix.branches, state, origins))
             if enters:
@@ -237,13 +234,12 @@ class Chart:
             top, partial = topmost
             self._add_node(*top.parent, top.production, partial)
             return
-        call, ahead = category.call, self._ahead
-        if call.nonterminal in self._awaited[origin]:
-            for expectation, origins in self._waiting[origin].get(call) or self._waiters(call, origin):
-                if expectation.viable & ahead:
-                    targets = expectation.moves.get(category)
-                    if targets or (targets is None and (targets := self._move(expectation, category))):
-                        self._extend(origins, targets, node)
+        waiters, ahead = self._waiting[origin].get(category.call), self._ahead
+        for expectation, origins in self._waiters(category.call, origin) if waiters is None else waiters:
+            if expectation.viable & ahead:
+                targets = expectation.moves.get(category)
+                if targets or (targets is None and (targets := self._move(expectation, category))):
+                    self._extend(origins, targets, node)
         targets = category.projections
         for target in self._automaton.project(category) if targets is None else targets:
             prefix, wanted = target.prefix, self.predicted[origin]
@@ -259,11 +255,9 @@ class Chart:
                     self._links[origin][target] = links
 
     def _waiters(self, call: CallPattern, origin: int) -> Waiters:
-        """What waits for a call at an earlier position. If it was only predicted, that is found now."""
-        waiting, nonterminal = self._waiting[origin], call.nonterminal
-        if call in waiting:
-            return waiting[call]
-        waiters = waiting[call] = []
+        """Find what waits at an earlier position for a call that was only predicted there."""
+        nonterminal = call.nonterminal
+        waiters = self._waiting[origin][call] = []
         for branches, state, origins in self._predicting[origin]:
             if nonterminal in branches:
                 known = state.expectations.get(nonterminal)
@@ -319,7 +313,8 @@ class Chart:
     def _only_use(self, category: Category, origin: int) -> DeterministicReduction | None:
         """The reduction that a constituent leads to, if it can do nothing but end one production."""
         automaton, predicted = self._automaton, self.predicted
-        waiters = self._waiters(category.call, origin)
+        waiting = self._waiting[origin]
+        waiters = waiting[category.call] if category.call in waiting else self._waiters(category.call, origin)
         moves = [(origins, automaton.move(expectation, category)) for expectation, origins in waiters]
         only = None
         for origins, targets in [*moves, ({origin: EMPTY}, automaton.project(category))]:

@@ -64,7 +64,7 @@ class DottedState:
 
 
 class NextCalls(NamedTuple):
-    """What a prefix calls next: `nonterminals`.
+    """What a prefix calls next.
 
     A nonterminal that is passed nothing and reads something need only be predicted: its answers can look
     for their callers later. `predicts` is the mask of all those and their left corners. The others are in
@@ -72,7 +72,6 @@ class NextCalls(NamedTuple):
     has productions that begin top-down.
     """
 
-    nonterminals: list[int]
     predicts: int
     enters: bool
     eager: list[tuple[int, int]]
