@@ -18,12 +18,15 @@ from pydcg.limits import bulk_allocation
 from pydcg.parsers import RULE_PARSERS
 
 COMMANDS = ("query", "test", "check", "generate", "compare", "show", "transform", "compile", "grammars")
+OBJECTS_PER_COLLECTION = 100_000
+"""At Python's own setting, searching a large grammar for garbage takes a fifth of the start-up."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     if arguments is None:
         atexit.register(gc.freeze)  # a last search for garbage takes as long as a short parse
+        gc.set_threshold(OBJECTS_PER_COLLECTION)
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     prepare_streams()
     sys.set_int_max_str_digits(0)  # a count may have any number of digits

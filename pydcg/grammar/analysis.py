@@ -221,6 +221,8 @@ def elements_reached(program: Program, body: Body) -> list[Element]:
     def visit(parts: Body) -> Iterator[Key]:
         for element in elements(parts):
             reached.append(element)
+            if type(element) is Terminal:
+                continue
             if isinstance(element, NonTerminal):
                 yield key_of(element.term)
             if isinstance(element, Call) or (type(element) is NonTerminal and type(element.term) is Compound):

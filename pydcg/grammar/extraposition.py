@@ -116,11 +116,11 @@ class _Threader:
     def _needing_fillers(self, productions: list[Production]) -> set[Key]:
         """The nonterminals under which the filler list may be changed or looked at."""
         callers: dict[Key, set[Key]] = {}
-        direct = list(self.gaps)
+        direct, words_look = list(self.gaps), self.blocks_input or self.words
         for production in productions:
-            key = key_of(production.head)
-            callers.setdefault(key, set())
-            if production.pushes or any(map(self._looks_at_fillers, production.body)):
+            if (key := key_of(production.head)) not in callers:
+                callers[key] = set()
+            if production.pushes or (words_look and any(map(self._looks_at_fillers, production.body))):
                 direct.append(key)
             for symbol in production.body:
                 if isinstance(symbol, NonTerminal):

@@ -38,6 +38,7 @@ from pydcg.grammar.rules import (
     Terminal,
     elements,
     general,
+    is_plain,
 )
 from pydcg.grammar.univ import as_facts
 from pydcg.source import Position
@@ -112,8 +113,7 @@ class _Flattener:
         return self._solve(head, body, (), None) or Production(head, (NonTerminal("$fail"),))
 
     def _add(self, rule: Rule) -> None:
-        plain = all(type(part) is Terminal or type(part) is NonTerminal for part in rule.body)
-        if plain and not rule.extraposed and not rule.pushback:
+        if is_plain(rule) and not rule.extraposed:
             self.productions.append(Production(rule.head, rule.body, rule))  # type: ignore[arg-type]
         else:
             self._add_alternatives(rule, rule.head, spelled_out(self.program, rule.body))

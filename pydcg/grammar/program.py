@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 from pydcg.errors import Diagnostic, GoalError
 from pydcg.grammar.rules import Body, Clause, Directive, Goal, Item, NonTerminal, Rule, elements
+from pydcg.limits import bulk_allocation
 from pydcg.source import Source
 from pydcg.terms.model import Compound, Key, Term, Var, args_of, compound, key_of, subterms
 from pydcg.terms.syntax import Syntax
@@ -213,5 +214,6 @@ def derived(owner: object, build: Callable[..., T], *args: Hashable) -> T:
     cache = vars(owner).setdefault("_derived", {})
     key = (build, *args)
     if key not in cache:
-        cache[key] = build(owner, *args)
+        with bulk_allocation():
+            cache[key] = build(owner, *args)
     return cast(T, cache[key])

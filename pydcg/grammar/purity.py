@@ -12,7 +12,6 @@ from pydcg.grammar.program import Program, Start, derived
 from pydcg.grammar.rules import (
     Body,
     Call,
-    Choice,
     Conditional,
     Cut,
     Goal,
@@ -21,6 +20,7 @@ from pydcg.grammar.rules import (
     Rule,
     Terminal,
     elements,
+    is_plain,
 )
 from pydcg.source import Position
 from pydcg.terms.model import (
@@ -84,7 +84,7 @@ def nonterminal_fault(program: Program, key: Key) -> Diagnostic | None:
 
 
 def _nonterminal_fault(program: Program, key: Key) -> Diagnostic | None:
-    rules = (rule for rule in program.rules.get(key, ()) if not _plain(rule))
+    rules = (rule for rule in program.rules.get(key, ()) if not is_plain(rule))
     faults = (fault for rule in rules for fault in _rule_faults(program, rule, f"{key[0]}//{key[1]}"))
     return defined_elsewhere(program, key) or next(faults, None)
 
@@ -105,11 +105,6 @@ def defined_elsewhere(program: Program, key: Key) -> Diagnostic | None:
             derived(program, _first_calls).get(key), f"{name} is defined outside the grammar's rules"
         )
     return None
-
-
-def _plain(rule: Rule) -> bool:
-    """A quick way past the rules that make up nearly all of a large grammar."""
-    return not rule.pushback and all(type(e) not in (Goal, Choice, *CONSTRUCTS) for e in rule.body)
 
 
 def _rule_faults(program: Program, rule: Rule, name: str) -> Iterator[Diagnostic]:

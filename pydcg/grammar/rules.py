@@ -73,6 +73,7 @@ class Conditional:
 Element: TypeAlias = Terminal | NonTerminal | Goal | Call | Cut | Not | Choice | Conditional
 Body: TypeAlias = tuple[Element, ...]
 """A sequence; `[]` is the empty one."""
+PLAIN = frozenset([Terminal, NonTerminal])
 
 
 @dataclass(slots=True, eq=False)
@@ -127,12 +128,19 @@ def elements(body: Body) -> Iterator[Element]:
     while pending:
         element = pending.pop()
         yield element
+        if type(element) in PLAIN:
+            continue
         if isinstance(element, Choice):
             pending += [part for branch in element.branches for part in branch][::-1]
         elif isinstance(element, Conditional):
             pending += (*element.condition, *element.then, *(element.otherwise or ()))[::-1]
         elif isinstance(element, Not):
             pending += element.body[::-1]
+
+
+def is_plain(rule: Rule) -> bool:
+    """Whether it has only words and categories, like nearly all the rules of a large grammar."""
+    return not rule.pushback and PLAIN.issuperset(map(type, rule.body))
 
 
 def terms_in(body: Body) -> list[Term]:

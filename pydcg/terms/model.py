@@ -189,7 +189,17 @@ def subterms(term: Term) -> Iterator[Term]:
 
 def variables(*terms: Term) -> list[Var]:
     """The distinct variables of the terms, in order of appearance."""
-    return list(dict.fromkeys(part for part in subterms(list(terms)) if isinstance(part, Var)))
+    found: dict[Var, None] = {}
+    pending = list(terms[::-1])
+    while pending:  # as in `subterms`, whose generator would double the time
+        term = pending.pop()
+        if isinstance(term, Var):
+            found[term] = None
+        elif isinstance(term, Compound):
+            pending += term.args[::-1]
+        elif isinstance(term, list):
+            pending += term[::-1]
+    return list(found)
 
 
 def is_ground(term: Term) -> bool:
