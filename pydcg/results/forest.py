@@ -14,6 +14,7 @@ EMPTY = -1
 WORD = -1
 """The child that a link has for a terminal."""
 COUNTING_DEPTH = 60
+"""How deep counting recurses before it starts afresh from where it has got to."""
 
 Events: TypeAlias = Callable[[Any, list[Term]], object]
 """Gives a tree builder the steps of a derivation, with their categories."""
@@ -49,9 +50,9 @@ class Forest:
     nonterminal, `WORD` for a terminal, and `solution_child(i)` for a goal answered by `solutions[i]`.
     Productions may share partials. `roots` are the nodes for production 0 over the whole input.
 
-    Lists may be in any order, and unreachable entries do no harm. A forest holds no categories
-    and no positions: both follow from a derivation, so a parser may leave out any argument
-    that cannot make a unification fail.
+    Lists may be in any order, and unreachable entries do no harm, if each has a derivation. A forest
+    holds no categories and no positions: both follow from a derivation, so a parser may leave out any
+    argument that cannot make a unification fail.
     """
 
     nodes: list[list[Link]] = field(default_factory=list)

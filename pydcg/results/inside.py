@@ -7,11 +7,12 @@ node is a part of itself. Such a cycle is a system of equations, here s = 0.5 s 
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import add, itemgetter
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.limits import Budget
+from pydcg.limits import TICKS_PER_CHECK, Budget
 from pydcg.results.forest import Forest, Vertex, Visit, walk
 from pydcg.results.probability import log_of, log_sum
 
@@ -23,10 +24,13 @@ NEGLIGIBLE = math.log(1e-14)
 """Where a solution is a double root, its error is the square root of the residue."""
 MOST_NEWTON_STEPS = 60
 """Each step gains at least a bit."""
+SWEEP_FROM = 100_000
+"""With this many partials, a walk down from the roots spends most of its time waiting for memory. It is
+then quicker to weigh them all in order, even those that the roots do not reach."""
 
 
 class Inside(Generic[W]):
-    """The weight of each vertex that the roots reach, and None for any other.
+    """The weight of each vertex that the roots reach. Any other may have None.
 
     `productions` has the weight of each production. `leaves` has those of the negative children, which
     index it. Cycles are found on the way by Tarjan's algorithm, since `graph.components` would take longer
@@ -50,7 +54,32 @@ class Inside(Generic[W]):
         self._choose: Callable[[list[W]], W] = choose
         self._solve: Callable[[list[Monomial[W]]], dict[Vertex, W]] = solve
         self._lows: dict[int, int] = {}
+        if len(forest.partials) >= SWEEP_FROM:
+            walk(self._sweep(budget), budget)
         walk((self._node(root) for root in forest.roots if self.nodes[root] is None), budget)
+
+    def _sweep(self, budget: Budget) -> Visit:
+        """In the order in which a chart makes them, most partials come after their parts, and near them."""
+        for number, weight in enumerate(self.partials):
+            if not number % TICKS_PER_CHECK:
+                budget.check()
+            if weight is None and not self._at_once(number):
+                yield self._partial(number)
+
+    def _at_once(self, number: int) -> bool:
+        """Weigh a partial if all its parts have been weighed."""
+        nodes, partials, links = self.nodes, self.partials, self._forest.partials[number]
+        try:
+            if len(links) == 1:
+                ((before, child),) = links
+                partials[number] = partials[before] + nodes[child]
+            else:  # in bulk, so that the waits for memory overlap
+                befores, children = zip(*links, strict=True)
+                lefts, rights = itemgetter(*befores)(partials), itemgetter(*children)(nodes)
+                partials[number] = self._choose(list(map(add, lefts, rights)))
+        except TypeError:  # one is None
+            return False
+        return True
 
     def _partial(self, number: int) -> Visit:
         nodes, partials, lows, weights = self.nodes, self.partials, self._lows, []
@@ -80,7 +109,7 @@ class Inside(Generic[W]):
         place = low = lows[~number] = len(lows)
         for production, body in self._forest.nodes[number]:
             if (weight := partials[body]) is None:
-                if body not in lows:
+                if body not in lows and not self._at_once(body):
                     yield self._partial(body)
                 if (weight := partials[body]) is None:
                     weight, low = 0, min(low, lows[body])

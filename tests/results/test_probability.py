@@ -11,6 +11,12 @@ from pydcg.results.probability import probability_text
 PARSERS = ["prolog", "chart", "earley", "glr"]
 
 
+@pytest.fixture(params=["walked", "swept"])
+def both_orders(request, monkeypatch):
+    if request.param == "swept":
+        monkeypatch.setattr("pydcg.results.inside.SWEEP_FROM", 0)
+
+
 def total(text, sentence, parser="chart"):
     return pydcg.loads(text, "pcfg").parse(sentence, parser=parser).log_probability()
 
@@ -47,6 +53,7 @@ def inside_by_iteration(grammar, words):
     return inside[grammar.start(), 0, len(words)]
 
 
+@pytest.mark.usefixtures("both_orders")
 @pytest.mark.parametrize("parser", [*PARSERS, "top-down"])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_order_and_the_total_are_those_of_nltk_s_inside_parser(seed, parser):
@@ -58,6 +65,7 @@ def test_the_order_and_the_total_are_those_of_nltk_s_inside_parser(seed, parser)
     assert total(text, words, parser) == pytest.approx(math.log(sum(expected)))
 
 
+@pytest.mark.usefixtures("both_orders")
 @pytest.mark.parametrize("parser", PARSERS)
 @pytest.mark.parametrize("seed", range(4))
 def test_with_unary_cycles_the_best_is_viterbi_s_and_the_total_is_the_limit(seed, parser):
@@ -70,12 +78,14 @@ def test_with_unary_cycles_the_best_is_viterbi_s_and_the_total_is_the_limit(seed
     assert total(text, words, parser) == pytest.approx(math.log(inside_by_iteration(peer, words)))
 
 
+@pytest.mark.usefixtures("both_orders")
 def test_cycles_through_empty_phrases():
     text = "S -> S S [0.3] | [0.3] | 'a' [0.4]"
     expected = inside_by_iteration(nltk.PCFG.fromstring(text), ["a", "a"])
     assert total(text, "a a") == pytest.approx(math.log(expected))
 
 
+@pytest.mark.usefixtures("both_orders")
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -90,11 +100,21 @@ def test_cycles_that_iteration_would_not_solve(text, expected):
     assert total(text, "a") == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.usefixtures("both_orders")
 def test_a_long_sentence_does_not_underflow():
     text = "S -> A S [0.001] | 'b' [0.999]\nA -> 'a' [0.25] | B [0.75]\nB -> 'a' [1.0]"
     sentence = "a " * 400 + "b"
     assert total(text, sentence) == pytest.approx(400 * math.log(0.001) + math.log(0.999))
     assert str(pydcg.loads(text, "pcfg").parse(sentence, parser="chart")[0].tree).count("(B a)") == 400
+
+
+@pytest.mark.usefixtures("both_orders")
+@pytest.mark.parametrize("parser", ["prolog", "chart"])
+def test_leo_items_that_no_parse_uses_weigh_nothing(parser):
+    text = "S -> L 'a' [1.0]\nL -> 'a' L [0.75] | 'a' [0.25]"
+    result = pydcg.loads(text, "pcfg").parse("a " * 150, parser=parser)
+    expected = 148 * math.log(0.75) + math.log(0.25)
+    assert [result.log_probability(), result[0].log_probability] == pytest.approx([expected] * 2)
 
 
 @pytest.mark.parametrize(
@@ -105,6 +125,7 @@ def test_a_probability_is_written_from_its_logarithm(log, text):
     assert probability_text(log) == text
 
 
+@pytest.mark.usefixtures("both_orders")
 @pytest.mark.parametrize("prefer", [(), "right-association"])
 def test_ranking_stops_at_the_time_limit(prefer):
     grammar = pydcg.loads("S -> S S [0.4] | S [0.1] | 'a' [0.5]", "pcfg")

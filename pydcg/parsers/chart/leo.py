@@ -57,7 +57,7 @@ class LeoItems:
         if item is None or item.above is None:
             return None
         partial = len(self._forest.partials)
-        self._forest.partials.append([])
+        self._forest.partials.append([(item.top.partial, node)])  # a stand-in, until a parse uses it
         self._skipped[partial] = item, node
         return item.top, partial
 
@@ -88,4 +88,4 @@ class LeoItems:
             partials.append([(item.reduction.partial, node)])
             nodes.append([(item.reduction.production, len(partials) - 1)])
             item, node = item.above, len(nodes) - 1
-        partials[top].append((item.reduction.partial, node))
+        partials[top] = [(item.reduction.partial, node)]
