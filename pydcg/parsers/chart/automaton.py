@@ -52,7 +52,10 @@ LARGEST_AUTOMATON = 120_000
 
 
 class Automaton:
-    """The transitions for one `LeftCornerTables`. `bottom` is where every bottom-up production begins."""
+    """The transitions for one `LeftCornerTables`. `bottom` is where every bottom-up production begins.
+
+    `awaited` has each symbol that comes next in a state that has been active. Many only begin productions.
+    """
 
     def __init__(
         self, grammar: PureGrammar, exact: bool, passed: list[tuple[int, ...]] | None = None
@@ -65,6 +68,7 @@ class Automaton:
         self.backbone = self.trees.backbone
         self.lookahead = self.trees.lookahead
         self.end = Token((), (), self.lookahead.end)
+        self.awaited: set[int] = set()
         self._terms = TermTable()
         self._restrictor = Restrictor(self.trees, self._terms)
         self._quick_check = QuickCheck()
@@ -113,6 +117,7 @@ class Automaton:
     def next_calls(self, state: DottedState) -> NextCalls:
         calls = self._next_calls.get(prefix := state.prefix)
         if calls is None:
+            self.awaited.update(prefix.branches)
             predicts, eager = 0, []
             for symbol in prefix.branches:
                 if symbol < 0:

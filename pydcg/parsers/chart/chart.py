@@ -234,12 +234,14 @@ class Chart:
             top, partial = topmost
             self._add_node(*top.parent, top.production, partial)
             return
-        waiters, ahead = self._waiting[origin].get(category.call), self._ahead
-        for expectation, origins in self._waiters(category.call, origin) if waiters is None else waiters:
-            if expectation.viable & ahead:
-                targets = expectation.moves.get(category)
-                if targets or (targets is None and (targets := self._move(expectation, category))):
-                    self._extend(origins, targets, node)
+        call, ahead = category.call, self._ahead
+        if call.nonterminal in self._automaton.awaited:
+            waiters = self._waiting[origin].get(call)
+            for expectation, origins in self._waiters(call, origin) if waiters is None else waiters:
+                if expectation.viable & ahead:
+                    targets = expectation.moves.get(category)
+                    if targets or (targets is None and (targets := self._move(expectation, category))):
+                        self._extend(origins, targets, node)
         targets = category.projections
         for target in self._automaton.project(category) if targets is None else targets:
             prefix, wanted = target.prefix, self.predicted[origin]
