@@ -1,6 +1,6 @@
 :- module(pydcg_table,
           [ new_table/2,                % +Expected, -Table
-            value/4                     % +Table, +First, +Second, -Value
+            value/4                     % +Table, +First, +Second, --Value
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
@@ -17,9 +17,9 @@ new_table(Expected, table(Size, Buckets)) :-
     Size is Expected \/ 7,
     functor(Buckets, buckets, Size).
 
-%!  value(+Table, +First, +Second, -Value) is det.
+%!  value(+Table, +First, +Second, --Value) is det.
 %
-%   Value is unbound if the key is new. Binding it stores it.
+%   Value stays unbound if the key is new. Binding it afterwards stores it.
 
 value(table(Size, Buckets), First, Second, Value) :-
     Hash is First*40503+Second,
