@@ -28,8 +28,8 @@ kept: Python opens a query again when it is told that its cursor has gone.
 
 %!  leaves_no_trace(+Goal) is semidet.
 %
-%   Goal has one answer, and changes nothing in its engine. Such goals take turns in one engine, since
-%   growing the stacks of a new one can take as long as the query.
+%   Goal has one answer, besides those of give_answer/1, and changes nothing in its engine. Such goals take
+%   turns in one engine, since growing the stacks of a new one can take as long as the query.
 
 :- multifile leaves_no_trace/1.
 
@@ -93,6 +93,7 @@ resume_cursor(Id, Reply) :-
 
 replies(Reply) :-
     repeat,
+    limit_memory(0),                    % the last query's limit may leave no room to fetch this one
     engine_fetch(query(Module, Megabytes, Goal)),
     once(reply(Module, Megabytes, only_answer(Goal), Reply)).
 

@@ -100,6 +100,8 @@ Within an engine, and in the worker under both:
     `swipl.process.MAX_PROCESSES`               Beyond this many, the longest idle is stopped, to save memory.
     max_cursors/1, pydcg_cursors.pl             Beyond this many open queries, the oldest is closed, to save
                                                 memory. It runs again if more of its answers are asked for.
+    largest_spare/1, pydcg_cursors.pl           The engine of a chart without goals serves the next one, since
+                                                its stacks are grown, unless it holds more than this.
 
 A name with a path is defined there, beside the code that it tunes.
 """
