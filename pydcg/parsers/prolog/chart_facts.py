@@ -27,7 +27,7 @@ Little is sent beyond what sentences have needed, so a large grammar or lexicon 
 | `empty_rule(Production, Arguments, Head, Step, TargetVariables)` | one that is always empty |
 | `prove(Ahead, Step)` | a goal |
 
-chart_masks.py has the form of masks and sets.
+chart_masks.py has the form of masks and sets, and chart_terms.py writes the facts that hold terms.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -40,24 +40,24 @@ from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER, INFERENCES_PER_PROLOG_GOAL
 from pydcg.grammar.tables.lookahead import TERMINAL_BITS, TokenReading
 from pydcg.grammar.tables.prefix_tree import MASKS_KEPT, LeftCornerTables, Prefix, PrefixStep
-from pydcg.grammar.tables.restriction import (
-    FILLERS_SEARCHED,
-    RESTRICTION_DEPTH,
-    WHOLE_CALLS,
-    filler_reach,
-    passed_whole,
-)
+from pydcg.grammar.tables.restriction import FILLERS_SEARCHED, RESTRICTION_DEPTH, WHOLE_CALLS, passed_whole
 from pydcg.limits import Budget
 from pydcg.parsers.prolog import switches
-from pydcg.parsers.prolog.chart_masks import as_term, dense, members, sparse
+from pydcg.parsers.prolog.chart_masks import dense, members, sparse
+from pydcg.parsers.prolog.chart_terms import (
+    answer_facts,
+    call_move,
+    empty_rule_move,
+    goal_fact,
+    move_fact,
+    own_clauses,
+    step_fact,
+)
 from pydcg.swipl.module import Module
-from pydcg.swipl.wire import write_clause
-from pydcg.terms.model import Compound, Term, Var, args_of, chain, compound, key_of, make_list, operands
-from pydcg.terms.unify import rename
+from pydcg.terms.model import Term, args_of, compound
 from pydcg.terms.writer import write_canonical
 
 READINGS_KEPT = 10_000
-CONTROL = frozenset([("true", 0), ("fail", 0), ("=", 2)])
 
 
 class ChartFacts:
@@ -104,12 +104,7 @@ class ChartFacts:
             *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(grammar)),
             *(f"pattern({terminal})." for terminal in backbone.patterns),
             f"width({lookahead.size}). nothing_predicted({dense(0, lookahead.size)}).",
-            *(
-                _fact(":-", _own(clause.head), _own(clause.body))
-                for clauses in grammar.clauses.values()
-                for clause in clauses
-                if key_of(clause.head) not in CONTROL
-            ),
+            *own_clauses(grammar),
         ]
         self._token("end", TokenReading((), lookahead.end))
 
@@ -244,8 +239,8 @@ class ChartFacts:
 
     def _step(self, prefix: Prefix, arc: PrefixStep, symbol: int = GOAL) -> int:
         """Each step has one target, whose number it shares."""
-        number, after = self._number(arc.target, symbol), _live(arc.target, arc.numbers)
-        self._facts.append(_fact("step", number, compound("v", arc.terms), _before(prefix, arc), after))
+        number = self._number(arc.target, symbol)
+        self._facts.append(step_fact(prefix, arc, number))
         return number
 
     def _prefix(self, prefix: Prefix, number: int) -> None:
@@ -262,11 +257,7 @@ class ChartFacts:
         trees, heads = self._trees, self._trees.backbone.heads
         if not prefix.complete or not (prefix.live or any(trees.kept[heads[n]] for n in prefix.complete)):
             return f"[{','.join([f'done({n},{heads[n]},0)' for n in prefix.complete])}]"
-        for production in prefix.complete:
-            entry, steps, numbers, _ = trees.layout(production)
-            variables = _live(prefix, numbers) if prefix.dot else compound("v", entry)
-            done = Compound("done", (production, heads[production], compound("v", steps[-1])))
-            self._facts.append(_fact("answer", number, variables, done))
+        self._facts += answer_facts(trees, prefix, number)
         return "unified"
 
     def _plan(self, prefix: Prefix, number: int) -> None:
@@ -323,68 +314,17 @@ class ChartFacts:
         return [f"move({number},_,wait({ahead},{symbol},{branch}))."]
 
     def _prove(self, prefix: Prefix, number: int, arc: PrefixStep) -> str:
-        step, after = self._number(arc.target), _live(arc.target, arc.numbers)
-        self._facts.append(_fact("goal", step, *self._search(arc), _before(prefix, arc), after))
-        wanted = self._trees.lookahead.bit(GOAL) if self._trees.backbone.watchful else arc.target.viable
+        trees, step = self._trees, self._number(arc.target)
+        self._facts.append(goal_fact(trees, prefix, arc, step))
+        wanted = trees.lookahead.bit(GOAL) if trees.backbone.watchful else arc.target.viable
         return f"move({number},_,prove({self._mask(wanted)},{step}))."
 
     def _skip(self, prefix: Prefix, number: int, nonterminal: int, arc: PrefixStep) -> Iterator[str]:
         """A nonterminal that is always empty, such as an island's bracket, is matched in place."""
-        target = self._number(arc.target), _live(arc.target, arc.numbers)
+        step = self._number(arc.target)
         for production in self._trees.backbone.alternatives[nonterminal]:
-            (head,) = rename([compound("v", self._trees.layout(production).steps[-1])])
-            move = Compound("empty_rule", (production, compound("v", arc.terms), head, *target))
-            yield _fact("move", number, _before(prefix, arc), move)
+            yield move_fact(prefix, number, arc, empty_rule_move(self._trees, production, arc, step))
 
     def _call(self, prefix: Prefix, number: int, nonterminal: int, arc: PrefixStep) -> str:
-        ahead = self._trees.mask(nonterminal)
-        if nonterminal in self._trees.backbone.nullable:
-            ahead |= arc.target.viable
         step = self._step(prefix, arc, nonterminal)
-        call = (as_term(ahead), arc.production, nonterminal, self._passed(nonterminal, arc), step)
-        return _fact("move", number, _before(prefix, arc), Compound("call", call))
-
-    def _passed(self, nonterminal: int, arc: PrefixStep) -> Term:
-        trees, reach = self._trees, filler_reach(self._grammar)
-        known = dict(zip(trees.kept[nonterminal], arc.terms, strict=True))
-        place, places = trees.backbone.keys[nonterminal][1] - 2, trees.passed[nonterminal]
-        if nonterminal not in reach or place not in places:
-            return Compound("plain", (compound("v", [known[each] for each in places]),))
-        fillers, known[place] = known[place], Var()
-        pops = (Compound("-", (Compound("/", key), most)) for key, most in reach[nonterminal].items())
-        arguments = compound("v", [known[each] for each in places])
-        return Compound("fillers", (fillers, make_list(pops), known[place], arguments))
-
-    def _search(self, arc: PrefixStep) -> tuple[Term, Term, Term]:
-        """A goal, how to run it, and the token that it may look at first."""
-        goal, *peeked = arc.terms
-        if not self._grammar.is_pure(goal):
-            search = Compound("prolog", (arc.production,))
-        elif key_of(goal) in self._trees.backbone.recursive_predicates:
-            search = Compound("recursive", (_own(goal), arc.production))
-        else:
-            search = Compound("finite", (_own(goal),))
-        return goal, search, compound("v", peeked) if peeked else Var()
-
-
-def _before(prefix: Prefix, arc: PrefixStep) -> Term:
-    return _live(prefix, arc.numbers) if prefix.dot else compound("v", arc.entry)
-
-
-def _live(prefix: Prefix, numbers: dict[Var, int]) -> Term:
-    if not prefix.live:
-        return "v"
-    order = list(numbers)
-    return compound("v", [order[number] for number in prefix.live])
-
-
-def _own(goal: Term) -> Term:
-    """A clause's head or body with the grammar's predicates renamed, apart from ours and the system's."""
-    key = key_of(goal)
-    if key in ((",", 2), (";", 2)):
-        return chain([_own(part) for part in operands(goal, key[0])], key[0])
-    return goal if key in CONTROL else compound(f"own {key[0]}", args_of(goal))
-
-
-def _fact(name: str, *args: Term) -> str:
-    return write_clause(Compound(name, args))
+        return move_fact(prefix, number, arc, call_move(self._trees, nonterminal, arc, step))
