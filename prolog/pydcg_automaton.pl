@@ -31,7 +31,9 @@ pydcg/parsers/prolog/chart_facts.py describes the grammar's facts, and adds to t
 may be stopped at any moment, so whatever is remembered becomes visible in one step.
 */
 
-most_bytes(100_000_000).                % beyond that all is forgotten, which keeps memory flat
+:- dynamic remembered/2.                % Module, Trie
+
+most_bytes(100_000_000).
 
 %!  declare_tables(+Module) is det.
 
@@ -39,25 +41,35 @@ declare_tables(Module) :-
     dynamic([ Module:nonterminal/3, Module:prefix/4, Module:bare_plan/2, Module:move/3, Module:answer/3,
               Module:reads/3, Module:projection/2, Module:steps/2, Module:step/4, Module:goal/6,
               Module:ahead/3, Module:pattern/1, Module:passed_whole/1,
-              Module:trie/1, Module:term/3, Module:plan/2, Module:completions/2
+              Module:term/3, Module:plan/2, Module:completions/2
             ]).
 
 %!  open_automaton(+Module, -Automaton) is det.
+%
+%   @throws full if it remembers too much. Python then begins a new module, which keeps memory flat.
+%   Nothing can be forgotten in this one, since a chart that has paused may still need it.
 
 open_automaton(Module, automaton(Module, Trie)) :-
-    Module:trie(Trie),
+    remembered(Module, Trie),
+    !,
     bytes(Trie, Bytes),
     most_bytes(Most),
-    Bytes =< Most,
-    !.
+    (   Bytes =< Most
+    ->  true
+    ;   throw(full)
+    ).
 open_automaton(Module, automaton(Module, Trie)) :-
-    forall(retract(Module:trie(Old)), trie_destroy(Old)),
-    retractall(Module:plan(_, _)),
-    retractall(Module:completions(_, _)),
-    retractall(Module:term(_, _, _)),
     trie_new(Trie),
     trie_insert(Trie, cells, 0),
-    assertz(Module:trie(Trie)).
+    assertz(remembered(Module, Trie)).
+
+%   Left to itself, a trie waits for the collection of atoms, which takes no account of its size.
+
+:- multifile pydcg_modules:release/1.
+
+pydcg_modules:release(Module) :-
+    retract(remembered(Module, Trie)),
+    trie_destroy(Trie).
 
 %   An estimate from the trie's nodes and the cells of all the terms, since measuring would visit each.
 
@@ -170,12 +182,16 @@ numbered_state(Automaton, State, Prefix, Variables) :-
 %!  asked(+Module, +Number, ?Fact) is det.
 %
 %   Fact has not been sent yet, so Python is asked for what it has under that name and number.
+%   To fail would be to lose parses unnoticed.
 
 asked(Module, Number, Fact) :-
     functor(Fact, Table, _),
     format(string(Question), '? ~w ~d', [Table, Number]),
     give_answer(Question),
-    once(Module:Fact).
+    (   Module:Fact
+    ->  true
+    ;   throw(error(existence_error(Table, Number), _))
+    ).
 
 %!  nonterminal(+Module, +Nonterminal, -Corners, -Root) is det.
 

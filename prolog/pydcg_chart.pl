@@ -90,6 +90,7 @@ rest_meets(Mask, Set) :-
 %
 %   @throws exceeded(Production, Symptom, Size) if the bound is exceeded.
 %   @throws too_large once a column ends with more than MostEdges so far.
+%   @throws full, from open_automaton/2.
 
 fill_chart(Module, Mode, Root, goals(Runner, Place), [Token|Tokens], Size, Roots) :-
     open_automaton(Module, Automaton),

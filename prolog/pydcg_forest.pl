@@ -23,6 +23,7 @@ pydcg_cursors:leaves_no_trace(pydcg_forest:forest(_, _, _, goals(none, _, _), _,
 %       links, it follows as JSON, and then the terms of its goals' solutions.
 %     - `exceeded Production Symptom Size`.
 %     - `too_large`, if there are more edges than Mode allows.
+%     - `full`, if the module takes no new chart.
 %     - `depth_first`, if the chart cannot hold what a goal or a unification has made.
 
 forest(Module, Mode, Root, goals(Runner, Position, Packed), Readings, Sentence, Largest, Answer) :-
@@ -49,6 +50,8 @@ stopped(exceeded(Production, Symptom, Size), Answer) =>
     format(string(Answer), 'exceeded ~d ~w ~d', [Production, Symptom, Size]).
 stopped(too_large, Answer) =>
     Answer = too_large.
+stopped(full, Answer) =>
+    Answer = full.
 stopped(Exception, Answer) =>
     given_up(Exception, Answer).
 

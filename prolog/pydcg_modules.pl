@@ -132,9 +132,16 @@ raised(Term, Exception) => Exception = printed(Term).
 here(Places) :-
     findall(File:Line, source_location(File, Line), Places).
 
+%!  release(+Module) is nondet.
+%
+%   A library frees what it keeps for a module that is about to be destroyed.
+
+:- multifile release/1.
+
 %!  destroy_module(+Module) is det.
 
 destroy_module(Module) :-
+    forall(release(Module), true),
     forget_globals(Module),
     retractall(compiled(_, Module, _)),
     retractall(operators(Module, _)),

@@ -15,7 +15,7 @@ from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import BoundExceededError, deepen
 from pydcg.limits import bulk_allocation
 from pydcg.parsers.prolog import switches
-from pydcg.parsers.prolog.chart_facts import ChartFacts
+from pydcg.parsers.prolog.chart_facts import ChartFacts, current_facts
 from pydcg.parsers.prolog.forests import read_forest
 from pydcg.results.enumeration import DepthFirstOrder
 from pydcg.results.forest import Forest, Solution, count_derivations
@@ -148,7 +148,7 @@ class Charts:
         beside = runner.program.module if runner else None
         # One turn for the whole exchange: a parse that was half done could not go on in a new process.
         with (beside.worker if beside else SHARED).turn(task.budget), bulk_allocation():
-            facts = derived(self._grammar, ChartFacts, exact, beside)
+            facts = current_facts(self._grammar, exact, beside)
             position = call.position if call else 0
             tokens = task.tokens[position:]
             sentence = facts.sentence(tokens, task.budget)
@@ -158,6 +158,10 @@ class Charts:
             mode = f"mode({str(exact).lower()},{bound},{most_edges})"
             goal = f"pydcg_forest:forest({facts.module.name},{mode},{root},{goals},{sentence},{largest})"
             answer = self.exchange(goal, facts)
+            if answer == "full":
+                facts.is_full = True
+                del facts  # its module is freed with the next request
+                return self._iteration(call, largest, most_edges, exact, bound)
         if answer == "too_large":
             raise ForestTooLargeError
         first, second, *rest = answer.split(" ", 2)

@@ -31,15 +31,15 @@ chart_masks.py has the form of masks and sets, and chart_terms.py writes the fac
 """
 
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import lru_cache
 from itertools import compress
 
 from pydcg.grammar.backbone import GOAL, word_key
-from pydcg.grammar.productions import PureGrammar
+from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
+from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER, INFERENCES_PER_PROLOG_GOAL
 from pydcg.grammar.tables.lookahead import TERMINAL_BITS, TokenReading
-from pydcg.grammar.tables.prefix_tree import MASKS_KEPT, LeftCornerTables, Prefix, PrefixStep
+from pydcg.grammar.tables.prefix_tree import MASKS_KEPT, LeftCornerTables, Prefix, PrefixStep, PrefixTrees
 from pydcg.grammar.tables.restriction import FILLERS_SEARCHED, RESTRICTION_DEPTH, WHOLE_CALLS, passed_whole
 from pydcg.limits import Budget
 from pydcg.parsers.prolog import switches
@@ -60,6 +60,18 @@ from pydcg.terms.writer import write_canonical
 READINGS_KEPT = 10_000
 
 
+def current_facts(grammar: PureGrammar, exact: bool, beside: Module | None) -> "ChartFacts":
+    """The facts for a new chart. A chart that has paused, for a condition or a function, keeps its own."""
+    current, key = derived(grammar, _current), (exact, beside)
+    if key not in current or current[key].is_full or current[key].is_torn:
+        current[key] = ChartFacts(derived(grammar, LeftCornerTables, exact), beside)
+    return current[key]
+
+
+def _current(_: PureGrammar) -> dict[Hashable, "ChartFacts"]:
+    return {}
+
+
 class ChartFacts:
     """Use it only during a turn of the module's worker.
 
@@ -68,20 +80,16 @@ class ChartFacts:
     is called with arguments, a token that may begin it. Whatever is `_unsent` can be asked for.
     """
 
-    def __init__(self, grammar: PureGrammar, exact: bool, beside: Module | None) -> None:
-        self._grammar = grammar
-        self._beside = beside
-        self._tables = tables = LeftCornerTables(grammar, exact)
-        self._trees = tables.trees
+    def __init__(self, tables: LeftCornerTables, beside: Module | None) -> None:
+        self.module = Module(["pydcg_forest"], beside=beside)
+        self.is_full = False
+        """Whether the module remembers so many transitions that it takes no new chart."""
+        self.is_torn = False
+        """Whether facts are being written. After an interrupt, what counts as sent may not have been."""
+        self._tables, self._trees = tables, tables.trees
         backbone = self._trees.backbone
         self._always_empty = backbone.nullable.difference(compress(backbone.heads, backbone.bodies), [GOAL])
         self._mask = lru_cache(MASKS_KEPT)(sparse)
-        self._begin()
-
-    def _begin(self) -> None:
-        """Make a module that knows nothing of the productions yet."""
-        grammar, lookahead, backbone = self._grammar, self._trees.lookahead, self._trees.backbone
-        self.module = Module(["pydcg_forest"], beside=self._beside)
         self._last = 0  # of the numbers for prefixes and branches
         self._readings: dict[Hashable, str] = {}
         self._known_readings: set[tuple[int, ...]] = set()
@@ -97,33 +105,20 @@ class ChartFacts:
         self._likely: list[int] = []
         self._predictable = 0
         self.module.prepare(f"pydcg_automaton:declare_tables({self.module.name})")
-        self._facts = [
-            f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
-            f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
-            f"inferences_per_prolog_goal({INFERENCES_PER_PROLOG_GOAL}). leo_from({switches.LEO_FROM}).",
-            *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(grammar)),
-            *(f"pattern({terminal})." for terminal in backbone.patterns),
-            f"width({lookahead.size}). nothing_predicted({dense(0, lookahead.size)}).",
-            *own_clauses(grammar),
-        ]
-        self._token("end", TokenReading((), lookahead.end))
+        self._facts = _first_facts(self._trees)
+        self._token("end", TokenReading((), self._trees.lookahead.end))
 
-    @contextmanager
-    def _installing(self) -> Iterator[None]:
-        """Send the facts that are written inside, and all that has become due or likely."""
-        try:
-            yield
-            while self._due or self._likely:
-                if self._due:
-                    self._send(self._due.pop())
-                else:
-                    self._projection(self._likely.pop())
-            if self._facts:
-                self.module.install(" ".join(self._facts))
-                self._facts.clear()
-        except BaseException:  # an interrupt: what counts as sent may not have been
-            self._begin()
-            raise
+    def _install(self) -> None:
+        """Send the facts that have been written, and all that has become due or likely."""
+        while self._due or self._likely:
+            if self._due:
+                self._send(self._due.pop())
+            else:
+                self._projection(self._likely.pop())
+        if self._facts:
+            self.module.install(" ".join(self._facts))
+            self._facts.clear()
+        self.is_torn = False
 
     def sentence(self, tokens: Sequence[Term], budget: Budget) -> str:
         """The readings of the distinct tokens and the sentence as their numbers: two Prolog arguments."""
@@ -143,11 +138,12 @@ class ChartFacts:
                     unknown[matched] = reading
             readings.append(fresh.get(key) or self._readings[key])
             numbers[key] = str(len(readings))
-        with self._installing():
-            for reading in unknown.values():
-                self._token(str([*reading.terminals]), reading)
+        self.is_torn = True
+        for reading in unknown.values():
+            self._token(str([*reading.terminals]), reading)
         self._known_readings.update(unknown)
         self._readings |= fresh
+        self._install()
         return f"readings({','.join(readings)}),[{','.join([*map(numbers.__getitem__, keys), '1'])}]"
 
     def _token(self, name: str, reading: TokenReading) -> None:
@@ -174,13 +170,16 @@ class ChartFacts:
 
     def answer(self, table: str, number: int) -> None:
         """Install what the chart has asked for."""
-        with self._installing():
-            if table == "projection":
-                self._projection(number)
-            elif table == "nonterminal":
-                self._nonterminal(number)
-            else:
-                self._send(number)
+        if self.is_torn:  # by another chart, while this one was paused
+            raise DepthFirstNeededError
+        self.is_torn = True
+        if table == "projection":
+            self._projection(number)
+        elif table == "nonterminal":
+            self._nonterminal(number)
+        else:
+            self._send(number)
+        self._install()
 
     def _number(self, unsent: Prefix | tuple[Prefix, int], symbol: int = GOAL) -> int:
         """A number for a prefix or a branch, which is sent once the symbol is awake."""
@@ -328,3 +327,17 @@ class ChartFacts:
     def _call(self, prefix: Prefix, number: int, nonterminal: int, arc: PrefixStep) -> str:
         step = self._step(prefix, arc, nonterminal)
         return move_fact(prefix, number, arc, call_move(self._trees, nonterminal, arc, step))
+
+
+def _first_facts(trees: PrefixTrees) -> list[str]:
+    """What does not wait to be needed."""
+    size = trees.lookahead.size
+    return [
+        f"whole_calls({WHOLE_CALLS}). restriction_depth({RESTRICTION_DEPTH}).",
+        f"fillers_searched({FILLERS_SEARCHED}). inferences_per_answer({INFERENCES_PER_ANSWER}).",
+        f"inferences_per_prolog_goal({INFERENCES_PER_PROLOG_GOAL}). leo_from({switches.LEO_FROM}).",
+        *(f"passed_whole({nonterminal})." for nonterminal in passed_whole(trees.grammar)),
+        *(f"pattern({terminal})." for terminal in trees.backbone.patterns),
+        f"width({size}). nothing_predicted({dense(0, size)}).",
+        *own_clauses(trees.grammar),
+    ]

@@ -90,6 +90,12 @@ Within an engine, and in the worker under both:
     sentences_kept/1, pydcg_goals.pl            The answers of units are kept for this many sentences at once.
     `LEO_FROM`                                  A constituent this long is looked at for a Leo item. A shorter
                                                 one has few completions to save.
+    most_bytes/1, pydcg_automaton.pl            Once a grammar's remembered transitions take this much, new
+                                                charts begin afresh, so that memory stays flat.
+    `parsers.prolog.chart_facts.READINGS_KEPT`  Beyond this many distinct tokens, each is looked up anew.
+    `grammar.tables.prefix_tree.MASKS_KEPT`     This many masks are kept, since they are slow to make.
+    `grammar.tables.lookahead.TERMINAL_BITS`    Beyond this many, terminals share their bits. Lookahead then
+                                                rules out less, but masks stay short.
 
     Worker
     `compiler.side_effects.needs_own_process`   A grammar that could be noticed by another gets its own

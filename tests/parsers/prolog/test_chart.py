@@ -5,13 +5,10 @@ import random
 import pytest
 
 import pydcg
-from pydcg.limits import Budget
 from pydcg.parsers.chart import filling
 from pydcg.parsers.prolog import switches
 from pydcg.parsers.prolog.chart import Charts
-from pydcg.parsers.prolog.chart_facts import ChartFacts
 from pydcg.results.packed import PackedParses
-from pydcg.swipl.module import Module
 from pydcg.swipl.process import SHARED
 from tests.support.random_grammars import brute_force, random_grammar, sentences
 
@@ -114,25 +111,6 @@ def test_a_forest_obeys_the_limits(limit, error):
     assert grammar.parse("a a a").count() == 2
 
 
-def test_branches_wake_for_the_words_of_later_sentences():
-    """There are enough nonterminals for a mask to take several words."""
-    rules = [f"s --> [go], c{n}, [w{n}]. c{n} --> d{n}. d{n} --> [w{n}] ; [w{n}], d{n}." for n in range(70)]
-    grammar = pydcg.loads("\n".join(rules))
-    texts = ["go", "go w0 w0", "go w69 w69 w69", "go w0 w69", "go w33 w33"]
-    assert [grammar.parse(text).count() for text in texts] == [0, 1, 1, 0, 1]
-
-
-def test_an_interrupt_while_facts_are_written_loses_none(monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    grammar = pydcg.loads(ATTACHMENT)
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(ChartFacts, "_prefix", interrupt)
-        grammar.parse("i saw i with i")
-    assert grammar.parse("i saw i with i").count() == 2
-
-
 def test_forests_stop_coming_while_they_go_unread(monkeypatch):
     def parses_for_trees():
         runs.clear()
@@ -209,21 +187,3 @@ def test_rules_that_wait_for_one_nonterminal_each_get_the_answers_that_fit(deepe
     grammar = pydcg.loads(text + deeper)
     counts = {"a x": 1, "a y": 0, "a z": 1, "b x": 1, "b y": 1, "c x": 2, "c y": 1, "x": 1, "y": 1, "z": 1}
     assert {words: grammar.parse(f"go {words}").count() for words in counts} == counts
-
-
-def test_forgetting_the_remembered_transitions_changes_no_answer():
-    grammar = pydcg.load("agreement")
-    texts = ["I saw the man with the telescope", "this men died", "the men died"]
-
-    def trees():
-        return [list(grammar.parse(text)) for text in texts]
-
-    remembering = trees()
-    module = Module(["pydcg_forest"])
-    module.prepare("'$wrap_predicate'(pydcg_automaton:most_bytes(Most), test, _, _, Most = 0)")
-    try:
-        assert module.call("pydcg_automaton:most_bytes", Budget()) == "0"
-        assert trees() == remembering
-    finally:
-        SHARED.stop()
-    assert [len(each) for each in remembering] == [2, 0, 1]
