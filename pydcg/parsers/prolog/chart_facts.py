@@ -34,6 +34,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import lru_cache
 from itertools import compress
 
+from pydcg.errors import UnsupportedGrammarError
 from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import derived
@@ -131,7 +132,7 @@ class ChartFacts:
         fresh, patterns = {}, self._trees.backbone.patterns
         for key, token in dict(zip(keys, tokens, strict=True)).items():
             if key not in self._readings:
-                matched, _ = reading = self._trees.lookahead.read(token, budget)
+                matched, _ = reading = self._look_up(token, budget)
                 term = "v" if patterns.keys().isdisjoint(matched) else f"v({write_canonical(token)})"
                 fresh[key] = f"{term}-{list(matched)}"
                 if matched not in self._known_readings:
@@ -145,6 +146,12 @@ class ChartFacts:
         self._readings |= fresh
         self._install()
         return f"readings({','.join(readings)}),[{','.join([*map(numbers.__getitem__, keys), '1'])}]"
+
+    def _look_up(self, token: Term, budget: Budget) -> TokenReading:
+        try:
+            return self._trees.lookahead.read(token, budget)
+        except UnsupportedGrammarError:  # its entry in the lexicon builds a cyclic term
+            raise DepthFirstNeededError from None
 
     def _token(self, name: str, reading: TokenReading) -> None:
         """The facts for a new kind of token, and for the branches that it wakes."""

@@ -64,6 +64,12 @@ def test_a_prefix_with_very_many_branches(first):
     assert [grammar.parse(f"go w{n} stop").count() for n in (7, 8, 298)] == [1, 0, 1]
 
 
+@pytest.mark.parametrize("search", ["auto", "chart"])
+def test_a_word_whose_entry_builds_a_cyclic_term(search):
+    grammar = pydcg.loads("s --> [W], { w(W, _) }. w(a, X) :- X = f(X). w(b, c).")
+    assert [grammar.parse(word, search=search).count() for word in "abac"] == [1, 1, 1, 0]
+
+
 def test_predicates_may_have_any_name():
     text = "s --> [W], { move(W, _, _, _), step(W) }. move(a, 1, 2, 3). step(a). step(a)."
     assert pydcg.loads(text).parse("a").count() == 2
