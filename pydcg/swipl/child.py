@@ -16,6 +16,7 @@ from pydcg.swipl.wire import CODES
 
 FIRST_READ = 256
 LARGEST_PIPE = 1 << 20
+SECONDS_TO_DIE = 1
 
 
 class Child:
@@ -44,13 +45,18 @@ class Child:
             os.set_blocking(self._pipe.fileno(), False)
             self._ends = ours.pop_all()
         self.pid = self._process.pid
+        self._longest_wait: float | None = None
 
     def status(self, seconds: float = 0) -> int | None:
         """The exit status, or None if the process is still running after so long."""
         if seconds:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(seconds)
-        return self._process.poll()
+        try:
+            return self._process.poll()
+        except BaseException:  # an interrupt may leave Popen's own lock held, and `wait` would never get it
+            self._longest_wait = SECONDS_TO_DIE
+            raise
 
     def printed(self) -> bytes:
         """What is in the pipe now. A program that prints for ever gets no more than a pipeful at a time."""
@@ -69,7 +75,8 @@ class Child:
 
     def kill(self) -> None:
         self._process.kill()
-        self._process.wait()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(self._longest_wait)
         self._ends.close()
 
     def disown(self) -> None:

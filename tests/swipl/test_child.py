@@ -14,6 +14,7 @@ from pydcg import limits
 from pydcg.errors import MemoryLimitError, PrologError, TimeLimitError
 from pydcg.installation import prolog_library
 from pydcg.limits import MEGABYTE, Budget
+from pydcg.swipl import child
 from pydcg.swipl.module import Module
 
 NOT_NEEDED = shutil.ignore_patterns("doc", "http")
@@ -123,3 +124,20 @@ def test_memory_is_measured_without_proc(monkeypatch, tmp_path):
     assert limits.resident_bytes(module.worker.pid) == pytest.approx(size, abs=MEGABYTE)
     with pytest.raises(MemoryLimitError):
         ask(module, "repeat, numlist(1, 1000, L), assertz(f(L)), fail", memory=8)
+
+
+def test_a_worker_can_be_replaced_after_an_interrupt_inside_popen(monkeypatch):
+    def interrupted_poll():
+        popen._waitpid_lock.acquire()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(child, "SECONDS_TO_DIE", 0.01)
+    module = started(isolated=True)
+    popen = module.worker._process._child._process
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(popen, "poll", interrupted_poll)
+        ask(module, "true")
+    module.worker.stop()
+    assert ask(module, "true") == "yes"
+    popen._waitpid_lock.release()
+    assert popen.wait() < 0
