@@ -143,8 +143,14 @@ give_answer(Text) :-
 
 %!  limit_memory(+Megabytes) is det.
 %
-%   Bound the stacks and the tables of the running engine, 0 meaning no limit.
+%   Bound the stacks and the tables of the running engine, 0 meaning no limit. Prolog lets a used engine
+%   shrink to less than a new one takes, and an overflow then ends the process, for want of room to report it.
 
+limit_memory(Megabytes) :-
+    Megabytes > 0,
+    Megabytes < 0.125,
+    !,
+    throw(error(resource_error(memory), _)).
 limit_memory(Megabytes) :-
     (   Megabytes > 0
     ->  Bytes is ceiling(min(Megabytes, 1<<24) * (1<<20))

@@ -49,7 +49,7 @@ running_place(_, Place) =>
     clause_place(Clauses, Place).
 
 clause_place(Clauses, File:Line) :-
-    member(Clause, Clauses),
+    '$member'(Clause, Clauses),         % there may be no memory left to autoload member/2
     clause_property(Clause, file(File)),
     clause_property(Clause, line_count(Line)).
 

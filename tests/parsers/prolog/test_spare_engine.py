@@ -97,6 +97,16 @@ def test_grown_stacks_neither_break_a_low_limit_nor_lift_it(pairs, spares):
         counts_right(pairs, 70, memory=2)
 
 
+def test_no_limit_is_so_low_that_it_ends_the_worker(pairs, capsys):
+    assert counts_right(pairs, 30)
+    pid = SHARED.pid
+    for kilobytes in range(60, 200, 4):
+        assert counts_right(pairs, 3)
+        with pytest.raises(pydcg.MemoryLimitError):
+            counts_right(pairs, 30, memory=kilobytes / 1024)
+    assert (SHARED.pid, capsys.readouterr().err) == (pid, "")
+
+
 def test_a_chart_with_goals_has_an_engine_of_its_own(spares):
     SHARED.stop()
     grammar = pydcg.loads("s --> [W], { atom(W) } ; s, s.")
