@@ -220,7 +220,7 @@ complete(Context, Nonterminal, Category, Node, Column) :-
     get(position, Column, Position),
     get(leo_from, Column, LeoFrom),
     (   Origin == Position
-    ->  complete_empty(Call, At, Category, Node, Column)
+    ->  complete_empty(Call, Category, Node, Column)
     ;   (   Position-Origin >= LeoFrom
         ->  leo_item(Context, Nonterminal, Category, Column, Item)
         ;   Item = none
@@ -239,13 +239,10 @@ complete(Context, Nonterminal, Category, Node, Column) :-
         )
     ).
 
-%   An empty constituent must also be kept for the waiters that are still to come.
+%   An empty constituent must also be kept for the waiters that are still to come. It has been called,
+%   since what may be empty is never predicted as a left corner.
 
-complete_empty(Call, At, Category, Node, Column) :-
-    (   var(Call)
-    ->  Call = call(_, At, [], [])
-    ;   true
-    ),
+complete_empty(Call, Category, Node, Column) :-
     push(4, Call, Category-Node),
     arg(3, Call, Waiters),
     advance(Waiters, Category, Node, empty, Column).
@@ -735,9 +732,10 @@ only_completion(Prefix, State, Context, Column, Completion) :-
     Branches == leaf,
     (   Ending == unified
     ->  get(automaton, Column, Automaton),
-        completions(Automaton, State, [Completion])
-    ;   Ending = [Completion]
+        completions(Automaton, State, Completions)
+    ;   Completions = Ending
     ),
+    Completions = [Completion],
     (   Context = at(_, Predicted, _, _)
     ->  arg(2, Completion, Nonterminal),
         in(Nonterminal, Predicted)
