@@ -1,26 +1,17 @@
-"""Parses best first: preferences as costs that add up over a tree, and the cheapest derivations of a forest.
+"""Preferences and probabilities, as costs that add up over a tree. best_first.py finds a forest's cheapest.
 
 Minimal attachment is from Frazier and Fodor (1978), right association from Kimball (1973) and
 lexical preference from Ford, Bresnan and Kaplan (1982).
-
-One pass up the forest finds each vertex's best cost (Viterbi 1967), with Knuth's (1977) algorithm inside a
-cycle. With those as an exact heuristic, A* search over unfinished derivations walks straight to each next
-best.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from heapq import heappop, heappush
-from itertools import count
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Sequence
 
 from pydcg.errors import UsageError
-from pydcg.grammar.graph import shortest_yields
 from pydcg.grammar.productions import Production, PureGrammar
 from pydcg.grammar.program import derived
-from pydcg.limits import Budget
+from pydcg.results.best_first import LENGTH, LENGTH_BITS, BestFirst, PricedForest
 from pydcg.results.builder import ROOT_LABEL, TreeBuilder, is_hidden
-from pydcg.results.forest import EMPTY, WORD, Derivation, Forest, Link, Solution, Vertex, solution_child
-from pydcg.results.inside import Inside, Monomial
+from pydcg.results.forest import EMPTY, WORD, Derivation, Forest, Link, solution_child
 from pydcg.results.parse import Parse
 from pydcg.results.parses import Parses, Task
 from pydcg.results.probability import log_of
@@ -31,9 +22,6 @@ from pydcg.terms.model import args_of, split_list
 PREFERENCES = ("minimal-attachment", "right-association", "lexical")
 # Each criterion has its own digit in one big integer, so that a later one only breaks ties.
 DIGIT_BITS = 80
-LENGTH_BITS = 32
-"""The lowest digit counts words. That is the same for every way to build a vertex, and says where it ends."""
-LENGTH = (1 << LENGTH_BITS) - 1
 SURPRISAL_SCALE = 1 << 40
 IMPOSSIBLE = 1e6
 
@@ -140,89 +128,13 @@ class SortedParses(Parses):
         return self._sorted[index] if index < len(self._sorted) else None
 
 
-class _Priced(NamedTuple):
-    """A forest with the cost of each production and of each negative child, which indexes `leaves`.
-
-    The numbers that it uses for those may be its own: `production_of` and `leaf_of` give the real ones.
-    """
-
-    forest: Forest
-    productions: Sequence[int] | Mapping[int, int]
-    leaves: list[int]
-    production_of: Sequence[int]
-    leaf_of: Sequence[int]
-
-    def best(self, budget: Budget) -> Inside[int]:
-        def solve(cycle: list[Monomial[int]]) -> dict[Vertex, int]:
-            budget.check()
-            return shortest_yields(cycle)
-
-        return Inside(self.forest, budget, self.productions, self.leaves, min, solve)
-
-
-Chain: TypeAlias = "tuple[tuple[bool, list[int]], Chain] | None"
-"""The vertices that are still to be built. Those that could stand in the same place are taken as one, so
-that ties do not depend on how a parser has packed them."""
-Choices: TypeAlias = "tuple[bool, int, Choices] | None"
-"""A production for each node, and for each partial its link's leaf, or 0 for a node."""
-
-
 def cheapest_first(grammar: PureGrammar, task: Task, forest: Forest) -> Iterator[Derivation]:
-    priced = _price(grammar, task, forest)
-    best = priced.best(task.budget)
-    age = count(0, -1)  # among equals the newest goes first, so that one derivation is finished at a time
-    agenda: list[tuple[int, int, Chain, Choices]] = []
-    for root in reversed(priced.forest.roots):
-        heappush(agenda, (best.nodes[root], next(age), ((True, [root]), None), None))
-    while agenda:
-        task.budget.tick()
-        cost, _, chain, choices = heappop(agenda)
-        if chain is None:
-            yield _derivation(grammar, forest, choices)
-            continue
-        (is_node, numbers), rest = chain
-        for loss, label, longer in (_node_ways if is_node else _partial_ways)(priced, best, numbers, rest):
-            heappush(agenda, (cost + loss, next(age), longer, (is_node, label, choices)))
+    yield from BestFirst(grammar, _price(grammar, task, forest), task.budget)
 
 
-def _node_ways(
-    priced: _Priced, best: Inside[int], nodes: list[int], rest: Chain
-) -> Iterator[tuple[int, int, Chain]]:
-    """Each way to go on, with what it loses against the best. The first rule comes last, to win a tie."""
-    ways: dict[tuple[int, int], list[int]] = {}
-    for node in nodes:
-        for production, body in priced.forest.nodes[node]:
-            key = priced.production_of[production], priced.productions[production]
-            ways.setdefault(key, []).append(body)
-    least = _least(best.nodes, nodes)
-    for (production, cost), bodies in sorted(ways.items(), reverse=True):
-        loss = cost + _least(best.partials, bodies) - least
-        yield loss, production, rest if bodies == [EMPTY] else ((False, bodies), rest)
-
-
-def _partial_ways(
-    priced: _Priced, best: Inside[int], partials: list[int], rest: Chain
-) -> Iterator[tuple[int, int, Chain]]:
-    """The same for partials, where the longest last child wins a tie."""
-    ways: dict[Link, list[int]] = {}
-    for partial in partials:
-        for before, child in priced.forest.partials[partial]:
-            ways.setdefault((before, min(child, 0)), []).append(child)
-    least = _least(best.partials, partials)
-    for before, leaf in sorted(ways, key=lambda way: best.partials[way[0]] & LENGTH)[::-1]:
-        children = ways[before, leaf]
-        loss = best.partials[before] + _least(best.nodes, children) - least
-        label, longer = (priced.leaf_of[leaf], rest) if leaf else (0, ((True, children), rest))
-        yield loss, label, longer if before == EMPTY else ((False, [before]), longer)
-
-
-def _least(costs: list[int], vertices: list[int]) -> int:
-    return min(map(costs.__getitem__, vertices))
-
-
-def _price(grammar: PureGrammar, task: Task, forest: Forest) -> _Priced:
+def _price(grammar: PureGrammar, task: Task, forest: Forest) -> PricedForest:
     productions, leaves = derived(grammar, _ProductionCosts, task.options.prefer), len(forest.solutions)
-    priced = _Priced(
+    priced = PricedForest(
         forest,
         productions,
         [*(each.length for each in reversed(forest.solutions)), 1],
@@ -241,23 +153,23 @@ class _Placement:
     pay for attaching it, and a unit pays for the trees that it brings.
     """
 
-    def __init__(self, grammar: PureGrammar, task: Task, plain: _Priced) -> None:
+    def __init__(self, grammar: PureGrammar, task: Task, plain: PricedForest) -> None:
         self._grammar, self._task, self._plain, self._costs = grammar, task, plain, Costs(task)
         self._best = plain.best(task.budget)
-        self._copy = Forest()
+        self._copy = Forest(solutions=plain.forest.solutions)
         self._numbers: dict[tuple[bool, int, int, int], int] = {}
         self._pending: list[tuple[list[Link], bool, int, int, int]] = []
         self._productions: list[tuple[int, int]] = []
         self._leaves: dict[tuple[int, int], int] = {}
 
-    def priced(self) -> _Priced:
+    def priced(self) -> PricedForest:
         self._copy.roots = [self._vertex(True, root, 0, 0) for root in self._plain.forest.roots]
         while self._pending:
             self._task.budget.tick()
             links, is_node, *place = self._pending.pop()
             links += (self._node_links if is_node else self._partial_links)(*place)
         productions, leaves = self._productions, [*reversed(self._leaves)]
-        return _Priced(
+        return PricedForest(
             self._copy,
             [cost for cost, _ in productions],
             [cost for cost, _ in leaves],
@@ -313,20 +225,3 @@ class _Placement:
         return self._costs.daughters(root, anchor, start) + sum(
             self._costs.tree(each, start) for each in trees
         )
-
-
-def _derivation(grammar: PureGrammar, forest: Forest, choices: Choices) -> Derivation:
-    """Choices were made parents first and are chained last first, so children come before their parents."""
-    built: list[Derivation] = []
-    children: list[Derivation | Solution | None] = []
-    while choices:
-        is_node, label, choices = choices
-        if is_node:
-            first = len(children) - len(grammar.productions[label].body)
-            built.append(Derivation(label, tuple(children[first:])))
-            del children[first:]
-        elif label >= 0:
-            children.append(built.pop())
-        else:
-            children.append(None if label == WORD else forest.solutions[solution_child(label)])
-    return built[0]

@@ -1,6 +1,8 @@
 import pytest
 
 import pydcg
+from pydcg.terms.writer import writeq
+from tests.support.random_grammars import random_grammar, sentences
 
 GRAMMAR = """
 :- prefers(kept, in).
@@ -73,6 +75,44 @@ def test_the_best_of_very_many_parses_needs_no_listing():
     sentence = "men kept men" + " in men" * 25
     tree = pydcg.loads(GRAMMAR).parse(sentence, parser="chart", prefer="right-association")[0].tree
     assert {node.span[1] for node in tree.subtrees() if node.label == "pp"} == {53}
+
+
+def first_few(grammar, words, start, prefer, **options):
+    result = grammar.parse(words, start, prefer=prefer, **options)
+    return [(str(parse.tree), writeq(list(parse.bindings.values()))) for parse in result[:8]]
+
+
+@pytest.mark.parametrize("leo_from", [1, 99])
+@pytest.mark.parametrize("options", [{"parser": "chart"}, {"parser": "earley"}, {"search": "chart"}])
+def test_a_tie_goes_to_the_first_answer_of_a_goal(monkeypatch, leo_from, options):
+    monkeypatch.setattr("pydcg.parsers.prolog.switches.LEO_FROM", leo_from)
+    monkeypatch.setattr("pydcg.parsers.chart.chart.LEO_ITEMS_FROM", leo_from)
+    grammar = pydcg.loads("""
+    s(Y) --> [X], { lex(X, Y) }, p(Y, Y).
+    p(Y, g) --> [a], [a], { lex(a, Y) }.    p(Y, Y) --> [a], p(Y, _).
+    lex(a, v).    lex(a, w).    lex(a, u).
+    """)
+    found = first_few(grammar, "a a a a", "s(A)", "minimal-attachment", **options)
+    assert [values for _, values in found] == ["[v]", "[w]", "[u]"]
+
+
+@pytest.mark.filterwarnings("ignore::pydcg.GrammarWarning")
+@pytest.mark.parametrize("prefer", ORDERS[:2])
+@pytest.mark.parametrize("features", [{"left_recursion": False}, {"arguments": False}], ids=str)
+def test_ties_do_not_depend_on_the_parser(features, prefer):
+    ambiguous = 0
+    for seed in range(25):
+        random = random_grammar(seed, **features)
+        grammar = pydcg.loads(random.text)
+        for words in sentences(3):
+            try:
+                expected = first_few(grammar, words, random.start, prefer, parser="chart")
+            except pydcg.UnsupportedGrammarError:  # a cyclic term
+                break
+            for options in {"parser": "earley"}, {"search": "chart"}:
+                assert first_few(grammar, words, random.start, prefer, **options) == expected, random.text
+            ambiguous += len(expected) > 1
+    assert ambiguous > 10
 
 
 def test_an_unknown_preference_is_refused():
