@@ -52,8 +52,8 @@ class WordGuesser:
         return any(clue.is_ending and sign == "+" for clue, sign in zip(self.clues, signs, strict=False))
 
     def _listings(self, word: str, first: bool) -> list[Listing]:
-        if self.dictionary is None or not word[0].isalpha():
-            return []
+        if self.dictionary is None or not word[0].isalpha() or "'" in word:
+            return []  # the dictionary has "n't" as an adverb, which would let in "willn't"
         look_up = DICTIONARIES[self.dictionary]
         listings = look_up(word)
         if word.islower():
