@@ -87,6 +87,14 @@ def test_the_first_parse_is_the_natural_one(english, sentence, tree):
         ("What is making that noise?", "gerund"),
         ("The man holding the balloons will sing.", "ellipsis"),
         ("She ran in the park.", "particle"),
+        ("What's going on?", "gerund"),
+        ("Is it going to rain?", "pp"),
+        ("Turn off the lights.", "pp"),
+        ("He is as busy as a bee.", "pp"),
+        ("It took us two hours to get home.", "purpose_clause"),
+        ("I am not sure whether he will come or not.", "adverbial_clause"),
+        ("I feel like eating pizza.", "participle"),
+        ("Well, that was fun.", "absolute_clause"),
     ],
 )
 def test_the_first_parse_avoids_a_far_fetched_reading(english, sentence, absent):
