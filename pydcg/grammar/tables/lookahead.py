@@ -166,7 +166,7 @@ class Lookahead:
         mask = self.mask(terminals)
         for terminal in terminals:
             mask |= self._ending(self._before.get(terminal, ()))
-            for head in self._parents.get(terminal, ()):
+            for head in set(self._parents.get(terminal, ())):
                 mask |= self._begins[head]
         return mask
 

@@ -79,7 +79,7 @@ class Chart:
         self.forest.roots = [
             node
             for found, origin, node, _ in self.edges
-            if not origin and isinstance(found, Category) and not found.call.nonterminal
+            if not origin and type(found) is Category and not found.call.nonterminal
         ]
         self._leo.fill_in(self._bound.budget)
         return self.forest if self.forest.roots else Forest()
