@@ -11,10 +11,11 @@ from pydcg.cli.options import GrammarArgument, MemoryOption, SkipBadClausesOptio
 from pydcg.errors import UsageError
 from pydcg.grammar.productions import PureGrammar
 from pydcg.grammar.program import derived
+from pydcg.grammar.tables.lookahead import bits_of
 from pydcg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Budget
 from pydcg.notations import read_start
 from pydcg.parsers.goals import native_grammar
-from pydcg.parsers.textbook.cfg import CFG, END, BareRule, members
+from pydcg.parsers.textbook.cfg import CFG, END, BareRule
 from pydcg.parsers.textbook.labels import Labels
 from pydcg.parsers.textbook.lr_tables import ANYTHING, LRState, LRTable
 from pydcg.render.text import plural, table
@@ -80,7 +81,7 @@ def _left_corner_rows(grammar: PureGrammar) -> list[list[str]]:
     rows = [["category", "left corners"]]
     for phrase in cfg.rules_for:
         if not labels.is_helper(cfg.terms[phrase]):
-            corners = sorted(map(labels.symbol, members(cfg.first([phrase]))))
+            corners = sorted(map(labels.symbol, bits_of(cfg.first([phrase]))))
             rows.append([labels.symbol(phrase), ", ".join(corners + ["ε"] * cfg.nullable([phrase]))])
     return rows
 
@@ -122,7 +123,7 @@ class Oracle:
             yield self._labels.symbol(symbol), f"{verb} {self._table.label(state.gotos[symbol])}"
         for rule in state.complete:
             if lookaheads := self._table.lookaheads(state, rule):
-                before = "any" if lookaheads == ANYTHING else self._symbols(list(members(lookaheads)))
+                before = "any" if lookaheads == ANYTHING else self._symbols(bits_of(lookaheads))
                 yield before, self._reduce(rule)
 
     def _symbols(self, symbols: list[int]) -> str:

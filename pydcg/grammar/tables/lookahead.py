@@ -40,6 +40,15 @@ def mask_of(nonterminals: Iterable[int]) -> int:
     return mask
 
 
+def bits_of(mask: int) -> list[int]:
+    """The inverse of `mask_of`: 0b1010 has the bits [1, 3]."""
+    bits = []
+    while mask:
+        bits.append(highest := mask.bit_length() - 1)
+        mask ^= 1 << highest
+    return bits[::-1]
+
+
 def spread(masks: list[int], graph: Mapping[int, Iterable[int]]) -> list[int]:
     """Add to each vertex's mask, in place, the masks of all the vertices that it reaches."""
     for component in components(graph):

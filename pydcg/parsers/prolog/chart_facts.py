@@ -39,12 +39,12 @@ from pydcg.grammar.backbone import GOAL, word_key
 from pydcg.grammar.productions import DepthFirstNeededError, PureGrammar
 from pydcg.grammar.program import derived
 from pydcg.grammar.tables.deepening import INFERENCES_PER_ANSWER, INFERENCES_PER_PROLOG_GOAL
-from pydcg.grammar.tables.lookahead import TERMINAL_BITS, TokenReading
+from pydcg.grammar.tables.lookahead import TERMINAL_BITS, TokenReading, bits_of
 from pydcg.grammar.tables.prefix_tree import MASKS_KEPT, LeftCornerTables, Prefix, PrefixStep, PrefixTrees
 from pydcg.grammar.tables.restriction import FILLERS_SEARCHED, RESTRICTION_DEPTH, WHOLE_CALLS, passed_whole
 from pydcg.limits import Budget
 from pydcg.parsers.prolog import switches
-from pydcg.parsers.prolog.chart_masks import dense, members, sparse
+from pydcg.parsers.prolog.chart_masks import dense, sparse
 from pydcg.parsers.prolog.chart_terms import (
     answer_facts,
     call_move,
@@ -158,7 +158,7 @@ class ChartFacts:
         size, mask = self._trees.lookahead.size, reading.mask
         ahead, enterable = dense(mask, 2 * size + TERMINAL_BITS), dense(self._tables.enterable(mask), size)
         self._facts.append(f"ahead({name},{ahead},{enterable}).")
-        begun = list(members((mask & ~self._seen) >> size & (1 << size) - 1))
+        begun = bits_of((mask & ~self._seen) >> size & (1 << size) - 1)
         self._seen |= mask
         self._begun.update(begun)
         for nonterminal in self._dormant.keys() & begun:
@@ -256,7 +256,7 @@ class ChartFacts:
             self._plan(prefix, number)
         self._facts.append(f"prefix({number},{mask(prefix.heads)},{self._ending(prefix, number)},{further}).")
         if prefix.dot == 1 and (likely := prefix.ends & self._seen & self._predictable):
-            self._likely += members(likely)  # the heads of unary productions
+            self._likely += reversed(bits_of(likely))  # the heads of unary productions
 
     def _ending(self, prefix: Prefix, number: int) -> str:
         """The completions, unless they depend on a state's variables."""

@@ -36,10 +36,3 @@ def dense(mask: int, bits: int) -> str:
     for octet in range(size):
         cells[octet::8] = octets[octet::size]
     return f"set({','.join(map(str, struct.unpack(f'<{words}Q', cells)))})"
-
-
-def members(mask: int) -> Iterator[int]:
-    """The numbers of the bits that are set."""
-    while mask:
-        yield (number := mask.bit_length() - 1)
-        mask ^= 1 << number

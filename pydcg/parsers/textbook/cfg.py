@@ -8,7 +8,7 @@ Symbols are numbered in order of appearance, and sets of them are bit masks.
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -199,7 +199,3 @@ def _is_entry(body: tuple[int, ...]) -> bool:
 
 def mask_of(symbols: Iterable[int]) -> int:
     return sum(1 << symbol for symbol in set(symbols))
-
-
-def members(mask: int) -> Sequence[int]:
-    return [symbol for symbol, bit in enumerate(reversed(bin(mask))) if bit == "1"]

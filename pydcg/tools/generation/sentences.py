@@ -7,6 +7,7 @@ recogniser (1970) on it, down every branch, meets each sentence once however amb
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
+from pydcg.grammar.tables.lookahead import bits_of
 from pydcg.limits import Budget
 from pydcg.tools.deduction.engine import Edge, edges_under
 from pydcg.tools.deduction.transitions import Classes
@@ -31,7 +32,7 @@ class Sentences:
         whole = 0
         for root in roots:
             whole |= self._masks[root]
-        self.lengths = list(_bits(whole % self._beyond))
+        self.lengths = bits_of(whole % self._beyond)
         self.longer = whole >= self._beyond
 
     def _measure(self, edges: list[Edge]) -> None:
@@ -67,7 +68,7 @@ class Sentences:
         pairs = [link[:2] for link in edge.links] if edge else [(None, root) for root in self._roots]
         for before, child in pairs:
             self._budget.tick()
-            for last in _bits(self._mask(child) % (2 << length)):
+            for last in bits_of(self._mask(child) % (2 << length)):
                 if self._mask(before) >> length - last & 1:
                     yield tuple(part for part in ((before, length - last), (child, last)) if part[1])
 
@@ -124,18 +125,11 @@ def _classes(column: Column) -> Iterator[int]:
     return iter(sorted(symbol for symbol in column if isinstance(symbol, int)))
 
 
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
-
-
 def _sums(one: int, other: int) -> int:
     """The mask of every sum of a number in one mask and a number in the other."""
     if one.bit_count() > other.bit_count():
         one, other = other, one
     sums = 0
-    for shift in _bits(one):
+    for shift in bits_of(one):
         sums |= other << shift
     return sums

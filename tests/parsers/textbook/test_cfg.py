@@ -2,8 +2,9 @@ import math
 
 import pydcg
 from pydcg.grammar.flatten import as_pure
+from pydcg.grammar.tables.lookahead import bits_of
 from pydcg.notations import read_start
-from pydcg.parsers.textbook.cfg import CFG, members
+from pydcg.parsers.textbook.cfg import CFG
 from pydcg.parsers.textbook.labels import Labels
 
 # Grammar 4.28 of Aho, Lam, Sethi and Ullman's Compilers, with `id` as a part of speech.
@@ -25,7 +26,7 @@ def by_phrase(cfg, value):
 
 
 def spelled(cfg, mask):
-    return " ".join(sorted(map(Labels(cfg).symbol, members(mask))))
+    return " ".join(sorted(map(Labels(cfg).symbol, bits_of(mask))))
 
 
 def test_first_sets():
