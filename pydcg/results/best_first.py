@@ -6,7 +6,8 @@ best.
 
 Parsers pack a forest differently, and ties must not depend on that. So the search chooses only among what
 they share: a rule, where a body is split, a goal's answer. All the vertices that fit the choices so far
-are followed together, on a graph-structured stack (Tomita 1986).
+are followed together, on a graph-structured stack (Tomita 1986), whose tops are the `front`. If one parser
+has a single node for `np(_)` and another has `np(sg)` and `np(pl)`, both then choose among the same rules.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

@@ -168,7 +168,10 @@ class _Counter:
         self._budget = budget
 
     def in_stages(self, number: int) -> int:
-        """Each pending partial is a part of the one before it, so only a cycle can bring one up twice."""
+        """Each pending partial is a part of the one before it, so only a cycle can bring one up twice.
+
+        If the room runs out on the path a, b, c, then c is counted afresh, then b, and then a.
+        """
         pending = {} if self.partials[number] else {number: None}
         while pending:
             try:
@@ -188,11 +191,11 @@ class _Counter:
             if not number % TICKS_PER_CHECK:
                 self._budget.check()
             for before, child in self._forest.partials[number]:
-                if not (ways := nodes[child]):
+                if not (count := nodes[child]):
                     for _, whole in self._forest.nodes[child]:
-                        ways += partials[whole] or self._count(whole, room - 1)
-                    nodes[child] = ways
-                total += ways * (partials[before] or self._count(before, room - 1))
+                        count += partials[whole] or self._count(whole, room - 1)
+                    nodes[child] = count
+                total += count * (partials[before] or self._count(before, room - 1))
         except _TooDeepError as error:
             error.path.append(number)
             raise

@@ -110,7 +110,8 @@ class PrefixTrees:
 class Prefix:
     """The first `dot` symbols of some productions. `live` numbers the variables that are still needed.
 
-    `branches` sorts the productions by their next symbol, and `complete` holds those that have none.
+    `branches` sorts the productions by their next symbol, and `complete` holds those that have none,
+    sorted by head.
     `heads` is the mask of the nonterminals that the prefix may become. The other masks are for the next
     token: `ends` for completing a production, `continues` for following a branch, and `viable` for either.
     """

@@ -189,7 +189,7 @@ class ChartFacts:
         self._install()
 
     def _number(self, unsent: Prefix | tuple[Prefix, int], symbol: int = GOAL) -> int:
-        """A number for a prefix or a branch, which is sent once the symbol is awake."""
+        """A number for a prefix or a branch, which is sent once the symbol is awake. `GOAL` always is."""
         self._last = number = self._last + 1
         self._unsent[number] = unsent
         if symbol in self._awake:
